@@ -1,12 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 O ?= .
 CFLAGS ?= -O2 -g
-SIM := ../../tools/sim
-MODEL := $(wildcard $(SIM)/model*.[ch])
+MODEL := $(wildcard ../../tools/sim/model*.[ch])
 BUILD = $(CC) -std=gnu11 -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -o $@ $(filter %.c,$^) $(LDFLAGS)
 
-# The programs for the guest. Those for the host are built by name.
-all:
+all: $(O)/port-machine $(O)/portcard $(O)/client32
+
+$(O)/port-machine: $(wildcard host*.[ch]) control.h $(MODEL) | $(O)
+	$(BUILD)
+
+$(O)/portcard: portcard.c control.h | $(O)
+	$(BUILD)
+
+$(O)/client32: client32.c ../../gpsisa_ioctl.h | $(O)
+	$(BUILD) -m32 -static
 
 $(O)/model_test: model_test.c $(MODEL) | $(O)
 	$(BUILD)

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The machine of the port tests: which cards it has, and how they are wired. */
+#include <err.h>
+#include <stdlib.h>
+#include <time.h>
+
+#include "control.h"
+#include "host.h"
+
+#define ISA_BASE	0x300
+#define DOORBELL	0xfed10000
+#define IRQS		16
+#define CARDS		6
+
+#define CLASS_OTHER	0x088000
+#define CLASS_SERIAL	0x070002
+
+enum { ISA_BUS, PCI_PLAIN, PCI_SECOND_BAR, PCI_OFFSET, UART };
+enum { ISA_PORTS_BAR, ISA_DOORBELL_BAR };
+
+static struct card {
+	int function, bar;
+	u32 offset;
+	int isa_irq;
+	struct model model;
+} cards[CARDS] = {
+	{ .function = ISA_BUS, .offset = 0x00, .isa_irq = 7 },
+	{ .function = ISA_BUS, .offset = 0x10 },
+	{ .function = ISA_BUS, .offset = 0x20, .isa_irq = 6 },
+	{ .function = PCI_PLAIN },
+	{ .function = PCI_SECOND_BAR, .bar = 1 },
+	{ .function = PCI_OFFSET, .bar = 2, .offset = 4 },
+};
+
+/* The UART receives a byte for each of this card's foreign interrupts. */
+static bool *const uart_received = &cards[3].model.neighbour;
+
+static void drive_line(int irq, bool level)
+{
+	static bool levels[IRQS];
+
+	if (!irq || levels[irq] == level)
+		return;
+	levels[irq] = level;
+	qemu_qtest("set_irq_in /machine/i440fx/ioapic unnamed-gpio-in %d %d", irq, level);
+}
+
+static void drive_lines(void)
+{
+	bool levels[IRQS] = {};
+	struct card *card;
+	int irq;
+
+	levels[proxy_irq(&functions[UART]) % IRQS] = uart_irq_level(*uart_received);
+	for (card = cards; card < cards + CARDS; card++) {
+		if (card->function != ISA_BUS) {
+			irq = proxy_irq(&functions[card->function]) % IRQS;
+		} else {
+			irq = card->isa_irq;
+			if (card->model.neighbour)
+				drive_line(irq, true);
+			card->model.neighbour = false;
+		}
+		levels[irq] |= model_irq_level(&card->model);
+	}
+	for (irq = 0; irq < IRQS; irq++)
+		drive_line(irq, levels[irq]);
+}
+
+static s64 catch_up(void)
+{
+	s64 now = clock_now();
+	int i;
+
+	for (i = 0; i < CARDS; i++)
+		model_advance(&cards[i].model, now);
+	drive_lines();
+	return now;
+}
+
+static void look_ahead(void)
+{
+	s64 next = MODEL_NEVER;
+	int i;
+
+	drive_lines();
+	for (i = 0; i < CARDS; i++)
+		if (model_next_event(&cards[i].model) < next)
+			next = model_next_event(&cards[i].model);
+	clock_ring_at(next);
+}
+
+static void access_card(struct function *function, struct access *access)
+{
+	struct card *card;
+
+	for (card = cards; card < cards + CARDS; card++) {
+		if (&functions[card->function] != function || card->bar != access->bar ||
+		    card->offset != access->offset)
+			continue;
+		if (access->write)
+			model_write(&card->model, catch_up(), access->value);
+		else
+			access->value = model_read(&card->model, catch_up());
+		look_ahead();
+	}
+}
+
+static bool look_up(const struct model *model, const char *key, char value[MODEL_WHY_SIZE])
+{
+	size_t length = strlen(key);
+	char truth[4096], *line;
+
+	model_truth(model, truth, sizeof(truth));
+	for (line = strtok(truth, "\n"); line; line = strtok(NULL, "\n")) {
+		if (!strncmp(line, key, length) && line[length] == '=') {
+			snprintf(value, MODEL_WHY_SIZE, "%s", line + length + 1);
+			return true;
+		}
+	}
+	snprintf(value, MODEL_WHY_SIZE, "%.48s: no such key", key);
+	return false;
+}
+
+static bool obey(const char *line, char answer[MODEL_WHY_SIZE])
+{
+	unsigned int number = line[0] - '0';
+	s64 now = catch_up();
+
+	answer[0] = '\0';
+	if (number >= CARDS || line[1] != ' ') {
+		snprintf(answer, MODEL_WHY_SIZE, "the cards are 0 to %d", CARDS - 1);
+		return false;
+	}
+	if (line[2] == '?')
+		return look_up(&cards[number].model, line + 3, answer);
+	return !model_configure(&cards[number].model, now, line + 2, answer);
+}
+
+static void access_control(struct access *access)
+{
+	static char line[1024], answer[1 + MODEL_WHY_SIZE];
+	static size_t written, answered;
+
+	if (!access->write) {
+		access->value = answer[answered];
+		answered += access->value != 0;
+	} else if (access->value != '\n') {
+		if (written == sizeof(line) - 1)
+			errx(EXIT_FAILURE, "a control line is longer than %zu bytes", written);
+		line[written++] = access->value;
+	} else {
+		line[written] = '\0';
+		written = 0;
+		answered = 0;
+		answer[0] = obey(line, answer + 1) ? CONTROL_OK : CONTROL_REFUSED;
+		look_ahead();
+	}
+}
+
+static void access_isa_bus(struct function *function, struct access *access)
+{
+	if (access->bar == ISA_DOORBELL_BAR) {
+		catch_up();
+		look_ahead();
+	} else if (ISA_BASE + access->offset == CONTROL_PORT) {
+		access_control(access);
+	} else {
+		access_card(function, access);
+	}
+}
+
+static void access_uart(struct function *function __attribute__((unused)), struct access *access)
+{
+	uart_access(access, uart_received);
+	drive_lines();
+}
+
+/* Slots four apart share an interrupt line. The cards' IDs are made up. */
+struct function functions[] = {
+	[ISA_BUS] = { .slot = 0x0f, .id = 0x56771234, .class = CLASS_OTHER,
+		      .bar_size = { 64 | BAR_IO, 4096 }, .access = access_isa_bus },
+	[PCI_PLAIN] = { .slot = 0x10, .id = 0x56781234, .class = CLASS_OTHER,
+			.bar_size = { 16 | BAR_IO }, .access = access_card },
+	[PCI_SECOND_BAR] = { .slot = 0x14, .id = 0x56781234, .class = CLASS_OTHER,
+			     .bar_size = { 4096, 16 | BAR_IO }, .access = access_card },
+	[PCI_OFFSET] = { .slot = 0x15, .id = 0x56791234, .class = CLASS_OTHER,
+			 .bar_size = { 4096, 16 | BAR_IO, 16 | BAR_IO }, .access = access_card },
+	[UART] = { .slot = 0x18, .id = 0x00021b36, .class = CLASS_SERIAL,
+		   .bar_size = { 16 | BAR_IO }, .access = access_uart },
+	{}
+};
+
+int main(int argc, char **argv)
+{
+	struct function *function;
+	char why[MODEL_WHY_SIZE];
+	struct card *card;
+
+	if (argc < 2)
+		errx(2, "usage: %s QEMU [ARGUMENT...]", argv[0]);
+	for (function = functions; function->slot; function++)
+		proxy_init(function);
+	for (card = cards; card < cards + CARDS; card++) {
+		model_init(&card->model, 0, time(NULL) * MODEL_SECOND);
+		if (card->function != ISA_BUS && model_configure(&card->model, 0, "bus=pci", why))
+			errx(EXIT_FAILURE, "%s", why);
+		card->model.plugged = true;
+	}
+
+	qemu_start(argv + 1);
+	proxy_place(&functions[ISA_BUS], ISA_PORTS_BAR, ISA_BASE);
+	proxy_place(&functions[ISA_BUS], ISA_DOORBELL_BAR, DOORBELL);
+	functions[ISA_BUS].hidden = true;
+	clock_start(DOORBELL);
+	look_ahead();
+	qemu_run();
+	return EXIT_SUCCESS;
+}
