@@ -2,7 +2,8 @@
 O ?= .
 CFLAGS ?= -O2 -g
 MODEL := $(wildcard ../../tools/sim/model*.[ch])
-BUILD = $(CC) -std=gnu11 -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -o $@ $(filter %.c,$^) $(LDFLAGS)
+BUILD = $(CC) -std=gnu11 -Wall -Wextra -Wno-unused-parameter $(CPPFLAGS) $(CFLAGS) \
+	-o $@ $(filter %.c,$^) $(LDFLAGS)
 
 all: $(O)/port-machine $(O)/portcard $(O)/client32
 

@@ -3,6 +3,7 @@
  * A 32-bit client that makes every call. It checks what it can by itself, and
  * prints the rest under the card model's keys, to be compared with the truth.
  */
+#include <assert.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -18,7 +19,7 @@
 #define POISON		0xa5
 #define EXPECT(truth)	expect(truth, __LINE__)
 
-_Static_assert(sizeof(long) == 4, "build this with -m32");
+static_assert(sizeof(long) == 4, "build this with -m32");
 
 static int fd;
 

@@ -32,7 +32,7 @@ struct function {
 
 /* host_qemu.c */
 void qemu_start(char **argv);
-u64 qemu_qtest(const char *format, ...) __attribute__((format(printf, 1, 2)));
+u64 qemu_qtest(const char *format, ...);
 void qemu_run(void);
 
 /* host_proxy.c */

@@ -170,7 +170,7 @@ static void access_isa_bus(struct function *function, struct access *access)
 	}
 }
 
-static void access_uart(struct function *function __attribute__((unused)), struct access *access)
+static void access_uart(struct function *function, struct access *access)
 {
 	uart_access(access, uart_received);
 	drive_lines();

@@ -19,7 +19,7 @@ static int argument_count;
 static int their_ends[MAX_SOCKETS], socket_count;
 static int qtest_fd, monitor_fd;
 
-static void __attribute__((format(printf, 2, 3))) add(char *option, const char *format, ...)
+static void add(char *option, const char *format, ...)
 {
 	va_list values;
 

@@ -116,7 +116,7 @@ struct model {
 	s64 tick_tai;			/* the second that its latest tick began */
 	s64 drift_ns;			/* how late the freewheeling ticks are */
 	s64 upload_utc;
-	s64 upload_ns;
+	s64 upload_raw_ns;
 
 	/* The port and the interrupt line. */
 	u8 port;

@@ -16,9 +16,6 @@ static const char * const model_defaults[] = {
 	NULL
 };
 
-static const char model_faults[] =
-	"none|flip|garble|drop|late|repeat|error40|error41|error42|error43|notice_over_reply|reply_over_notice|pulse_over_reply|reply_over_pulse|die";
-
 enum model_format {
 	MODEL_DECIMAL,
 	MODEL_HEX,
@@ -46,7 +43,8 @@ struct model_key {
 	size_t offset;
 	enum model_format format;
 	s64 min, max;
-	const char *choices;
+	const char * const *choices;
+	const char *form;		/* for the message that refuses a value */
 	unsigned int effects;
 	const char *shown_as;		/* where the truth has another use for the name */
 };
@@ -54,24 +52,26 @@ struct model_key {
 #define MODEL_KEY(key, ...) \
 	{ .name = #key, .offset = offsetof(struct model_settings, key), __VA_ARGS__ }
 #define MODEL_RANGE(key, low, high, ...) MODEL_KEY(key, .min = (low), .max = (high), __VA_ARGS__)
-#define MODEL_ONE_OF(key, list, ...) \
-	MODEL_KEY(key, .format = MODEL_CHOICE, .choices = (list), __VA_ARGS__)
+#define MODEL_ONE_OF(...) \
+	.format = MODEL_CHOICE, .choices = ((const char * const []){ __VA_ARGS__, NULL })
 
 static const struct model_key model_keys[] = {
-	MODEL_ONE_OF(bus, "isa|pci"),
-	MODEL_KEY(firmware, .format = MODEL_VERSION, .choices = "MAJOR.MINOR, each up to 15"),
+	MODEL_KEY(bus, MODEL_ONE_OF("isa", "pci")),
+	MODEL_KEY(firmware, .format = MODEL_VERSION, .form = "MAJOR.MINOR, each up to 15"),
 	MODEL_RANGE(signature_cmd, 0x9d, 0x9e, .format = MODEL_HEX),
 	MODEL_RANGE(foreign, 0, 1),
 	MODEL_RANGE(equipment, 0, 15),
 	MODEL_RANGE(absent, 0, 1),
-	MODEL_ONE_OF(irq, "own|none|shared|wrong", .effects = MODEL_AT_LOAD, .shown_as = "wiring"),
+	MODEL_KEY(irq, MODEL_ONE_OF("own", "none", "shared", "wrong"),
+		  .effects = MODEL_AT_LOAD, .shown_as = "wiring"),
 	MODEL_RANGE(dirty, 0, 1),
 
 	MODEL_RANGE(time, 0, MODEL_YEAR_2100, .effects = MODEL_RENAMES),
 	MODEL_RANGE(leap, 0, 99, .effects = MODEL_RENAMES),
 	MODEL_RANGE(leap_at, 0, MODEL_YEAR_2100, .format = MODEL_MIDNIGHT,
 		    .effects = MODEL_RENAMES),
-	MODEL_ONE_OF(leap_form, "add60|add00|skip59|skip00", .effects = MODEL_RENAMES),
+	MODEL_KEY(leap_form, MODEL_ONE_OF("add60", "add00", "skip59", "skip00"),
+		  .effects = MODEL_RENAMES),
 	MODEL_RANGE(leap_count_delay, -MODEL_DAY, MODEL_DAY),
 	MODEL_RANGE(phase_step_ns, -MODEL_DAY * MODEL_SECOND, MODEL_DAY * MODEL_SECOND),
 
@@ -82,7 +82,7 @@ static const struct model_key model_keys[] = {
 	MODEL_RANGE(stale_leap, -1, 99),
 	MODEL_RANGE(wild, -MODEL_YEAR_2100, MODEL_YEAR_2100, .effects = MODEL_SETS_WILD),
 	MODEL_RANGE(wild_reads, 0, MODEL_MILLION, .effects = MODEL_SETS_WILD_READS),
-	MODEL_ONE_OF(reference, "gps|rtc|none", .effects = MODEL_REALIGNS),
+	MODEL_KEY(reference, MODEL_ONE_OF("gps", "rtc", "none"), .effects = MODEL_REALIGNS),
 	MODEL_RANGE(rtc_offset, -MODEL_YEAR_2100, MODEL_YEAR_2100),
 	MODEL_RANGE(rtc_phase_ns, 0, MODEL_SECOND - 1, .effects = MODEL_REALIGNS),
 	MODEL_RANGE(upload_phase, 0, 1),
@@ -101,13 +101,13 @@ static const struct model_key model_keys[] = {
 	MODEL_RANGE(altitude_dm, -999999, 999999),
 	MODEL_RANGE(speed, 0, 9999),
 	MODEL_RANGE(course, 0, 999),
-	MODEL_KEY(satellites, .format = MODEL_SKY, .choices = "up to 12 of PRN:SNR, joined by /"),
+	MODEL_KEY(satellites, .format = MODEL_SKY, .form = "up to 12 of PRN:SNR, joined by /"),
 
-	MODEL_ONE_OF(minute, "shared|after|instead"),
-	MODEL_ONE_OF(simulated, "replace|after|before"),
+	MODEL_KEY(minute, MODEL_ONE_OF("shared", "after", "instead")),
+	MODEL_KEY(simulated, MODEL_ONE_OF("replace", "after", "before")),
 	MODEL_RANGE(notice_gap_us, 1, MODEL_MILLION / 2),
 	MODEL_RANGE(reply_us, 0, MODEL_MILLION),
-	MODEL_ONE_OF(overrun, "queue|replace"),
+	MODEL_KEY(overrun, MODEL_ONE_OF("queue", "replace")),
 	MODEL_RANGE(timeless_error, 0, 1),
 
 	MODEL_RANGE(pulses, 0, 1, .shown_as = "pulses_on"),
@@ -127,7 +127,10 @@ static const struct model_key model_keys[] = {
 	MODEL_RANGE(late_us, 0, 10 * MODEL_MILLION),
 	MODEL_RANGE(repeat_ppm, 0, MODEL_MILLION),
 	MODEL_RANGE(error_ppm, 0, MODEL_MILLION),
-	MODEL_ONE_OF(fault, model_faults, .effects = MODEL_SETS_FAULT),
+	MODEL_KEY(fault, .effects = MODEL_SETS_FAULT,
+		  MODEL_ONE_OF("none", "flip", "garble", "drop", "late", "repeat", "error40",
+			       "error41", "error42", "error43", "notice_over_reply",
+			       "reply_over_notice", "pulse_over_reply", "reply_over_pulse", "die")),
 	MODEL_RANGE(fault_at, 0, MODEL_MILLION, .effects = MODEL_SETS_FAULT_AT),
 	MODEL_RANGE(dead, 0, 1),
 	MODEL_RANGE(stuck, -1, 0xff, .format = MODEL_HEX),
@@ -205,26 +208,22 @@ static bool model_scan_sky(const char **text, s64 *satellites)
 	return true;
 }
 
-/* The choice with this number, up to the next '|'; empty after the last. */
-static const char *model_choice(const char *choices, s64 number)
+/* Takes @name if it is all that comes before one of @ends. */
+static bool model_scan_name(const char **text, const char *name, const char *ends)
 {
-	while (number--) {
-		choices += strcspn(choices, "|");
-		model_scan_char(&choices, '|');
-	}
-	return choices;
+	size_t length = strcspn(*text, ends);
+
+	if (strncmp(name, *text, length) || name[length])
+		return false;
+	*text += length;
+	return true;
 }
 
-static bool model_scan_choice(const char **text, const char *choices, s64 *value)
+static bool model_scan_choice(const char **text, const char * const *choices, s64 *value)
 {
-	size_t length = strcspn(*text, MODEL_SEPARATORS);
-
-	for (*value = 0; *choices; ++*value, choices = model_choice(choices, 1)) {
-		if (strcspn(choices, "|") == length && !strncmp(choices, *text, length)) {
-			*text += length;
+	for (*value = 0; choices[*value]; ++*value)
+		if (model_scan_name(text, choices[*value], MODEL_SEPARATORS))
 			return true;
-		}
-	}
 	return false;
 }
 
@@ -245,33 +244,51 @@ static bool model_scan_value(const char **text, const struct model_key *key, s64
 
 static const struct model_key *model_scan_key(const char **text)
 {
-	size_t length = strcspn(*text, "=" MODEL_SEPARATORS);
 	const struct model_key *key;
 
-	for (key = model_keys; key->name; key++) {
-		if (!strncmp(key->name, *text, length) && !key->name[length]) {
-			*text += length;
+	for (key = model_keys; key->name; key++)
+		if (model_scan_name(text, key->name, "=" MODEL_SEPARATORS))
 			return key;
-		}
-	}
 	return NULL;
+}
+
+struct model_text {
+	char *at;
+	size_t left;
+};
+
+/* Takes the result of an snprintf() at out->at. */
+static void model_printed(struct model_text *out, size_t length)
+{
+	if (length >= out->left)
+		length = out->left - 1;
+	out->at += length;
+	out->left -= length;
+}
+
+static void model_print_text(struct model_text *out, const char *first, const char *second)
+{
+	model_printed(out, snprintf(out->at, out->left, "%s%s", first, second));
 }
 
 static int model_refuse(const char *word, const struct model_key *key, bool too_late, char *why)
 {
-	size_t length = strcspn(word, MODEL_SEPARATORS);
-	int used = snprintf(why, MODEL_WHY_SIZE, "%.*s: ", length < 48 ? (int)length : 48, word);
-	size_t left = MODEL_WHY_SIZE - used;
+	struct model_text out = { .at = why, .left = MODEL_WHY_SIZE };
+	size_t i, length = strcspn(word, MODEL_SEPARATORS);
 
-	why += used;
+	model_printed(&out, snprintf(why, out.left, "%.*s: ", length < 48 ? (int)length : 48,
+				     word));
 	if (!key)
-		snprintf(why, left, "no such key");
+		model_print_text(&out, "no such key", "");
 	else if (too_late)
-		snprintf(why, left, "can be given only at load");
+		model_print_text(&out, "can be given only at load", "");
+	else if (key->form)
+		model_print_text(&out, "takes ", key->form);
 	else if (key->choices)
-		snprintf(why, left, "takes %s", key->choices);
+		for (i = 0; key->choices[i]; i++)
+			model_print_text(&out, i ? "|" : "takes ", key->choices[i]);
 	else
-		snprintf(why, left, "takes %s from %lld to %lld",
+		snprintf(out.at, out.left, "takes %s from %lld to %lld",
 			 key->format == MODEL_MIDNIGHT ? "a multiple of 86400" : "a number",
 			 key->min, key->max);
 	return -EINVAL;
@@ -381,20 +398,6 @@ void model_init(struct model *m, s64 now, s64 utc_ns)
 	model_apply(m, effects);
 }
 
-struct model_text {
-	char *at;
-	size_t left;
-};
-
-/* Takes the result of an snprintf() at out->at. */
-static void model_printed(struct model_text *out, size_t length)
-{
-	if (length >= out->left)
-		length = out->left - 1;
-	out->at += length;
-	out->left -= length;
-}
-
 static void model_print(struct model_text *out, const char *name, s64 value)
 {
 	model_printed(out, snprintf(out->at, out->left, "%s=%lld\n", name, value));
@@ -413,24 +416,21 @@ static void model_print_sky(struct model_text *out, const s64 *satellites)
 
 static void model_print_key(struct model_text *out, const struct model_key *key, const s64 *value)
 {
-	const char *choice;
 	int length = 0;
 
-	model_printed(out, snprintf(out->at, out->left, "%s=", key->shown_as ?: key->name));
-	if (key->format == MODEL_SKY) {
+	model_print_text(out, key->shown_as ?: key->name, "=");
+	if (key->format == MODEL_SKY)
 		model_print_sky(out, value);
-	} else if (key->format == MODEL_CHOICE) {
-		choice = model_choice(key->choices, *value);
-		length = snprintf(out->at, out->left, "%.*s", (int)strcspn(choice, "|"), choice);
-	} else if (key->format == MODEL_VERSION) {
+	else if (key->format == MODEL_CHOICE)
+		model_print_text(out, key->choices[*value], "");
+	else if (key->format == MODEL_VERSION)
 		length = snprintf(out->at, out->left, "%lld.%lld", *value >> 4, *value & 0xf);
-	} else if (key->format == MODEL_HEX && *value >= 0) {
+	else if (key->format == MODEL_HEX && *value >= 0)
 		length = snprintf(out->at, out->left, "0x%02llx", (u64)*value);
-	} else {
+	else
 		length = snprintf(out->at, out->left, "%lld", *value);
-	}
 	model_printed(out, length);
-	model_printed(out, snprintf(out->at, out->left, "\n"));
+	model_print_text(out, "\n", "");
 }
 
 size_t model_truth(const struct model *m, char *text, size_t size)
@@ -452,7 +452,7 @@ size_t model_truth(const struct model *m, char *text, size_t size)
 	model_print(&out, "downloads", m->count.downloads);
 	model_print(&out, "uploads", m->count.uploads);
 	model_print(&out, "upload_utc", m->upload_utc);
-	model_print(&out, "upload_raw_ns", m->count.uploads ? m->upload_ns - m->slept_ns : 0);
+	model_print(&out, "upload_raw_ns", m->upload_raw_ns);
 	model_print(&out, "rtc_utc", model_rtc_utc(m));
 	model_print(&out, "mask", m->mask);
 	model_print(&out, "reply_irq", m->reply_irq);

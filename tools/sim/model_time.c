@@ -147,7 +147,7 @@ void model_set_rtc(struct model *m, s64 utc)
 	}
 	m->set.rtc_offset += utc - model_rtc_utc(m);
 	m->upload_utc = utc;
-	m->upload_ns = m->now;
+	m->upload_raw_ns = m->now - m->slept_ns;
 }
 
 /* The second that the digits name now. */

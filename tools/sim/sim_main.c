@@ -36,7 +36,8 @@ static u8 sim_access(struct sim_card *card, int byte)
 	unsigned long flags;
 
 	raw_spin_lock_irqsave(&line->lock, flags);
-	start = sim_now();
+	card->model.slept_ns = sim_slept_ns();
+	start = ktime_get_raw_ns() + card->model.slept_ns;
 	busy = card->model.set.access_ns;
 	middle = start + (busy >> 1);
 	if (byte < 0)
