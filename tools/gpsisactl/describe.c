@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Status and events for people. */
+#include <stdlib.h>
+
+#include "describe.h"
+#include "format.h"
+#include "known.h"
+#include "names.h"
+
+#define SIGNALS_PER_LINE 6
+
+/* Starts a line, and finishes it too if there is nothing to say. */
+static bool line(FILE *out, const char *label, bool known)
+{
+	fprintf(out, LABEL "%s", label, known ? "" : "unknown\n");
+	return known;
+}
+
+static void state(FILE *out, const struct gpsisa_time *time)
+{
+	fputs(state_name(time->state), out);
+	if (time->reason != GPSISA_REASON_NONE)
+		fprintf(out, " (%s)", reason_text(time->reason));
+}
+
+static void times(FILE *out, const struct gpsisa_time *time)
+{
+	bool good = GPSISA_UTC_IS_GOOD(time->flags);
+	__s64 offset = system_offset_ns(time);
+
+	if (line(out, "UTC", time->flags & GPSISA_TIME_VALID)) {
+		fputs(format_utc(time).s, out);
+		if (good)
+			fprintf(out, " +/- %s\n", format_span(time->error_ns).s);
+		else if (time->flags & GPSISA_TIME_TRUSTED)
+			fputs(" (may be a leap second off)\n", out);
+		else
+			fputs(" (not trusted)\n", out);
+	}
+	if (line(out, "System clock", good))
+		fprintf(out, "%s %s the card\n", format_span(offset).s,
+			offset < 0 ? "behind" : "ahead of");
+	if (line(out, "Leap count", time->flags & GPSISA_TIME_CARD_VALID)) {
+		fprintf(out, "%u (GPS - UTC)", time->leap_seconds);
+		if (time->week_rollovers)
+			fprintf(out, "; date advanced by %u x 1024 weeks", time->week_rollovers);
+		fputc('\n', out);
+	}
+}
+
+/* Nothing here tells where the card is. */
+void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
+{
+	line(out, "Card", true);
+	fprintf(out, "%s, firmware %u.%u", info->signature, info->firmware_major,
+		info->firmware_minor);
+	if (info->port)
+		fprintf(out, ", port %#x", info->port);
+	if (info->irq_status == GPSISA_IRQ_WORKING)
+		fprintf(out, ", IRQ %u", info->irq);
+	fputs(info->capture == GPSISA_CAPTURE_POLL ? ", pulses polled\n" : "\n", out);
+
+	line(out, "State", true);
+	state(out, &s->time);
+	fputc('\n', out);
+	if (line(out, "Reference", s->flags & GPSISA_VALID))
+		fprintf(out, "%s\n", reference_name(s->reference));
+	times(out, &s->time);
+	if (line(out, "Temperature", s->receiver.flags & GPSISA_VALID))
+		fprintf(out, "%d C\n", s->receiver.temperature_c);
+	if (line(out, "Fix", s->fix.flags & GPSISA_VALID))
+		fprintf(out, "%s%s, using %u of %u satellites in view\n", fix_name(s->fix.type),
+			s->fix.quality == GPSISA_QUALITY_DIFFERENTIAL ? " differential" :
+			s->fix.quality == GPSISA_QUALITY_ESTIMATED ? " estimated" : "",
+			s->fix.in_use, s->fix.in_view);
+}
+
+static void angle(FILE *out, bool known, __s32 units, const char *hemispheres)
+{
+	if (known)
+		fprintf(out, "%.6f %c", (double)abs(units) / GPSISA_UNITS_PER_DEGREE,
+			hemispheres[units < 0]);
+	else
+		fputs("unknown", out);
+}
+
+void describe_position(FILE *out, const struct gpsisa_snapshot *s)
+{
+	if (line(out, "Position", has_position(s, 0))) {
+		angle(out, has_position(s, GPSISA_POSITION_LATITUDE), s->position.latitude, "NS");
+		fputs(", ", out);
+		angle(out, has_position(s, GPSISA_POSITION_LONGITUDE), s->position.longitude, "EW");
+		if (has_altitude(s))
+			fprintf(out, ", altitude %.1f m", s->motion.altitude_dm / 10.0);
+		fputc('\n', out);
+	}
+	if (line(out, "Motion", has_motion(s)))
+		fprintf(out, "%u km/h, course %u degrees\n", s->motion.speed_kmh,
+			s->motion.course_deg);
+}
+
+void describe_signals(FILE *out, const struct gpsisa_snapshot *s)
+{
+	if (!line(out, "PRN:signal", s->satellites.flags & GPSISA_VALID))
+		return;
+	for (__u32 i = 0; i < satellite_count(s); i++) {
+		if (i % SIGNALS_PER_LINE)
+			fputs("  ", out);
+		else if (i)
+			fprintf(out, "\n" LABEL, "");
+		fprintf(out, "%02u:%2u dB", s->satellites.satellite[i].prn,
+			s->satellites.satellite[i].snr_db);
+	}
+	fputs(satellite_count(s) ? "\n" : "none\n", out);
+}
+
+void describe_event(FILE *out, const struct gpsisa_event *event)
+{
+	const struct gpsisa_time *time = &event->time;
+
+	fprintf(out, "%s %-4llu %-20s  system %s  ", event_name(event->type), event->sequence,
+		time->flags & GPSISA_TIME_VALID ? format_utc(time).s : "unknown",
+		format_seconds(time->system_ns).s);
+	state(out, time);
+	if (time->flags & GPSISA_TIME_UTC_UNSURE)
+		fputs(", may be a leap second off", out);
+	if (event->flags & GPSISA_STAMP_LATE)
+		fputs(", stamped late", out);
+	if (event->lost)
+		fprintf(out, ", %u lost", event->lost);
+	fputc('\n', out);
+}

@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The way to the card: module, probe, device node and permissions. */
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "doctor.h"
+
+static const struct {
+	const char *words;	/* in the driver's log line */
+	const char *step;
+} probe_failures[] = {
+	{ "no card at I/O port",
+	  "wrong address: make io= match the card's jumpers, and check that it is seated" },
+	{ "is not a GPSISA or GPSPCI card",
+	  "wrong address: another device answers there; make io= match the card's jumpers" },
+	{ "is in use; see /proc/ioports",
+	  "another driver holds that address; move the card to a free one" },
+};
+
+struct last_probe {
+	char message[256];
+	const char *step;	/* NULL unless it failed */
+};
+
+static void note_probe(const char *message, double seconds, void *context)
+{
+	struct last_probe *probe = context;
+
+	(void)seconds;
+	/* A card that is found announces its firmware, and any earlier failure is past. */
+	if (strstr(message, "firmware"))
+		probe->step = NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(probe_failures); i++) {
+		if (strstr(message, probe_failures[i].words)) {
+			snprintf(probe->message, sizeof(probe->message), "%s", message);
+			probe->step = probe_failures[i].step;
+		}
+	}
+}
+
+/* A failed probe leaves no module and no device: only the log knows why. */
+static void explain_absence(struct doctor *doctor, bool loaded)
+{
+	struct last_probe probe = { };
+	bool readable = klog_each(note_probe, &probe);
+
+	if (probe.step) {
+		finding(doctor, FAIL, "address", "%s", probe.message);
+		next_step(doctor, "%s", probe.step);
+		return;
+	}
+	if (loaded)
+		finding(doctor, FAIL, "device", "the driver has no card");
+	else
+		finding(doctor, FAIL, "module", "the gpsisa module is not loaded");
+	if (loaded)
+		next_step(doctor, "unload it (modprobe -r gpsisa), and then");
+	next_step(doctor, "ISA: modprobe gpsisa io=ADDRESS irq=N, as the card is set");
+	next_step(doctor, "PCI: modprobe gpsisa pci_id=VVVV:DDDD, from lspci -nn");
+	if (!readable)
+		next_step(doctor,
+			  "if you have tried that, run doctor as root to see why it failed");
+}
+
+static bool check_module(struct doctor *doctor)
+{
+	bool loaded = !access(SYSFS_MODULE, F_OK);
+	char version[32];
+	glob_t cards;
+
+	read_line(version, sizeof(version), SYSFS_MODULE "/version");
+	if (loaded)
+		finding(doctor, PASS, "module", "gpsisa %s is loaded", version);
+	if (glob(SYSFS_CLASS "/gpsisa*", 0, NULL, &cards)) {
+		explain_absence(doctor, loaded);
+		return false;
+	}
+	globfree(&cards);
+	return true;
+}
+
+/* Goes by the device's number, so that any name or link for it will do. */
+static void find_sysfs(struct doctor *doctor, dev_t number)
+{
+	char link[64], path[PATH_MAX];
+
+	snprintf(link, sizeof(link), "/sys/dev/char/%u:%u", major(number), minor(number));
+	if (realpath(link, path) && sscanf(basename(path), "gpsisa%d", &doctor->card) == 1)
+		snprintf(doctor->sysfs, sizeof(doctor->sysfs), SYSFS_CLASS "/gpsisa%d",
+			 doctor->card);
+}
+
+bool check_access(struct doctor *doctor, const char *path)
+{
+	struct device *device = &doctor->device;
+	struct stat st = { };
+	int error;
+
+	if (!check_module(doctor))
+		return false;
+
+	/* Only one measurement needs to write. */
+	error = device_open(device, path, O_RDWR);
+	if (error == -EACCES || error == -EPERM)
+		error = device_open(device, path, O_RDONLY);
+	if (error) {
+		finding(doctor, FAIL, error == -EACCES ? "permissions" : "device",
+			"cannot use %s: %s", path, strerror(-error));
+		next_step(doctor, "%s", device_advice(device, error));
+		return false;
+	}
+	fstat(device->fd, &st);
+	find_sysfs(doctor, st.st_rdev);
+	finding(doctor, PASS, "device", "%s", path);
+
+	if (st.st_mode & 0004) {
+		finding(doctor, WARN, "permissions", "every user can read the card's position");
+		next_step(doctor, "chmod o= %s, and check the udev rules", path);
+	} else {
+		finding(doctor, PASS, "permissions", "open to you, closed to other users");
+	}
+	return true;
+}

@@ -1,0 +1,184 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The card and its receiver. No finding may tell the position or name a satellite. */
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/param.h>
+
+#include "doctor.h"
+#include "known.h"
+#include "names.h"
+
+static const struct {
+	__u32 bit;
+	enum verdict verdict;	/* if it is clear */
+	const char *problem;
+	const char *step;
+} receiver_flags[] = {
+	{ GPSISA_RECEIVER_ROM_OK, FAIL, "its ROM failed the self-test",
+	  "switch the machine off and on; if this stays, the card needs repair" },
+	{ GPSISA_RECEIVER_OK, FAIL, "it failed the self-test",
+	  "switch the machine off and on; if this stays, the card needs repair" },
+	{ GPSISA_RECEIVER_OSCILLATOR_OK, FAIL, "its oscillator drifts too much",
+	  "check the card's temperature; if this stays, the card needs repair" },
+	{ GPSISA_RECEIVER_DATA_KEPT, WARN, "it lost its stored data",
+	  "the first fix will be slow; if this recurs, replace the backup battery" },
+	{ GPSISA_RECEIVER_RTC_KEPT, WARN, "its own clock stopped",
+	  "the first fix will be slow; if this recurs, replace the backup battery" },
+	{ GPSISA_RECEIVER_CONFIG_KEPT, WARN, "it lost its configuration",
+	  "if this recurs, replace the backup battery" },
+};
+
+static void check_irq(struct doctor *doctor)
+{
+	const struct gpsisa_info *info = &doctor->device.info;
+
+	switch (info->irq_status) {
+	case GPSISA_IRQ_WORKING:
+		finding(doctor, PASS, "irq", "IRQ %u works", info->irq);
+		break;
+	case GPSISA_IRQ_NONE:
+		finding(doctor, PASS, "irq", "none was given, so pulses are polled");
+		break;
+	case GPSISA_IRQ_BUSY:
+		finding(doctor, FAIL, "irq", "IRQ %u could not be claimed, so pulses are polled",
+			info->irq);
+		next_step(doctor,
+			  "see who has it in /proc/interrupts; move the card to a free IRQ");
+		break;
+	default:
+		finding(doctor, FAIL, "irq", "IRQ %u failed its test, so pulses are polled",
+			info->irq);
+		next_step(doctor,
+			  "wrong IRQ: make irq= match the card's jumper, and reserve it for ISA in the BIOS");
+	}
+}
+
+static void check_receiver(struct doctor *doctor)
+{
+	const struct gpsisa_receiver *receiver = &doctor->snapshot.receiver;
+	bool healthy = true;
+
+	if (!(receiver->flags & GPSISA_VALID)) {
+		finding(doctor, SKIP, "receiver", "its status could not be read");
+		return;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(receiver_flags); i++) {
+		if (receiver->status & receiver_flags[i].bit)
+			continue;
+		finding(doctor, receiver_flags[i].verdict, "receiver", "%s",
+			receiver_flags[i].problem);
+		next_step(doctor, "%s", receiver_flags[i].step);
+		healthy = false;
+	}
+	if (healthy)
+		finding(doctor, PASS, "receiver", "passes its self-test, at %d C%s",
+			receiver->temperature_c, receiver->status & GPSISA_RECEIVER_NOT_COLLECTING ?
+			"" : "; collecting the almanac");
+}
+
+static void check_antenna(struct doctor *doctor)
+{
+	const struct gpsisa_snapshot *s = &doctor->snapshot;
+	unsigned int heard = 0, best = 0;
+
+	for (__u32 i = 0; i < satellite_count(s); i++) {
+		heard += !!s->satellites.satellite[i].snr_db;
+		best = MAX(best, s->satellites.satellite[i].snr_db);
+	}
+	if (!(s->fix.flags & s->satellites.flags & GPSISA_VALID)) {
+		finding(doctor, SKIP, "antenna", "the fix and the signals could not be read");
+	} else if (has_fix(s) && s->fix.quality != GPSISA_QUALITY_ESTIMATED) {
+		finding(doctor, PASS, "antenna", "%s fix from %u satellites, the best at %u dB",
+			fix_name(s->fix.type), s->fix.in_use, best);
+	} else if (heard) {
+		finding(doctor, FAIL,
+			"antenna",
+			"no fix, with %u satellites heard, the best at %u dB",
+			heard, best);
+		next_step(doctor,
+			  "allow 15 minutes after a cold start; then give the antenna more sky");
+	} else {
+		finding(doctor, FAIL, "antenna", "no satellite is heard");
+		next_step(doctor, "check that the antenna is connected, and that it sees the sky");
+	}
+}
+
+static void check_reference(struct doctor *doctor)
+{
+	const struct gpsisa_snapshot *s = &doctor->snapshot;
+	bool fitted = doctor->device.info.equipment & GPSISA_EQUIPMENT_GPS;
+
+	if (!(s->flags & GPSISA_VALID)) {
+		finding(doctor, SKIP, "reference", "it could not be read");
+		return;
+	}
+	if (s->reference == GPSISA_REFERENCE_GPS) {
+		finding(doctor, PASS, "reference", "GPS");
+		return;
+	}
+	finding(doctor, s->time.flags & GPSISA_TIME_TRUSTED ? WARN : FAIL, "reference", "%s",
+		reason_text(s->reference == GPSISA_REFERENCE_RTC ? GPSISA_REASON_RTC :
+			    GPSISA_REASON_NO_REFERENCE));
+	next_step(doctor, fitted ? "connect the antenna, and wait for the receiver's first fix" :
+		  "the card reports no GPS receiver; check that the receiver board is seated");
+	if (s->reference == GPSISA_REFERENCE_RTC && !(s->time.flags & GPSISA_TIME_TRUSTED))
+		next_step(doctor,
+			  "or, to serve the RTC's time: gpsisactl set-time now; echo 1 >%s/trust_rtc",
+			  doctor->sysfs);
+}
+
+static void check_rollover(struct doctor *doctor)
+{
+	const struct gpsisa_time *time = &doctor->snapshot.time;
+
+	if (!(time->flags & GPSISA_TIME_CARD_VALID))
+		finding(doctor, SKIP, "rollover", "the date could not be read");
+	else if (time->week_rollovers)
+		finding(doctor, PASS, "rollover",
+			"the receiver is %u x 1024 weeks behind, which the driver corrects",
+			time->week_rollovers);
+	else
+		finding(doctor, PASS, "rollover", "the date needs no correction");
+}
+
+static void check_errors(struct doctor *doctor)
+{
+	static const char * const counters[] = { "timeouts", "checksum_errors", "protocol_errors" };
+	__u64 errors = 0;
+	char value[24];
+
+	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
+		if (read_line(value, sizeof(value), "%s/%s", doctor->sysfs, counters[i]))
+			errors += strtoull(value, NULL, 10);
+	finding(doctor, errors ? WARN : PASS, "bus", "%llu failed exchanges since loading", errors);
+	if (errors)
+		next_step(doctor,
+			  "a few do no harm; if they grow, reseat the card or raise timeout_ms");
+}
+
+bool check_card(struct doctor *doctor)
+{
+	const struct gpsisa_info *info = &doctor->device.info;
+
+	finding(doctor, PASS, "signature", "%s, from command 0x%02X; firmware %u.%u",
+		info->signature, info->signature_command, info->firmware_major,
+		info->firmware_minor);
+	if (ioctl(doctor->device.fd, GPSISA_GET_SNAPSHOT, &doctor->snapshot)) {
+		finding(doctor, FAIL, "card", "%s", device_advice(&doctor->device, -errno));
+		return false;
+	}
+	if (doctor->snapshot.time.reason == GPSISA_REASON_NO_ANSWER) {
+		finding(doctor, FAIL, "card", "the card was found, but it no longer answers");
+		next_step(doctor,
+			  "switch the machine off and reseat it; the driver resumes when it answers");
+		return false;
+	}
+	check_errors(doctor);
+	check_irq(doctor);
+	check_receiver(doctor);
+	check_antenna(doctor);
+	check_reference(doctor);
+	check_rollover(doctor);
+	return true;
+}

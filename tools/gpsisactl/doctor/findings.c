@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The doctor's lines, on the screen and in the report alike. */
+#include <stdarg.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "doctor.h"
+
+#define COLUMNS		"%-5s %-12s"
+#define TEXT_WIDTH	61
+
+/* How much of @text goes on this line of a terminal. */
+static int line_length(const char *text)
+{
+	const char *space = NULL;
+
+	if (strlen(text) > TEXT_WIDTH && isatty(STDOUT_FILENO))
+		space = memrchr(text, ' ', TEXT_WIDTH + 1);
+	return (space ?: strchr(text, '\0')) - text;
+}
+
+static void say(struct doctor *doctor, const char *verdict, const char *topic, const char *text)
+{
+	if (doctor->report)
+		fprintf(doctor->report, COLUMNS "%s\n", verdict, topic, text);
+	for (; *text; verdict = "", topic = "") {
+		int length = line_length(text);
+
+		printf(COLUMNS "%.*s\n", verdict, topic, length, text);
+		text += length + (text[length] == ' ');
+	}
+}
+
+void finding(struct doctor *doctor, enum verdict verdict, const char *topic,
+	     const char *format, ...)
+{
+	static const char * const verdicts[] = {
+		[PASS] = "ok", [SKIP] = "skip", [WARN] = "warn", [FAIL] = "FAIL"
+	};
+	char text[512];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	say(doctor, verdicts[verdict], topic, text);
+	doctor->count[verdict]++;
+}
+
+void next_step(struct doctor *doctor, const char *format, ...)
+{
+	char text[512] = "-> ";
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text + 3, sizeof(text) - 3, format, args);
+	va_end(args);
+	say(doctor, "", "", text);
+}
+
+void summarise(struct doctor *doctor)
+{
+	printf("\nPassed %u, skipped %u, warnings %u, failures %u.\n", doctor->count[PASS],
+	       doctor->count[SKIP], doctor->count[WARN], doctor->count[FAIL]);
+}

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The file for a bug report. It leaves out the position, the satellites and the host's name. */
+#include <err.h>
+#include <glob.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/utsname.h>
+
+#include "describe.h"
+#include "doctor.h"
+#include "gpsisa_version.h"
+
+static void heading(FILE *out, const char *title)
+{
+	fprintf(out, "\n== %s\n", title);
+}
+
+static void attributes(FILE *out, const char *title, const char *directory)
+{
+	char text[PATH_MAX];
+	glob_t files;
+
+	snprintf(text, sizeof(text), "%s/*", directory);
+	if (glob(text, 0, NULL, &files))
+		return;
+	heading(out, title);
+	for (size_t i = 0; i < files.gl_pathc; i++) {
+		const char *name = basename(files.gl_pathv[i]);
+
+		if (strcmp(name, "uevent") &&
+		    read_line(text, sizeof(text), "%s", files.gl_pathv[i]))
+			fprintf(out, "%s=%s\n", name, text);
+	}
+	globfree(&files);
+}
+
+static void log_line(const char *message, double seconds, void *out)
+{
+	fprintf(out, "%.6f %s\n", seconds, message);
+}
+
+void report_begin(struct doctor *doctor, const char *path)
+{
+	struct utsname system;
+	char clocksource[32];
+
+	doctor->report = fopen(path, "wxe");
+	if (!doctor->report)
+		err(EXIT_FAILURE, "cannot create %s", path);
+	uname(&system);
+	read_line(clocksource, sizeof(clocksource),
+		  "/sys/devices/system/clocksource/clocksource0/current_clocksource");
+	fprintf(doctor->report, "gpsisactl " GPSISA_VERSION " report, with the position removed\n");
+	fprintf(doctor->report, "Linux %s %s %s, clock source %s\n", system.release, system.version,
+		system.machine, clocksource);
+	heading(doctor->report, "Checks");
+}
+
+void report_end(struct doctor *doctor, const char *path)
+{
+	FILE *out = doctor->report;
+
+	attributes(out, "Parameters", SYSFS_MODULE "/parameters");
+	heading(out, "Kernel log");
+	if (!klog_each(log_line, out))
+		fputs("not available without root\n", out);
+	if (doctor->sysfs[0]) {
+		heading(out, "Status");
+		describe_card(out, &doctor->device.info, &doctor->snapshot);
+		attributes(out, "Attributes", doctor->sysfs);
+		heading(out, "Trace");
+		trace_card(doctor);
+	}
+	if (ferror(out) || fclose(out))
+		err(EXIT_FAILURE, "cannot write %s", path);
+	printf("Wrote %s, with the position removed.\n", path);
+}

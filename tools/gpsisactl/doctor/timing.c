@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Measures what the driver has to assume of a card, and sees whether it locks. */
+#include <errno.h>
+#include <math.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <time.h>
+
+#include "doctor.h"
+#include "format.h"
+#include "known.h"
+#include "names.h"
+
+#define PULSES			8
+#define PULSE_WAIT_MS		2500
+#define JITTER_LIMIT_NS		1e6
+#define REPLY_LIMIT_NS		(21 * NSEC_PER_MSEC)	/* the card's 20 ms, and ours */
+#define DIGITS_LIMIT_US		700000
+
+/* The RMS distance of the stamps from the steady rate that fits them best. */
+static double jitter_ns(const __s64 *stamps, int count)
+{
+	double sx = 0, sy = 0, sxx = 0, sxy = 0, syy = 0;
+
+	for (int i = 0; i < count; i++) {
+		double x = round((double)(stamps[i] - stamps[0]) / NSEC_PER_SEC);
+		double y = stamps[i] - stamps[0] - x * NSEC_PER_SEC;
+
+		sx += x;
+		sy += y;
+		sxx += x * x;
+		sxy += x * y;
+		syy += y * y;
+	}
+	sxx -= sx * sx / count;
+	sxy -= sx * sy / count;
+	syy -= sy * sy / count;
+	return sqrt(fmax(0, syy - (sxx ? sxy * sxy / sxx : 0)) / (count - 2));
+}
+
+static bool check_pulses(struct doctor *doctor)
+{
+	struct pollfd pollfd = { .fd = doctor->device.fd, .events = POLLIN };
+	struct gpsisa_report record;
+	int count = 0, late = 0;
+	__s64 stamps[PULSES];
+	double jitter;
+
+	device_subscribe(&doctor->device, GPSISA_EVENT_SECOND);
+	while (count < PULSES && poll(&pollfd, 1, PULSE_WAIT_MS) > 0 &&
+	       !device_read(&doctor->device, &record)) {
+		stamps[count++] = record.event.time.raw_ns;
+		late += !!(record.event.flags & GPSISA_STAMP_LATE);
+	}
+	if (count < PULSES) {
+		finding(doctor, FAIL, "pulses", count ? "they come and go" : "the card sends none");
+		next_step(doctor, has_fix(&doctor->snapshot) ?
+			  "reload without irq=; if pulses then come, the IRQ line is faulty" :
+			  "they start at the first fix; see to the antenna");
+		return false;
+	}
+	jitter = jitter_ns(stamps, count);
+	finding(doctor, jitter > JITTER_LIMIT_NS ? WARN : PASS, "pulses",
+		"jitter %s RMS over %d pulses, %d stamped late",
+		format_span(jitter).s, count, late);
+	if (jitter > JITTER_LIMIT_NS)
+		next_step(doctor, "try capture=poll, and switch off deep CPU sleep states");
+	return true;
+}
+
+static void measure_digits(struct doctor *doctor)
+{
+	struct gpsisa_digit_delay delay;
+
+	if (ioctl(doctor->device.fd, GPSISA_MEASURE_DIGITS, &delay)) {
+		finding(doctor, SKIP, "digits", "not measured: %s", errno == EBADF ?
+			"run as root" : device_advice(&doctor->device, -errno));
+		return;
+	}
+	finding(doctor, delay.min_us > DIGITS_LIMIT_US ? FAIL : PASS, "digits",
+		"they change %.1f to %.1f ms after the pulse", delay.min_us / 1e3,
+		delay.max_us / 1e3);
+	if (delay.min_us > DIGITS_LIMIT_US)
+		next_step(doctor,
+			  "the driver assumes 700 ms at most, so the time may be a second off; please report this");
+}
+
+static void measure_reply(struct doctor *doctor)
+{
+	struct gpsisa_info *info = &doctor->device.info;
+
+	ioctl(doctor->device.fd, GPSISA_GET_INFO, info);
+	finding(doctor, info->reply_ns > REPLY_LIMIT_NS ? WARN : PASS, "reply time", "%s",
+		format_span(info->reply_ns).s);
+	if (info->reply_ns > REPLY_LIMIT_NS)
+		next_step(doctor, "the driver assumes 20 ms at most; please report this");
+}
+
+static const char *lock_step(__u32 reason)
+{
+	switch (reason) {
+	case GPSISA_REASON_LEAP_COUNT:
+		return "wait up to 13 minutes for the satellites to send the count";
+	case GPSISA_REASON_SETTLING:
+	case GPSISA_REASON_LEAP_WINDOW:
+	case GPSISA_REASON_TIME_JUMP:
+		return "wait a minute; if this stays, send the file from doctor --report";
+	case GPSISA_REASON_UNREADABLE:
+		return "reseat the card, and check that no other device uses its address";
+	default:
+		return "follow the steps above";
+	}
+}
+
+static void check_lock(struct doctor *doctor)
+{
+	const struct gpsisa_time *time = &doctor->snapshot.time;
+	__s64 offset;
+
+	/* The pulses took long enough for a card that was still settling. */
+	if (ioctl(doctor->device.fd, GPSISA_GET_SNAPSHOT, &doctor->snapshot)) {
+		finding(doctor, FAIL, "state", "%s", device_advice(&doctor->device, -errno));
+	} else if (time->state == GPSISA_STATE_LOCKED) {
+		finding(doctor, PASS, "state", "locked");
+	} else {
+		finding(doctor, time->flags & GPSISA_TIME_TRUSTED ? WARN : FAIL, "state", "%s: %s",
+			state_name(time->state), reason_text(time->reason));
+		next_step(doctor, "%s", lock_step(time->reason));
+	}
+
+	if (!GPSISA_UTC_IS_GOOD(time->flags))
+		return;
+	offset = system_offset_ns(time);
+	finding(doctor, llabs(offset) > NSEC_PER_SEC / 2 ? WARN : PASS, "clock",
+		"the system clock is %s %s the card", format_span(offset).s,
+		offset < 0 ? "behind" : "ahead of");
+	if (llabs(offset) > NSEC_PER_SEC / 2)
+		next_step(doctor,
+			  "if the card's date is right, let the time daemon step the clock");
+}
+
+void check_timing(struct doctor *doctor)
+{
+	if (check_pulses(doctor))
+		measure_digits(doctor);
+	measure_reply(doctor);
+	check_lock(doctor);
+}

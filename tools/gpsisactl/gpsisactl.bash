@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# Completion for gpsisactl(1).
+
+_gpsisactl()
+{
+	local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
+	local choices='status watch top set-time serve doctor --device --help --version'
+	local prefix='' each
+
+	for each in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
+		case $each in
+		status) choices='--json --device' ;;
+		watch) choices='--json --count --events --device' ;;
+		top) choices='--device' ;;
+		set-time) choices='now --device' ;;
+		serve) choices='--shm --nmea --gpsd --device' ;;
+		doctor) choices='--report --device' ;;
+		*) continue ;;
+		esac
+		break
+	done
+
+	case $previous in
+	-d | --device) choices=$(compgen -G '/dev/gpsisa[0-9]*') ;;
+	--count) choices='' ;;
+	--shm) choices='0 1' ;;
+	--events)
+		choices='second minute simulated state'
+		prefix=${word%"${word##*,}"}
+		;;
+	--nmea | --report)
+		mapfile -t COMPREPLY < <(compgen -f -- "$word")
+		compopt -o filenames
+		return
+		;;
+	esac
+	mapfile -t COMPREPLY < <(compgen -P "$prefix" -W "$choices" -- "${word#"$prefix"}")
+}
+
+complete -F _gpsisactl gpsisactl

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Status and events for programs. No string here holds a character that needs escaping. */
+#include <stdarg.h>
+
+#include "format.h"
+#include "json.h"
+#include "known.h"
+#include "names.h"
+
+static __printf(4, 5) void member(FILE *out, const char *key, bool known, const char *format, ...)
+{
+	va_list args;
+
+	fprintf(out, ", \"%s\": ", key);
+	if (!known) {
+		fputs("null", out);
+		return;
+	}
+	va_start(args, format);
+	vfprintf(out, format, args);
+	va_end(args);
+}
+
+static void string(FILE *out, const char *key, bool known, const char *value)
+{
+	member(out, key, known, "\"%s\"", value);
+}
+
+static void boolean(FILE *out, const char *key, bool value)
+{
+	member(out, key, true, "%s", value ? "true" : "false");
+}
+
+static void time_members(FILE *out, const struct gpsisa_time *time)
+{
+	string(out, "utc", time->flags & GPSISA_TIME_VALID, format_utc(time).s);
+	member(out, "system_time", true, "%s", format_seconds(time->system_ns).s);
+	string(out, "state", true, state_name(time->state));
+	string(out, "reason", time->reason != GPSISA_REASON_NONE, reason_name(time->reason));
+	boolean(out, "trusted", GPSISA_UTC_IS_GOOD(time->flags));
+	member(out, "error_ns", time->flags & GPSISA_TIME_TRUSTED, "%llu", time->error_ns);
+}
+
+static void satellites(FILE *out, const struct gpsisa_snapshot *s)
+{
+	bool known = s->satellites.flags & GPSISA_VALID;
+
+	member(out, "satellites", known, "[");
+	for (__u32 i = 0; i < satellite_count(s); i++)
+		fprintf(out, "%s{\"prn\": %u, \"snr_db\": %u}", i ? ", " : "",
+			s->satellites.satellite[i].prn, s->satellites.satellite[i].snr_db);
+	if (known)
+		fputc(']', out);
+}
+
+void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
+{
+	bool digits = s->time.flags & GPSISA_TIME_CARD_VALID;
+	bool fix = s->fix.flags & GPSISA_VALID;
+
+	fprintf(out, "{\"signature\": \"%s\"", info->signature);
+	member(out, "firmware", true, "\"%u.%u\"", info->firmware_major, info->firmware_minor);
+	string(out, "reference", s->flags & GPSISA_VALID, reference_name(s->reference));
+	time_members(out, &s->time);
+	member(out, "leap_seconds", digits, "%u", s->time.leap_seconds);
+	member(out, "week_rollovers", digits, "%u", s->time.week_rollovers);
+	string(out, "fix", fix, fix_name(s->fix.type));
+	member(out, "satellites_in_view", fix, "%u", s->fix.in_view);
+	member(out, "satellites_in_use", fix, "%u", s->fix.in_use);
+	member(out, "latitude", has_position(s, GPSISA_POSITION_LATITUDE), "%.7f",
+	       (double)s->position.latitude / GPSISA_UNITS_PER_DEGREE);
+	member(out, "longitude", has_position(s, GPSISA_POSITION_LONGITUDE), "%.7f",
+	       (double)s->position.longitude / GPSISA_UNITS_PER_DEGREE);
+	member(out, "altitude_m", has_altitude(s), "%.1f", s->motion.altitude_dm / 10.0);
+	member(out, "speed_kmh", has_motion(s), "%u", s->motion.speed_kmh);
+	member(out, "course_deg", has_motion(s), "%u", s->motion.course_deg);
+	member(out, "temperature_c", s->receiver.flags & GPSISA_VALID, "%d",
+	       s->receiver.temperature_c);
+	satellites(out, s);
+	fputs("}\n", out);
+}
+
+void json_event(FILE *out, const struct gpsisa_event *event)
+{
+	fprintf(out, "{\"event\": \"%s\"", event_name(event->type));
+	member(out, "sequence", true, "%llu", event->sequence);
+	time_members(out, &event->time);
+	member(out, "lost", true, "%u", event->lost);
+	boolean(out, "late", event->flags & GPSISA_STAMP_LATE);
+	fputs("}\n", out);
+}

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SHM_H
+#define SHM_H
+
+#include "gpsisa_ioctl.h"
+
+struct ntp_shm;
+
+struct ntp_shm *shm_attach(int unit);
+void shm_publish(struct ntp_shm *shm, const struct gpsisa_time *time);
+void shm_withdraw(struct ntp_shm *shm);
+
+#endif

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0
+/* gpsisactl status */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+
+#include "commands.h"
+#include "describe.h"
+#include "device.h"
+#include "json.h"
+
+int cmd_status(const struct options *options)
+{
+	struct gpsisa_snapshot snapshot;
+	struct device device;
+	int error = device_open(&device, options->device, O_RDONLY);
+
+	if (error)
+		device_fail(&device, error);
+	if (ioctl(device.fd, GPSISA_GET_SNAPSHOT, &snapshot))
+		device_fail(&device, -errno);
+
+	if (options->json) {
+		json_status(stdout, &device.info, &snapshot);
+	} else {
+		describe_card(stdout, &device.info, &snapshot);
+		describe_position(stdout, &snapshot);
+		describe_signals(stdout, &snapshot);
+	}
+	return EXIT_SUCCESS;
+}
