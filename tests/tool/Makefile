@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-2.0
+# The default target is the helpers of the guest suites. The *.test scripts build the rest.
+O ?= .
+CFLAGS ?= -O2 -g
+FUZZ_CC ?= clang
+
+tool := ../../tools/gpsisactl
+flags := -std=gnu11 -Wall -Wextra -I../.. -I$(tool) -D_GNU_SOURCE
+time64 := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
+sanitize := -fsanitize=address,undefined -fno-sanitize-recover=all
+headers := $(wildcard *.h ../../gpsisa_ioctl.h $(tool)/*.h $(tool)/doctor/*.h)
+helpers := $(O)/ptyrun $(O)/shmpeek
+
+all: $(helpers)
+
+$(helpers): $(O)/%: %.c
+	@mkdir -p $(O)
+	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
+
+$(O)/unit: $(wildcard unit*.c) $(headers) \
+		$(addprefix $(tool)/,format.c json.c names.c nmea.c timeparse.c doctor/redact.c)
+	@mkdir -p $(O)
+	$(CC) $(flags) $(time64) $(sanitize) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
+		$(filter %.c,$^) -lm
+
+$(O)/fuzz-time: fuzz-time.c $(tool)/timeparse.c $(tool)/format.c $(headers)
+	@mkdir -p $(O)
+	$(FUZZ_CC) $(flags) $(time64) $(sanitize) -fsanitize=fuzzer $(CPPFLAGS) $(CFLAGS) \
+		$(LDFLAGS) -o $@ $(filter %.c,$^) -lm
+
+.PHONY: all

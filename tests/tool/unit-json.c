@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
+#include "json.h"
+#include "unit.h"
+
+static char text[2048];
+
+/* @expected is broken into lines only to be read: those breaks stand for spaces. */
+static void expect_line(const char *name, const char *got, const char *expected)
+{
+	char *line = strdupa(expected);
+
+	for (char *at = line; (at = strchr(at, '\n')) && at[1];)
+		*at = ' ';
+	expect(name, got, line);
+}
+
+static char *status(const struct gpsisa_snapshot *snapshot)
+{
+	struct gpsisa_info info = { .signature = "GPSPCI", .firmware_major = 1 };
+	FILE *out = fmemopen(text, sizeof(text), "w");
+
+	json_status(out, &info, snapshot);
+	fclose(out);
+	return text;
+}
+
+/* The members from the latitude to the course. */
+static const char *place(const struct gpsisa_snapshot *snapshot)
+{
+	*strstr(status(snapshot), ", \"temperature_c\"") = '\0';
+	return strstr(text, "\"latitude\"");
+}
+
+static void test_event(void)
+{
+	struct gpsisa_event event = {
+		.type = GPSISA_EVENT_SECOND, .sequence = 1ULL << 33, .lost = 3,
+		.flags = GPSISA_STAMP_LATE, .time = healthy_snapshot().time,
+	};
+	FILE *out = fmemopen(text, sizeof(text), "w");
+
+	event.time.flags |= GPSISA_TIME_LEAP_SECOND | GPSISA_TIME_UTC_UNSURE;
+	event.time.utc_sec = 1483228799;
+	event.time.nsec = 0;
+	event.time.state = 99;
+	json_event(out, &event);
+	fclose(out);
+	expect_line("json: a late pulse in a leap second, in a state from a later driver", text,
+		    "{\"event\": \"second\", \"sequence\": 8589934592, \"utc\": \"2016-12-31T23:59:60Z\",\n"
+		    "\"system_time\": 2214129845.000000042, \"state\": \"unknown\", \"reason\": null,\n"
+		    "\"trusted\": false, \"error_ns\": 1500, \"lost\": 3, \"late\": true}\n");
+}
+
+void test_json(void)
+{
+	struct gpsisa_snapshot s = healthy_snapshot();
+
+	expect_line("json: a healthy card", status(&s),
+		    "{\"signature\": \"GPSPCI\", \"firmware\": \"1.0\", \"reference\": \"gps\",\n"
+		    "\"utc\": \"2040-02-29T12:04:05.000007000Z\", \"system_time\": 2214129845.000000042,\n"
+		    "\"state\": \"locked\", \"reason\": null, \"trusted\": true, \"error_ns\": 1500,\n"
+		    "\"leap_seconds\": 18, \"week_rollovers\": 2, \"fix\": \"3d\",\n"
+		    "\"satellites_in_view\": 5, \"satellites_in_use\": 4, \"latitude\": -0.0500100,\n"
+		    "\"longitude\": -90.5019433, \"altitude_m\": -0.5, \"speed_kmh\": 100,\n"
+		    "\"course_deg\": 359, \"temperature_c\": -7,\n"
+		    "\"satellites\": [{\"prn\": 2, \"snr_db\": 44}, {\"prn\": 5, \"snr_db\": 7}, {\"prn\": 9, \"snr_db\": 0},\n"
+		    "{\"prn\": 12, \"snr_db\": 41}, {\"prn\": 31, \"snr_db\": 26}]}\n");
+
+	s.fix.type = GPSISA_FIX_2D;
+	s.position.flags &= ~GPSISA_POSITION_LATITUDE;
+	expect_line("json: a 2-D fix with one hemisphere unknown", place(&s),
+		    "\"latitude\": null, \"longitude\": -90.5019433, \"altitude_m\": null,\n"
+		    "\"speed_kmh\": 100, \"course_deg\": 359");
+
+	s.fix.type = GPSISA_FIX_NONE;
+	expect_line("json: an old position is not shown without a fix", place(&s),
+		    "\"latitude\": null, \"longitude\": null, \"altitude_m\": null,\n"
+		    "\"speed_kmh\": null, \"course_deg\": null");
+
+	s = (struct gpsisa_snapshot){
+		.time = { .state = GPSISA_STATE_FAULT, .reason = GPSISA_REASON_NO_ANSWER },
+	};
+	expect_line("json: a dead card", status(&s),
+		    "{\"signature\": \"GPSPCI\", \"firmware\": \"1.0\", \"reference\": null, \"utc\": null,\n"
+		    "\"system_time\": 0.000000000, \"state\": \"fault\", \"reason\": \"no_answer\",\n"
+		    "\"trusted\": false, \"error_ns\": null, \"leap_seconds\": null,\n"
+		    "\"week_rollovers\": null, \"fix\": null, \"satellites_in_view\": null,\n"
+		    "\"satellites_in_use\": null, \"latitude\": null, \"longitude\": null,\n"
+		    "\"altitude_m\": null, \"speed_kmh\": null, \"course_deg\": null,\n"
+		    "\"temperature_c\": null, \"satellites\": null}\n");
+	test_event();
+}

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdio.h>
+#include <string.h>
+
+#include "format.h"
+#include "timeparse.h"
+#include "unit.h"
+
+#define NOW_NS	1800000000123456789
+#define NOON	"1801396800.000000000"	/* 2027-01-31T12:00:00Z */
+
+/* What is expected is seconds since 1970, or words of the refusal. */
+static const struct {
+	const char *name, *text, *expected;
+} cases[] = {
+	{ "now", "now", "1800000000.123456789" },
+	{ "Z", "2027-01-31T12:00:00Z", NOON },
+	{ "lower case", "2027-01-31t12:00:00z", NOON },
+	{ "space for T", "2027-01-31 12:00:00Z", NOON },
+	{ "east", "2027-01-31T17:45:00+05:45", NOON },
+	{ "west", "2027-01-31T08:30:00-03:30", NOON },
+	{ "offset over midnight", "2027-02-01T01:00:00+13:00", NOON },
+	{ "offset without a colon", "2027-01-31 07:00:00 -0500", NOON },
+	{ "offset in hours", "2027-01-31 13:00:00+01", NOON },
+	{ "UTC", "2027-01-31 12:00:00 UTC", NOON },
+	{ "no seconds", "2027-01-31T12:00Z", NOON },
+	{ "no leading zeros", "2027-1-31 9:00:00-03:00", NOON },
+	{ "pasted blanks", "\ufeff 2027-01-31\u00a012:00:00Z\u200b\r\n", NOON },
+	{ "typeset dashes", "2027\u201101\u201331T07:00:00\u221205:00", NOON },
+	{ "fraction", "2027-01-31T12:00:00.25Z", "1801396800.250000000" },
+	{ "long fraction", "2027-01-31T12:00:00,1234567899Z", "1801396800.123456789" },
+	{ "seconds", "@1801396800", NOON },
+	{ "seconds with a fraction", "@1801396800.5", "1801396800.500000000" },
+	{ "first second", "2000-01-01T00:00:00Z", "946684800.000000000" },
+	{ "last second", "2099-12-31T23:59:59Z", "4102444799.000000000" },
+	{ "29 February after 2038", "2040-02-29T12:04:05Z", "2214129845.000000000" },
+	{ "no zone", "2027-01-31T12:00:00", "without a zone is ambiguous" },
+	{ "zone name", "2027-01-31 12:00:00 CST", "zone name is ambiguous" },
+	{ "UTC+2", "2027-01-31 12:00:00 UTC+2", "ambiguous in sign" },
+	{ "PM", "2027-01-31 01:00:00 PM", "24-hour clock" },
+	{ "slashes", "01/02/2027 12:00:00Z", "day, month and year is ambiguous" },
+	{ "dots", "1.2.2027 12:00:00Z", "day, month and year is ambiguous" },
+	{ "short year", "27-01-31T12:00:00Z", "day, month and year is ambiguous" },
+	{ "date alone", "2027-01-31", "without a time of day is ambiguous" },
+	{ "time alone", "12:00:00Z", "without a date is ambiguous" },
+	{ "bare number", "1801396800", "bare number is ambiguous" },
+	{ "29 February 2027", "2027-02-29T00:00:00Z", "no such date" },
+	{ "month 13", "2027-13-01T00:00:00Z", "no such date" },
+	{ "day 0", "2027-01-00T00:00:00Z", "no such date" },
+	{ "hour 24", "2027-01-31T24:00:00Z", "no such time" },
+	{ "leap second", "2016-12-31T23:59:60Z", "leap second" },
+	{ "offset of a day", "2027-01-31T12:00:00+24:00", "no such offset" },
+	{ "1999", "1999-12-31T23:59:59Z", "out of range" },
+	{ "1999 by its offset", "2000-01-01T00:30:00+01:00", "out of range" },
+	{ "2100", "@4102444800", "out of range" },
+	{ "milliseconds", "@1801396800000", "out of range" },
+	{ "negative", "@-1", "out of range" },
+	{ "empty", "", "not a time" },
+	{ "trailing text", "2027-01-31T12:00:00Z x", "not a time" },
+	{ "three-digit seconds", "2027-01-31T12:00:001Z", "not a time" },
+	{ "nowhere", "nowhere", "not a time" },
+};
+
+void test_time(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		__s64 ns = 0;
+		const char *refusal = parse_time(cases[i].text, NOW_NS, &ns);
+		char name[64];
+
+		if (refusal && strstr(refusal, cases[i].expected))
+			refusal = cases[i].expected;
+		snprintf(name, sizeof(name), "time: %s", cases[i].name);
+		expect(name, refusal ?: format_seconds(ns).s, cases[i].expected);
+	}
+	expect("time: a system clock before 1970", format_seconds(-5).s, "-0.000000005");
+	expect("time: a span rounds into the next unit", format_span(999960).s, "1.0 ms");
+}
