@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every difference between the kernels that the driver builds on, 5.10 and later. */
+#ifndef GPSISA_COMPAT_H
+#define GPSISA_COMPAT_H
+
+#include <linux/hrtimer.h>
+#include <linux/platform_device.h>
+#include <linux/preempt.h>
+#include <linux/timekeeping.h>
+#include <linux/version.h>
+
+#ifndef in_hardirq
+#define in_hardirq() in_irq()
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
+#define hrtimer_setup(timer, callback, clock, mode)	\
+	do {						\
+		struct hrtimer *__timer = (timer);	\
+							\
+		hrtimer_init(__timer, clock, mode);	\
+		__timer->function = (callback);		\
+	} while (0)
+#endif
+
+/* A platform driver's remove() returns nothing from 6.11 on. */
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 11, 0)
+#define GPSISA_DEFINE_REMOVE(name, function)			\
+	static int name(struct platform_device *pdev)		\
+	{							\
+		function(&pdev->dev);				\
+		return 0;					\
+	}
+#else
+#define GPSISA_DEFINE_REMOVE(name, function)			\
+	static void name(struct platform_device *pdev)		\
+	{							\
+		function(&pdev->dev);				\
+	}
+#endif
+
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 4, 0)
+#define gpsisa_class_create(name) class_create(THIS_MODULE, name)
+#else
+#define gpsisa_class_create(name) class_create(name)
+#endif
+
+/* CLOCK_REALTIME and CLOCK_MONOTONIC_RAW, from one read of the counter. */
+struct gpsisa_stamp {
+	s64 real_ns;
+	s64 raw_ns;
+};
+
+static inline struct gpsisa_stamp gpsisa_stamp_now(void)
+{
+	struct system_time_snapshot now;
+
+	ktime_get_snapshot(&now);
+	return (struct gpsisa_stamp){ .real_ns = now.real, .raw_ns = now.raw };
+}
+
+#endif

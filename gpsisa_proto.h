@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The card's protocol: commands, nibbles, replies and checksums, under one mutex. */
+#ifndef GPSISA_PROTO_H
+#define GPSISA_PROTO_H
+
+#include <linux/limits.h>
+#include <linux/mutex.h>
+
+#include "bus/port.h"
+#include "gpsisa_record.h"
+
+#define GPSISA_NEVER S64_MAX
+
+/* A read that waits for a second one to agree with it. */
+struct gpsisa_witness {
+	u8 nibbles[GPSISA_MAX_NIBBLES];
+	s64 expires_ns;
+};
+
+struct gpsisa_proto_counters {
+	unsigned long timeouts;
+	unsigned long checksum_errors;
+	unsigned long protocol_errors;
+	unsigned long card_errors;
+	unsigned long collisions;
+	unsigned long record_reads;
+};
+
+/**
+ * struct gpsisa_proto - the conversation with one card
+ * @port: its port
+ * @timeout_ns: how long one reply may take
+ * @lock: held across whole operations; guards all below
+ * @closed: the port is no longer ours
+ * @deadline_ns: nothing starts that would run past it; such calls fail with -EAGAIN
+ * @reply_irq: the card interrupts for each reply
+ * @signature_command: which of the two identity commands gives the signature
+ * @resync: the last exchange failed, and its reply may yet come
+ * @silences: time-outs since the last good reply
+ * @nap_ns: how long to sleep before the first look for a reply
+ * @exchange_ns: mean time of an exchange; may be read without the lock
+ * @noisy_until_ns: until then a record needs two reads that agree
+ * @witness: the first of those two reads
+ * @counters: may be read without the lock
+ */
+struct gpsisa_proto {
+	struct gpsisa_port *port;
+	s64 timeout_ns;
+
+	struct mutex lock;
+	bool closed;
+	s64 deadline_ns;
+	bool reply_irq;
+	u8 signature_command;
+	bool resync;
+	unsigned int silences;
+	u32 nap_ns;
+	u32 exchange_ns;
+	s64 noisy_until_ns;
+	struct gpsisa_witness witness[GPSISA_RECORDS];
+	struct gpsisa_proto_counters counters;
+};
+
+void gpsisa_proto_init(struct gpsisa_proto *proto, struct gpsisa_port *port,
+		       unsigned int timeout_ms);
+int gpsisa_proto_lock(struct gpsisa_proto *proto, s64 deadline_ns);
+void gpsisa_proto_unlock(struct gpsisa_proto *proto);
+void gpsisa_proto_close(struct gpsisa_proto *proto);
+s64 gpsisa_proto_duration(const struct gpsisa_proto *proto, unsigned int exchanges);
+int gpsisa_sleep_until(s64 raw_ns);
+
+/* A download's command and checksum, beside its nibbles. */
+static inline unsigned int gpsisa_proto_exchanges(enum gpsisa_record record)
+{
+	return gpsisa_record_length(record) + 2;
+}
+
+/* The rest need the lock. They fail with the errors listed in gpsisa_ioctl.h, or -EINTR. */
+bool gpsisa_proto_noisy(const struct gpsisa_proto *proto);
+int gpsisa_proto_clear(struct gpsisa_proto *proto);
+int gpsisa_proto_identify(struct gpsisa_proto *proto, struct gpsisa_info *info);
+int gpsisa_proto_get_reference(struct gpsisa_proto *proto, u32 *reference);
+int gpsisa_proto_get_mask(struct gpsisa_proto *proto, u32 *mask);
+int gpsisa_proto_set_mask(struct gpsisa_proto *proto, u8 mask);
+int gpsisa_proto_set_reply_irq(struct gpsisa_proto *proto, bool on);
+int gpsisa_proto_simulate(struct gpsisa_proto *proto, u8 mask, bool *heard);
+int gpsisa_proto_read(struct gpsisa_proto *proto, enum gpsisa_record record,
+		      struct gpsisa_fields *fields);
+int gpsisa_proto_peek_second(struct gpsisa_proto *proto, u8 *digit);
+int gpsisa_proto_upload(struct gpsisa_proto *proto, const u8 *digits, s64 commit_ns);
+
+#endif
