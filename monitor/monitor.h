@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The monitor is the thread that talks to the card. It keeps the clock fed and
+ * the card configured, and fetches what callers ask for, so that their number
+ * has no bearing on the bus.
+ */
+#ifndef GPSISA_MONITOR_H
+#define GPSISA_MONITOR_H
+
+#include "gpsisa_clock.h"
+#include "gpsisa_irq.h"
+#include "gpsisa_poll.h"
+#include "gpsisa_proto.h"
+#include "monitor/cache.h"
+
+/* The module parameters that apply to every card. */
+struct gpsisa_config {
+	bool capture_poll;
+	bool reply_irq;
+	unsigned int timeout_ms;
+	unsigned int min_leap;
+	time64_t date_floor;
+};
+
+/**
+ * struct gpsisa_monitor - one card's monitor
+ * @dev: for the log
+ * @config: the parameters
+ * @clock: the clock that it feeds
+ * @proto: the conversation
+ * @irq: the line
+ * @poll: the watch on the port
+ * @cache: the answers
+ * @info: the card's identity; constant after the probe, but for irq_status
+ * @task: the thread
+ * @wait: it sleeps here
+ * @kicked: it has something new to look at
+ *
+ * The rest is the thread's own.
+ *
+ * @second: the one being planned
+ * @todo: the jobs that are left in it
+ * @done: the jobs tried in it
+ * @extras: simulated interrupts and clearings in it
+ * @tried_ns: when each record was last tried
+ * @health: what the clock has been told
+ * @failures: reference queries in a row that failed
+ * @reply_irq_on: the card has been asked to interrupt for replies
+ * @retest_ns: when to try a failed line again
+ * @retest_s: the interval between such tries
+ * @digits: the latest reading of the time
+ * @digits_ns: when it was taken, or 0
+ */
+struct gpsisa_monitor {
+	struct device *dev;
+	const struct gpsisa_config *config;
+	struct gpsisa_clock *clock;
+	struct gpsisa_proto proto;
+	struct gpsisa_irq irq;
+	struct gpsisa_poll poll;
+	struct gpsisa_cache cache;
+	struct gpsisa_info info;
+	struct task_struct *task;
+	wait_queue_head_t wait;
+	atomic_t kicked;
+
+	struct gpsisa_second second;
+	unsigned long todo;
+	unsigned long done;
+	unsigned int extras;
+	s64 tried_ns[GPSISA_ASK_REFERENCE];
+
+	struct gpsisa_health health;
+	unsigned int failures;
+	bool reply_irq_on;
+	s64 retest_ns;
+	unsigned int retest_s;
+
+	struct gpsisa_reading digits;
+	s64 digits_ns;
+};
+
+/* schedule.c */
+void gpsisa_monitor_init(struct gpsisa_monitor *mon, struct gpsisa_clock *clock,
+			 const struct gpsisa_config *config);
+int gpsisa_monitor_start(struct gpsisa_monitor *mon);
+void gpsisa_monitor_stop(struct gpsisa_monitor *mon);
+void gpsisa_monitor_kick(struct gpsisa_monitor *mon);
+bool gpsisa_monitor_polls(const struct gpsisa_monitor *mon);
+
+/* request.c, for callers in any process */
+int gpsisa_monitor_ask(struct gpsisa_monitor *mon, unsigned long asks);
+int gpsisa_monitor_snapshot(struct gpsisa_monitor *mon, unsigned long asks,
+			    struct gpsisa_snapshot *snapshot);
+int gpsisa_monitor_set_time(struct gpsisa_monitor *mon, time64_t utc, s64 commit_ns);
+
+/* health.c; the jobs here and below need the protocol's lock */
+int gpsisa_health_bring_up(struct gpsisa_monitor *mon);
+void gpsisa_health_shut_down(struct gpsisa_monitor *mon);
+int gpsisa_health_reference(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
+int gpsisa_health_mask(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
+int gpsisa_health_interrupts(struct gpsisa_monitor *mon);
+int gpsisa_health_simulate(struct gpsisa_monitor *mon);
+int gpsisa_health_record(struct gpsisa_monitor *mon, enum gpsisa_record record,
+			 struct gpsisa_fields *answer);
+
+/* digits.c */
+int gpsisa_digits_read(struct gpsisa_monitor *mon, bool *named);
+int gpsisa_digits_peek(struct gpsisa_monitor *mon);
+int gpsisa_digits_measure(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
+
+#endif
