@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-2.0
+
+# Each standard interface follows the kernel's configuration; GPSISA_PPS=n and
+# its like leave one out.
+GPSISA_PPS ?= $(CONFIG_PPS)
+GPSISA_PTP ?= $(CONFIG_PTP_1588_CLOCK)
+GPSISA_HWMON ?= $(CONFIG_HWMON)
+
+subdir-ccflags-y := -I$(src)
+
+obj-m += gpsisa.o
+gpsisa-y := gpsisa_main.o gpsisa_card.o gpsisa_cdev.o gpsisa_clock.o gpsisa_event.o gpsisa_irq.o \
+	    gpsisa_poll.o gpsisa_proto.o gpsisa_record.o \
+	    bus/platform.o bus/port.o \
+	    clock/filter.o clock/label.o clock/trust.o \
+	    monitor/cache.o monitor/digits.o monitor/health.o monitor/request.o \
+	    monitor/schedule.o \
+	    subsys/sysfs.o
+gpsisa-$(CONFIG_PCI) += bus/pci.o
+
+ifneq ($(filter y m,$(GPSISA_PPS)),)
+gpsisa-y += subsys/pps.o
+ccflags-y += -DGPSISA_PPS
+endif
+ifneq ($(filter y m,$(GPSISA_PTP)),)
+gpsisa-y += subsys/ptp.o
+ccflags-y += -DGPSISA_PTP
+endif
+ifneq ($(filter y m,$(GPSISA_HWMON)),)
+gpsisa-y += subsys/hwmon.o
+ccflags-y += -DGPSISA_HWMON
+endif
+
+GCOV_PROFILE := $(GPSISA_GCOV)
+
+obj-$(GPSISA_SIM) += tools/sim/
+obj-$(GPSISA_KUNIT) += tests/kunit/
+obj-$(GPSISA_BENCH) += tests/bench/

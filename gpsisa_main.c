@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Driver for the Masterclock GPSISA and GPSPCI time cards: parameters, load and unload. */
+
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/module.h>
+
+#include "bus/bus.h"
+#include "gpsisa_card.h"
+#include "gpsisa_version.h"
+
+#define TIMEOUT_MAX_MS	1000
+#define LEAP_MAX	99
+
+static struct gpsisa_config config = {
+	.timeout_ms = 50,
+	.min_leap = 18,
+};
+
+static char *capture = "irq";
+module_param(capture, charp, 0444);
+MODULE_PARM_DESC(capture, "How to time the pulse: irq (default) or poll");
+
+module_param_named(reply_irq, config.reply_irq, bool, 0444);
+MODULE_PARM_DESC(reply_irq, "Sleep on the interrupt for each reply (default: no)");
+
+module_param_named(timeout_ms, config.timeout_ms, uint, 0444);
+MODULE_PARM_DESC(timeout_ms, "How long one reply may take (default: 50)");
+
+module_param_named(min_leap, config.min_leap, uint, 0444);
+MODULE_PARM_DESC(min_leap, "Distrust a GPS-UTC leap count below this (default: 18)");
+
+static char *date_floor = "2026-01-01";
+module_param(date_floor, charp, 0444);
+MODULE_PARM_DESC(date_floor, "Add 1024 weeks to a GPS date before this (default: 2026-01-01)");
+
+static int __init check_parameters(void)
+{
+	config.capture_poll = !strcmp(capture, "poll");
+
+	if (!config.capture_poll && strcmp(capture, "irq"))
+		pr_err("capture=%s: use irq or poll\n", capture);
+	else if (!config.timeout_ms || config.timeout_ms > TIMEOUT_MAX_MS)
+		pr_err("timeout_ms=%u: use 1 to %u\n", config.timeout_ms, TIMEOUT_MAX_MS);
+	else if (config.min_leap > LEAP_MAX)
+		pr_err("min_leap=%u: use 0 to %u\n", config.min_leap, LEAP_MAX);
+	else if (gpsisa_parse_date(date_floor, &config.date_floor))
+		pr_err("date_floor=%s: use YYYY-MM-DD, from 1980 to 2079\n", date_floor);
+	else
+		return gpsisa_isa_check() ?: gpsisa_pci_check();
+	return -EINVAL;
+}
+
+static int __init gpsisa_init(void)
+{
+	int ret = check_parameters() ?: gpsisa_cards_init(&config);
+
+	if (ret)
+		return ret;
+
+	/* ISA cards first, so that they are numbered as io= lists them. */
+	ret = gpsisa_platform_register();
+	if (ret)
+		goto fail_cards;
+	ret = gpsisa_pci_register();
+	if (ret)
+		goto fail_platform;
+	return 0;
+
+fail_platform:
+	gpsisa_platform_unregister();
+fail_cards:
+	gpsisa_cards_exit();
+	return ret;
+}
+module_init(gpsisa_init);
+
+static void __exit gpsisa_exit(void)
+{
+	gpsisa_pci_unregister();
+	gpsisa_platform_unregister();
+	gpsisa_cards_exit();
+}
+module_exit(gpsisa_exit);
+
+MODULE_DESCRIPTION("Masterclock GPSISA and GPSPCI time cards");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(GPSISA_VERSION);
