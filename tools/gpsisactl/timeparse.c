@@ -132,7 +132,7 @@ static const char *parse_zone(const char **p, int *seconds_east)
 
 	blanks(p);
 	start = *p;
-	if (!**p)
+	if (!**p || **p == '"')
 		return "a time without a zone is ambiguous; add Z, or an offset such as +01:00";
 	if (word(p, "AM") || word(p, "PM"))
 		return "AM and PM are not taken; use the 24-hour clock, and Z or an offset";
@@ -176,8 +176,13 @@ const char *parse_time(const char *text, __s64 now_ns, __s64 *utc_ns)
 {
 	__s64 sec = now_ns / NSEC_PER_SEC, nsec = 0;
 	const char *error = NULL;
+	bool quoted;
 
 	blanks(&text);
+	if (!*text)
+		return "the time is empty; " FORMS;
+	/* A string taken from JSON may still have its quotes. */
+	quoted = word(&text, "\"");
 	if (word(&text, "now"))
 		nsec = now_ns % NSEC_PER_SEC;
 	else if (word(&text, "@"))
@@ -186,6 +191,8 @@ const char *parse_time(const char *text, __s64 now_ns, __s64 *utc_ns)
 		error = parse_calendar(&text, &sec, &nsec);
 	if (error)
 		return error;
+	if (quoted && !word(&text, "\""))
+		return malformed;
 	blanks(&text);
 	if (*text)
 		return malformed;
