@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-2.0
+# Kbuild describes the modules; `make help` lists the targets here.
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+PREFIX ?= /usr/local
+DESTDIR ?=
+
+DEMO := tools/vm/run --no-tests --daemons --add tools/vm/demo.sh
+NEED := tools/vm/need
+
+.PHONY: all modules tools demo shell test lint matrix soak bench coverage fuzz \
+	deb install uninstall test-install test-clean-root clean help
+
+all: modules tools ## gpsisa.ko, gpsisa_sim.ko and gpsisactl, for the kernel at KDIR
+
+modules:
+	@test -e $(KDIR)/Makefile || { echo "No kernel headers in $(KDIR):" \
+		"install linux-headers-$$(uname -r), or set KDIR." >&2; exit 1; }
+	$(MAKE) -C $(KDIR) M=$(CURDIR) GPSISA_SIM=m modules
+
+tools:
+	$(MAKE) -C tools/gpsisactl O=$(CURDIR)/tools/gpsisactl
+
+demo: ## boot a guest with a simulated card, and lock chrony to it
+	@$(DEMO) sh /tools/vm/demo.sh
+
+shell: ## the same, and stay in the guest
+	@$(DEMO) --interactive sh /tools/vm/demo.sh shell
+
+test: ## the linters and every suite, or those in SUITES
+	@tests/run $(SUITES)
+
+lint: ## checkpatch, shellcheck, sparse and W=1
+	@tests/lint
+
+matrix: ## build and test on every supported kernel, or those in KERNELS
+	@tests/matrix $(KERNELS)
+
+soak: ## 24 guest hours with a faulty card
+	@tests/soak/run
+
+bench: ## measure accuracy and cost
+	@tests/bench/run
+
+coverage: ## the driver's line coverage
+	@tests/coverage
+
+fuzz: ## libFuzzer on the decoders, the clock and the time parser
+	@$(NEED) clang libclang-rt-dev
+	@tests/fuzz/run
+
+deb: ## gpsisa-dkms and gpsisa-tools, in build/deb/
+	@tools/packaging/deb
+
+install uninstall: ## through DKMS; honours PREFIX and DESTDIR
+	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' tools/packaging/install $@
+
+test-install: ## the packages and `make install`, in a Debian guest with systemd
+	@tests/install/systemd
+
+test-clean-root: ## `make demo` and `make test` in Debian roots that have only git and make
+	@tests/install/clean-root 12 demo test
+	@tests/install/clean-root 13 demo
+
+clean: ## remove what was built; the cache in ~/.cache/gpsisa stays
+	rm -rf build tools/gpsisactl/gpsisactl
+	find . -name .git -prune -o -type f \( -name '*.o' -o -name '*.ko' -o -name '*.mod' \
+		-o -name '*.mod.c' -o -name '.*.cmd' -o -name '*.d' -o -name Module.symvers \
+		-o -name modules.order \) -exec rm {} +
+
+help: ## this list
+	@awk -F ':.*## ' '/^[a-z].*## / { printf "  %-18s %s\n", $$1, $$2 }' Makefile
