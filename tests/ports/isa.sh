@@ -1,0 +1,124 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# vm: --icount --qemu-wrapper tests/ports/with-cards --timeout 900
+# ISA cards through real ports: 0 at 0x300 on IRQ 7, 1 at 0x310 with none, 2 at 0x320 on IRQ 6.
+
+# shellcheck source=tests/ports/lib.sh
+. /tests/ports/lib.sh
+
+example_3() {
+	portcard 0 signature_cmd=0x9e && portcard 3 signature_cmd=0x9e &&
+		drive io=0x300 irq=7 pci_id=1234:5678 &&
+		device_is "$(device_of 0)" signature=GPSISA capture=irq &&
+		device_is "$(device_of 3)" signature=GPSPCI capture=irq &&
+		grep '0300-0300 : gpsisa' /proc/ioports && grep '^ *7:.*edge.*gpsisa' /proc/interrupts &&
+		keeps_time 0 3 && gives_position 0 && gives_position 3
+}
+
+remove_masks() {
+	drive io=0x300 irq=7 reply_irq=1 && wait_for 10 state_is 0 locked &&
+		card_is 0 reply_irq=1 && unload && is_masked 0 && nothing_claimed
+}
+
+numbering() {
+	drive io=0x320,0x300,0x310 irq=6,7 && device_is 0 firmware=1.2 capture=irq &&
+		device_is 1 firmware=1.0 capture=irq && device_is 2 firmware=1.1 capture=poll &&
+		claims 6 1 && claims 7 1 && keeps_time 2
+}
+
+no_irq() {
+	drive io=0x310 && logged 'no IRQ; polling' && device_is 0 capture=poll &&
+		! grep gpsisa /proc/interrupts && keeps_time 1
+}
+
+wrong_irq() {
+	drive io=0x300 irq=5 && logged 'IRQ 5 failed its test; polling' &&
+		device_is 0 capture=poll && claims 5 0 && keeps_time 0
+}
+
+# The keyboard has IRQ 1.
+busy_irq() {
+	drive io=0x300 irq=1 && logged 'cannot claim IRQ 1 .*polling' && claims 1 0 && keeps_time 0
+}
+
+polled_capture() {
+	drive io=0x300 irq=7 capture=poll && device_is 0 capture=poll && keeps_time 0
+}
+
+reply_interrupts() {
+	drive io=0x300 irq=7 reply_irq=1 && keeps_time 0 && card_is 0 reply_irq=1 || return
+	before=$(interrupts 7)
+	gives_position 0 && device_is 0 timeouts=0 || return
+	# The altitude alone takes sixteen replies.
+	[ $(($(interrupts 7) - before)) -ge 16 ]
+}
+
+# Its line is already high, so no edge can come until the port has been read.
+mid_exchange() {
+	portcard 0 dirty=1 && card_is 0 line=1 && drive io=0x300 irq=7 &&
+		device_is 0 capture=irq && card_is 0 reply_irq=0 && keeps_time 0 && gives_position 0
+}
+
+noisy_line() {
+	drive io=0x300 irq=7 && portcard 0 foreign_irq_hz=47 && keeps_time 0
+}
+
+foreign_device() {
+	portcard 0 foreign=1 && refused '0x300 is not a GPSISA or GPSPCI card' io=0x300 irq=7
+}
+
+second_card_missing() {
+	! drive io=0x300,0x280 irq=7 && logged 'no card at I/O port 0x280' && nothing_claimed &&
+		is_masked 0
+}
+
+# bad_parameter NAME PARAMETER...: it is refused by name, and no card is touched.
+bad_parameter() {
+	writes=$(portcard 0 '?writes')
+	refused "$@" && card_is 0 "writes=$writes"
+}
+
+client_32() {
+	portcard 0 temperature=-12 latitude=-20312345 longitude=90726543 altitude_dm=-4305 \
+		speed=1851 course=359 digit_delay_ms=300 time=2200000000 || return
+	drive io=0x300 irq=7 && wait_for 10 state_is 0 locked &&
+		client32 /dev/gpsisa0 >/run/values || return
+	# The time comes last, and is compared first, before the second is over.
+	for value in $(tac /run/values | awk '!seen[$0]++'); do
+		card_is 0 "$value" || return
+	done
+	same "$(sort -u /run/values | wc -l)" 21
+}
+
+client_32_sets_time() {
+	portcard 0 reference=rtc && drive io=0x300 irq=7 && wait_for 10 state_is 0 rtc &&
+		client32 /dev/gpsisa0 4102444799 && card_is 0 uploads=1 upload_utc=4102444799
+}
+
+port_case "an ISA card on an edge IRQ and a PCI card together" example_3
+port_case "removal masks the card and frees its port and IRQ" remove_masks
+port_case "ISA cards are numbered in the order of io=" numbering
+port_case "an ISA card with no IRQ" no_irq
+port_case "an ISA card with the wrong IRQ" wrong_irq
+port_case "an ISA card whose IRQ is taken" busy_irq
+port_case "capture=poll on a card with an IRQ" polled_capture
+port_case "reply_irq=1 on an edge IRQ" reply_interrupts
+port_case "an ISA card left mid-exchange" mid_exchange
+port_case "noise on an edge IRQ makes no pulse" noisy_line
+port_case "an empty address" refused 'no card at I/O port 0x280 .*check io=' io=0x280 irq=7
+port_case "a foreign device" foreign_device
+port_case "a busy port" refused 'I/O port 0x3f8 is in use' io=0x3f8 irq=7
+port_case "one missing card of two fails the load" second_card_missing
+port_case "bad parameter: a port past 0xffff" bad_parameter io io=0x10300
+port_case "bad parameter: port 0" bad_parameter io io=0
+port_case "bad parameter: one port twice" bad_parameter 0x300 io=0x300,0x300
+port_case "bad parameter: a port that is no number" bad_parameter io io=port
+port_case "bad parameter: more IRQs than ports" bad_parameter irq io=0x300 irq=7,6
+port_case "bad parameter: a negative IRQ" bad_parameter irq io=0x300 irq=-7
+port_case "bad parameter: capture" bad_parameter capture io=0x300 capture=guess
+port_case "bad parameter: pci_id" bad_parameter pci_id io=0x300 pci_id=1234
+port_case "bad parameter: pci_bar" bad_parameter pci_bar io=0x300 pci_bar=6
+port_case "bad parameter: timeout_ms" bad_parameter timeout_ms io=0x300 timeout_ms=0
+port_case "bad parameter: date_floor" bad_parameter date_floor io=0x300 date_floor=2026-02-30
+port_case "a 32-bit client gets every record and event, after 2038" client_32
+port_case "a 32-bit client sets the time" client_32_sets_time
