@@ -1,0 +1,108 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# vm: --icount
+# gpsisactl doctor: the causes that it names, its measurements, and its report.
+# shellcheck source=tests/tool/guest.sh
+. /tests/tool/guest.sh
+
+# blames TOPIC PATTERN...: that is the first failure, and a next step follows it.
+blames() {
+	exits 1 gpsisactl doctor && grep -m 1 -A 1 '^FAIL' out >first &&
+		grep -q "^FAIL  $1 " first && grep -q -e '-> ' first && shift && says "$@"
+}
+
+# broken STATE SIM_CONFIG TOPIC PATTERN...
+broken() {
+	fresh "$1" "$2" && shift 2 && blames "$@"
+}
+
+# measured TOPIC FIELD: a word of that line, counted from the verdict.
+measured() {
+	awk -v field="$2" "/^ok +$1 / { print \$field }" out
+}
+
+wrong_address() {
+	! insmod /modules/gpsisa.ko io=0x300 && blames address 0x300 'wrong address.*io='
+}
+
+healthy() {
+	fresh locked && exits 0 gpsisactl doctor && never_says '^(FAIL|skip)' &&
+		says '^ok +signature +GPSISA, from command 0x9D' '^ok +state +locked' \
+			'^ok +reply time +[0-9.]+ us' '^warn +daemon' &&
+		between 100 "$(measured reply 4)" 150 && between 0 "$(measured digits 5)" 1
+}
+
+old_failure() {
+	unload && blames module 'not loaded'
+}
+
+no_permission() {
+	fresh locked && exits 1 as_nobody gpsisactl doctor &&
+		says '^FAIL +permissions' 'run as root'
+}
+
+read_only() {
+	chmod 644 /dev/gpsisa0 && exits 0 as_nobody gpsisactl doctor --report /tmp/unprivileged &&
+		says '^warn +permissions' '^skip +digits.*root' '^No byte trace'
+}
+
+dead_card() {
+	fresh locked && sim 0 dead=1 && wait_for 10 state_is 0 fault && blames card 'no longer answers'
+}
+
+# Latency that is even over 200 us has a standard deviation of 58 us.
+measures() {
+	fresh locked signature_cmd=0x9e,reply_us=2000,digit_delay_ms=430,rollovers=2 &&
+		sim 0 irq_latency_min_ns=0 irq_latency_max_ns=200000 && exits 0 gpsisactl doctor &&
+		says 'from command 0x9E' '2 x 1024 weeks' 'reply time +[0-9.]+ ms' 'jitter [0-9.]+ us' &&
+		between 2 "$(measured reply 4)" 2.5 && between 20 "$(measured pulses 4)" 100 &&
+		between 400 "$(measured digits 5)" 430 && between 430 "$(measured digits 7)" 460
+}
+
+report() {
+	fresh locked && exits 0 gpsisactl doctor --report && cp gpsisa-report-*.txt out &&
+		says '^ok +state +locked' '^timeout_ms=50' '^pulses=[1-9]' 'gpsisa.*firmware 1.3' \
+			' pulse ' 'port write=0x93' 'port write=0x94' 'port read=0xc' &&
+		never_says '38\.78|90\.50|3847\.|9030\.|163\.4|23270500|54301166|PRN' &&
+		[ -z "$(ls /sys/kernel/tracing/instances)" ]
+}
+
+# No nibble is shown from a private record's command to the next record's.
+trace_is_private() {
+	awk '$3 ~ /^write=0x9/ { private = $3 ~ /0x9[3-7]/ }
+		$3 ~ /^write/ { offset = $3 ~ /0x[ef]/ }
+		private && offset && $3 ~ /^read/ { seen++; if ($3 != "read=hidden") { print; bad = 1 } }
+		END { exit bad || seen < 80 }' out
+}
+
+noisy_report() {
+	sim 0 flip_ppm=10000 drop_ppm=3000 repeat_ppm=3000 error_ppm=3000 || return
+	gpsisactl doctor --report noisy
+	cp noisy out && trace_is_private
+}
+
+report_without_driver() {
+	unload && exits 1 gpsisactl doctor --report bare && cp bare out && says '^FAIL +module' &&
+		exits 1 gpsisactl doctor --report bare && says 'File exists'
+}
+
+check 'no module' blames module 'not loaded' modprobe
+check 'wrong address' wrong_address
+check 'a healthy card passes' healthy
+check 'a failed probe is forgotten after a good one' old_failure
+check 'no permission' no_permission
+check 'a user who may only read' read_only
+check 'dead card' dead_card
+check 'wrong IRQ' broken locked irq=wrong irq 'wrong IRQ.*irq='
+check 'no antenna' broken acquiring antenna=0 antenna 'antenna is connected'
+check 'too few satellites' broken acquiring fix=0,quality=0 antenna 'more sky'
+check 'RTC reference' broken rtc reference=rtc reference 'on its RTC' trust_rtc
+check 'no reference' broken no_reference reference=none reference 'neither GPS nor RTC'
+check 'failed self-test' broken fault status=0x6f receiver oscillator
+check 'no pulses' broken acquiring pulses=0 pulses 'sends none'
+check 'stale leap count' broken acquiring stale_leap=13 state 'leap count' '13 minutes'
+check "its measurements match the simulator's settings" measures
+check 'the report has the facts and no position' report
+check 'its trace hides the private records' trace_is_private
+check 'so does the trace of a noisy bus' noisy_report
+check 'a report needs no driver, and replaces no file' report_without_driver

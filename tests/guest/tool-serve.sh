@@ -1,0 +1,163 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# vm: --icount
+# gpsisactl serve: what it gives, what it withholds, and what it survives.
+# shellcheck source=tests/tool/guest.sh
+. /tests/tool/guest.sh
+
+MONTH_END=1801440000	# 2027-02-01T00:00:00Z
+
+serve() {
+	gpsisactl serve --shm 0 "$@" 2>>log &
+	server=$!
+}
+
+# A new sample comes within 2 s, for the true second.
+sampled() {
+	shmpeek 0 >/dev/null 2>&1
+	wait_for 2 exits 0 shmpeek 0 && read -r second offset precision <out &&
+		is_true_second "$second"
+}
+
+no_samples() {
+	sleep 1.1
+	for _ in 1 2 3 4 5 6; do
+		exits 1 shmpeek 0 && sleep 0.5 || return
+	done
+}
+
+# The next sentences from the terminal.
+listen() {
+	exits 0 timeout 5 head -n 14 nmea
+}
+
+# The first ZDA in "out" is recent.
+zda_is_true() {
+	is_true_second "$(posix_time "$(awk -F, '/ZDA/ { print $5 "-" $4 "-" $3 "T" \
+		substr($2, 1, 2) ":" substr($2, 3, 2) ":" substr($2, 5, 2); exit }' out)")" 3
+}
+
+starts_early() {
+	serve --nmea /tmp/nmea
+	sleep 2
+	load && wait_for 10 state_is 0 locked && sampled && between -20000 "$offset" 20000 &&
+		between -30 "$precision" -13
+}
+
+sentences() {
+	listen && zda_is_true &&
+		says '^.GPRMC,[0-9]{6},A,3847.0500,N,09030.1166,W,' '^.GPGGA,.*,1,07,,163.4,M,' \
+			'^.GPGSA,,3,' '^.GPGSV,3,1,09,02,,,44,05,,,47,'
+}
+
+private() {
+	exits 1 as_nobody cat /tmp/nmea && says 'Permission denied' &&
+		exits 2 as_nobody shmpeek 0 && says 'Permission denied'
+}
+
+follows_step() {
+	date -s "@$(($(date +%s) + 7200))" && sampled && between -7201e9 "$offset" -7199e9
+}
+
+stalled_terminal() {
+	{
+		sleep 300 && sampled && exits 0 timeout 5 head -n 7 && zda_is_true
+	} <nmea
+}
+
+path_in_use() {
+	exits 1 gpsisactl serve --nmea /tmp/nmea && says 'in use' && listen
+}
+
+no_clobber() {
+	echo precious >file && ln -s file link && ln -s nowhere dangling || return
+	for path in file link dangling /tmp; do
+		exits 1 gpsisactl serve --nmea "$path" && says 'is not our link' || return
+	done
+	[ "$(cat link)" = precious ] && [ "$(readlink dangling)" = nowhere ]
+}
+
+holdover() {
+	sampled || return
+	set -- "$precision"
+	echo 60 >/sys/class/gpsisa/gpsisa0/holdover_limit && sim 0 antenna=0 pulses=0 &&
+		sleep 45 && state_is 0 holdover && sampled && [ "$precision" -gt "$1" ] &&
+		listen && zda_is_true && says '^.GPRMC,[0-9]{6},V,,,,,' && never_says 3847
+}
+
+# withheld STATE SETTING...
+withheld() {
+	withheld_state=$1
+	shift
+	sim 0 "$@" && wait_for 30 state_is 0 "$withheld_state" && no_samples && listen &&
+		says '^.GPRMC,,V,' '^.GPZDA,,,,,,' && never_says '^.GP(RMC|GGA|ZDA),[0-9]'
+}
+
+reload() {
+	unload && no_samples && exits 143 timeout 2 cat nmea && never_says GP &&
+		fresh locked && sleep 1 && sampled && listen && zda_is_true
+}
+
+leap_second() {
+	fresh locked "time=$((MONTH_END - 20)),leap_at=$MONTH_END" || return
+	timeout 30 cat nmea >heard &
+	for _ in $(seq 60); do
+		shmpeek 0 2>/dev/null
+		sleep 0.5
+	done >samples
+	wait $!
+	cat samples
+	exits 0 grep ZDA heard && says ,235957, ,000008, && never_says ',(235959|235960|000000),' &&
+		awk -v end="$MONTH_END" '
+			NR == 1 { first = $2 }
+			{ error = $2 - first + ($1 >= end) * 1e9; after += $1 >= end }
+			$1 == end - 1 || $1 == end || error > 1e6 || error < -1e6 { bad = 1 }
+			END { exit bad || !after }' samples
+}
+
+paused() {
+	kill -STOP "$server" && sleep 10 && kill -CONT "$server" && sleep 0.1 && listen &&
+		zda_is_true && sampled
+}
+
+stale_link() {
+	kill -KILL "$server"
+	wait "$server"
+	[ -L nmea ] && serve --nmea /tmp/nmea && sleep 1 && listen && zda_is_true
+}
+
+tidies_up() {
+	stop "$server" && [ ! -L nmea ] && exits 1 shmpeek 0
+}
+
+# A pipe holds 64 KiB, about three minutes of sentences.
+stalled_pipe() {
+	mkfifo pipe && exec 3<>pipe || return
+	serve --nmea - >pipe 3<&-
+	sleep 300
+	sampled && exec 3<&- && sleep 2 && sampled && stop "$server"
+}
+
+standard_output() {
+	exits 0 timeout 10 sh -c 'gpsisactl serve --nmea - | head -n 7' && zda_is_true
+}
+
+check 'serve waits for a card, then feeds shared memory' starts_early
+check 'NMEA agrees with the card' sentences
+check 'other users get neither the position nor the segment' private
+check 'a step of the system clock shows in the samples' follows_step
+check 'a stalled reader holds nothing up, and then gets fresh time' stalled_terminal
+check "a second server leaves the first one's link alone" path_in_use
+check 'no other file is replaced' no_clobber
+check 'holdover is served, with a growing error and no position' holdover
+check 'time is withheld after holdover' withheld acquiring antenna=0
+check "the RTC's time is withheld" withheld rtc antenna=1 pulses=1 reference=rtc
+check "a dead card's time is withheld" withheld fault dead=1
+check 'serve outlives a reload of the driver' reload
+check 'the seconds round a leap are withheld, and none is wrong' leap_second
+check 'nothing stale follows a pause' paused
+check "a killed server's link is replaced" stale_link
+check 'on SIGTERM it removes its link and its sample' tidies_up
+check 'a full or closed pipe does not stop shared memory' stalled_pipe
+check 'NMEA on standard output ends with its reader' standard_output
+unload
