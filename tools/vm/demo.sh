@@ -20,12 +20,9 @@ demo() {
 		show insmod /modules/gpsisa.ko &&
 		wait_for 30 state_is 0 locked || return
 
-	# The poll is short so that the demonstration is.
-	cat >/etc/chrony.conf <<-EOF
-		refclock PHC /dev/ptp0 tai refid GPS poll 0 dpoll -2
-		leapsectz right/UTC
-		makestep 1 3
-	EOF
+	# The guest has no udev to make the link. The lines are the manual's own.
+	ln -s ptp0 /dev/ptp-gpsisa0
+	grep -E '^(refclock PHC|leapsectz|makestep) ' /Documentation/time-daemons.md >/etc/chrony.conf
 	chronyd -u root -f /etc/chrony.conf &&
 		show gpsisactl status &&
 		show gpsisactl watch --count 3 &&
