@@ -34,5 +34,6 @@ endif
 GCOV_PROFILE := $(GPSISA_GCOV)
 
 obj-$(GPSISA_SIM) += tools/sim/
-obj-$(GPSISA_KUNIT) += tests/kunit/
-obj-$(GPSISA_BENCH) += tests/bench/
+
+# Cleaning would enter even an obj- directory, and DKMS's copy of the source has no tests.
+obj-m += $(if $(GPSISA_KUNIT),tests/kunit/) $(if $(GPSISA_BENCH),tests/bench/)

@@ -51,12 +51,33 @@ struct gpsisa_stamp {
 	s64 raw_ns;
 };
 
+/* From 7.2 on, snapshots and cross-timestamps can be of other clocks than CLOCK_REALTIME. */
 static inline struct gpsisa_stamp gpsisa_stamp_now(void)
 {
 	struct system_time_snapshot now;
 
+#if LINUX_VERSION_CODE < KERNEL_VERSION(7, 2, 0)
 	ktime_get_snapshot(&now);
 	return (struct gpsisa_stamp){ .real_ns = now.real, .raw_ns = now.raw };
+#else
+	ktime_get_snapshot_id(CLOCK_REALTIME, &now);
+	return (struct gpsisa_stamp){ .real_ns = now.systime, .raw_ns = now.monoraw };
+#endif
+}
+
+/* Fills in the system's half of a cross-timestamp. */
+static inline int gpsisa_stamp_cross(struct system_device_crosststamp *cross,
+				     const struct gpsisa_stamp *stamp)
+{
+#if LINUX_VERSION_CODE < KERNEL_VERSION(7, 2, 0)
+	cross->sys_realtime = stamp->real_ns;
+#else
+	if (cross->clock_id != CLOCK_REALTIME)
+		return -EOPNOTSUPP;
+	cross->sys_systime = stamp->real_ns;
+#endif
+	cross->sys_monoraw = stamp->raw_ns;
+	return 0;
 }
 
 #endif

@@ -47,9 +47,7 @@ static int gpsisa_ptp_getcrosststamp(struct ptp_clock_info *info,
 	if (ret)
 		return ret;
 	cross->device = timespec64_to_ktime(tai);
-	cross->sys_realtime = now.real_ns;
-	cross->sys_monoraw = now.raw_ns;
-	return 0;
+	return gpsisa_stamp_cross(cross, &now);
 }
 
 static int gpsisa_ptp_adjfine(struct ptp_clock_info *info, long scaled_ppm)
