@@ -22,9 +22,9 @@ tools:
 	$(MAKE) -C tools/gpsisactl O=$(CURDIR)/tools/gpsisactl
 
 demo: ## boot a guest with a simulated card, and lock chrony to it
-	@$(DEMO) sh /tools/vm/demo.sh
+	@$(DEMO) --icount sh /tools/vm/demo.sh
 
-shell: ## the same, and stay in the guest
+shell: ## the same in real time, and stay in the guest
 	@$(DEMO) --interactive sh /tools/vm/demo.sh shell
 
 test: ## the linters and every suite, or those in SUITES
