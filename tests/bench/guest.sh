@@ -15,7 +15,8 @@ choose_model() {
 	1) reply_us=100 min_ns=5000 max_ns=50000 ;;
 	2) reply_us=1000 min_ns=1000 max_ns=5000 ;;
 	esac
-	outliers="outlier_ppm=5000 outlier_ns=500000"
+	outlier_ppm=5000
+	outliers="outlier_ppm=$outlier_ppm outlier_ns=500000"
 	card="access_ns=1000 reply_us=$reply_us host_ppb=50000 wander_ppb=200 wander_period_s=3600"
 	for key in latency_min_ns=$min_ns latency_max_ns=$max_ns $outliers; do
 		card="$card irq_$key"
@@ -69,6 +70,8 @@ under_chrony() {
 
 totals() {
 	cat /sys/kernel/debug/bench_timers
+	echo "latency_ns $(((min_ns + max_ns) / 2))"
+	echo "outlier_ppm $outlier_ppm"
 	echo "seconds $(($(sim_truth 0 pulse_tai) - first_tai))"
 	echo "busy_at_pulse $(($(sim_truth 0 busy_at_pulse) - busy_at_lock))"
 }

@@ -72,7 +72,7 @@ void measure_allocations(int pulses)
 }
 
 /* Calls @use for each path that matches, and returns how many there are. */
-static size_t for_each_path(const char *pattern, void (*use)(const char *path))
+static size_t on_paths(const char *pattern, void (*use)(const char *path))
 {
 	size_t count;
 	glob_t paths;
@@ -116,7 +116,7 @@ static struct memory memory_in_use(void)
 	/* Let deferred frees happen. The objects in a CPU's own slabs all count as in use. */
 	set("/proc/sys/vm/drop_caches", "2");
 	sleep_ns(5 * SECOND);
-	for_each_path("/sys/kernel/slab/*/shrink", shrink);
+	on_paths("/sys/kernel/slab/*/shrink", shrink);
 
 	for (line = text_of(slabinfo); line; line = strchr(line + 1, '\n'))
 		if (sscanf(line, "%*s %lld %*d %lld", &objects, &size) == 2)
@@ -134,10 +134,10 @@ void measure_memory(int files)
 	struct memory unbound, bound;
 	double count;
 
-	for_each_path(cards, unbind_card);
+	on_paths(cards, unbind_card);
 	memory_in_use();
 	unbound = memory_in_use();
-	count = for_each_path(cards, bind_card);
+	count = on_paths(cards, bind_card);
 	bound = memory_in_use();
 	figure("card_slab", (bound.slab - unbound.slab) / count);
 	figure("card_stack", (bound.stacks - unbound.stacks) / count);
