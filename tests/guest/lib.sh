@@ -72,3 +72,9 @@ unload() {
 		[ ! -d "/sys/module/$unload_module" ] || rmmod "$unload_module" || return
 	done
 }
+
+# For the debug kernel. It reports what has been unreferenced in two scans, and is 5 s old.
+no_leaks() {
+	echo scan >/sys/kernel/debug/kmemleak && sleep 6 && echo scan >/sys/kernel/debug/kmemleak &&
+		! grep . /sys/kernel/debug/kmemleak
+}

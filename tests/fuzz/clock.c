@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The input is a series of seconds, each with a mishap. In an honest world no
+ * lie is told twice in a row, and the clock must never trust a wrong second. In
+ * the other kind anything goes, and it must only stay within defined behaviour.
+ */
+
+#include "clock/trust.h"
+
+/* 40 s before the end of a month, where the logic for leap seconds wakes. */
+#define FIRST_UTC	(1924992000LL - 40)
+#define TAI_MINUS_UTC	37
+#define HOST_SECOND_NS	(NSEC_PER_SEC - 80000)
+
+enum { NONE, NO_PULSE, LATE_PULSE, STRAY, NO_READING, WILD, WILD_COUNT, NO_FIX, SILENT, GAP, KINDS };
+
+struct world {
+	struct gpsisa_trust trust;
+	bool honest;
+	bool lied;		/* in the latest reading */
+	bool strayed;		/* in the latest second */
+	s64 second;
+};
+
+static s64 edge(const struct world *world)
+{
+	return (world->second + 1) * HOST_SECOND_NS;
+}
+
+static void review(struct world *world, s64 into_ns)
+{
+	struct gpsisa_time time = { .raw_ns = edge(world) + into_ns };
+	s64 error_ns;
+
+	gpsisa_trust_review(&world->trust, time.raw_ns);
+	gpsisa_trust_time(&world->trust, &time);
+	assert(time.nsec < NSEC_PER_SEC);
+	if (!world->honest || !(time.flags & GPSISA_TIME_TRUSTED))
+		return;
+
+	error_ns = (time.tai_sec - TAI_MINUS_UTC - FIRST_UTC - world->second) * NSEC_PER_SEC +
+		   time.nsec - into_ns;
+	assert(abs(error_ns) < GPSISA_TOLERANCE_NS + (s64)time.error_ns);
+	assert(!GPSISA_UTC_IS_GOOD(time.flags) || time.tai_sec - time.utc_sec == TAI_MINUS_UTC);
+}
+
+static void pulse(struct world *world, s64 into_ns, u8 how)
+{
+	struct gpsisa_pulse pulse = {
+		.raw_ns = edge(world) + into_ns, .grade = how & 3, .doubtful = how & 4,
+		.width_ns = (how & 3) == GPSISA_GRADE_COARSE ? NSEC_PER_MSEC : 2000,
+	};
+
+	gpsisa_trust_pulse(&world->trust, &pulse, pulse.raw_ns);
+	review(world, into_ns);
+}
+
+static void reading(struct world *world, int kind, int8_t amount)
+{
+	struct gpsisa_reading shown = { .utc = FIRST_UTC + world->second, .leap = 18 };
+	s64 late_ns = edge(world) + 800 * NSEC_PER_MSEC;
+
+	world->lied = (kind == WILD || kind == WILD_COUNT) && !(world->honest && world->lied);
+	if (world->lied && kind == WILD_COUNT)
+		shown.leap += amount % 3;
+	if (world->lied && (kind == WILD || amount & 4))
+		shown.utc -= kind == WILD ? amount : amount % 3;
+	gpsisa_trust_reading(&world->trust, &shown, late_ns, late_ns);
+	review(world, 800 * NSEC_PER_MSEC);
+}
+
+static void one_second(struct world *world, int kind, u8 how, u8 amount)
+{
+	struct gpsisa_health health = {
+		.silent = kind == SILENT, .reference = GPSISA_REFERENCE_GPS, .status = 0x7f,
+		.fix = { .type = kind == NO_FIX ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS },
+	};
+
+	world->second += kind == GAP ? 1 + amount * amount : 1;
+	if (kind != NO_PULSE && kind != SILENT && (kind != STRAY || !(how & 8)))
+		pulse(world, kind == LATE_PULSE ? amount * amount * 200 : amount * 100, how);
+
+	health.fix_ns = edge(world) + 20 * NSEC_PER_MSEC;
+	health.status_ns = health.fix_ns;
+	gpsisa_trust_health(&world->trust, &health);
+	review(world, 20 * NSEC_PER_MSEC);
+
+	world->strayed = kind == STRAY && !(world->honest && world->strayed);
+	if (world->strayed)
+		pulse(world, (21 + 3 * amount) * NSEC_PER_MSEC, how);
+	if (kind != NO_READING && kind != SILENT)
+		reading(world, kind, amount);
+}
+
+int fuzz_one(const u8 *data, size_t size)
+{
+	struct world world = { .trust.policy = { GPSISA_HOLDOVER_MAX, 18 }, .honest = size & 1 };
+
+	for (; size >= 2; data += 2, size -= 2)
+		one_second(&world, (data[0] >> 4) % KINDS, data[0] ^ GPSISA_GRADE_IRQ, data[1]);
+	return 0;
+}

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Stands in for the kernel's headers, so that the driver's pure parts build as a program. */
+#ifndef FUZZ_KERNEL_H
+#define FUZZ_KERNEL_H
+
+#include <assert.h>
+#include <errno.h>
+#include <linux/types.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+typedef __u8 u8;
+typedef __u16 u16;
+typedef __u32 u32;
+typedef __u64 u64;
+typedef __s32 s32;
+typedef __s64 s64;
+typedef __s64 time64_t;
+
+#define U16_MAX		UINT16_MAX
+#define S32_MAX		INT32_MAX
+#define MSEC_PER_SEC	1000L
+#define NSEC_PER_USEC	1000L
+#define NSEC_PER_MSEC	1000000L
+#define NSEC_PER_SEC	1000000000L
+
+#define min_t(type, a, b)	((type)min((type)(a), (type)(b)))
+#define max_t(type, a, b)	((type)max((type)(a), (type)(b)))
+#define clamp_t(type, x, low, high) ((type)clamp((type)(x), low, high))
+#define abs(x)			llabs(x)
+
+static inline s64 min(s64 a, s64 b)
+{
+	return a < b ? a : b;
+}
+
+static inline s64 max(s64 a, s64 b)
+{
+	return a > b ? a : b;
+}
+
+static inline s64 clamp(s64 value, s64 low, s64 high)
+{
+	return min(max(value, low), high);
+}
+
+static inline s64 div_s64(s64 dividend, s32 divisor)
+{
+	return dividend / divisor;
+}
+
+static inline unsigned long int_sqrt(unsigned long value)
+{
+	return sqrt(value);
+}
+
+static inline void time64_to_tm(time64_t utc, int offset, struct tm *tm)
+{
+	time_t seconds = utc + offset;
+
+	gmtime_r(&seconds, tm);
+}
+
+static inline time64_t mktime64(int year, int month, int day, int hour, int minute, int second)
+{
+	return timegm(&(struct tm){ second, minute, hour, day, month - 1, year - 1900 });
+}
+
+/* libFuzzer's entry point, under a name in the kernel's style. */
+int fuzz_one(const u8 *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
+
+#endif

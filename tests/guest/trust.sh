@@ -1,0 +1,5 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# vm: --icount
+# No wrong second is given as trusted.
+exec driver-test trust leap

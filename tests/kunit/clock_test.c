@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The clock's logic on made-up seconds, for what takes too long with a card. */
+
+#include "clock/trust.h"
+#include "rig.h"
+
+#define FIRST_UTC	2000000000LL
+#define HOST_SECOND_NS	(NSEC_PER_SEC + 50000)
+
+struct world {
+	struct gpsisa_trust trust;
+	s64 edge_ns;
+	struct gpsisa_reading shown;
+	bool no_fix;
+	bool no_pulse;
+	s32 latency_ns;
+};
+
+static void tick(struct world *world)
+{
+	struct gpsisa_health health = {
+		.reference = GPSISA_REFERENCE_GPS, .status = 0x7f,
+		.fix = { .type = world->no_fix ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS },
+	};
+	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_IRQ, .bits = GPSISA_MASK_SECOND };
+	struct gpsisa_trust *trust = &world->trust;
+	s64 late_ns;
+
+	world->edge_ns += HOST_SECOND_NS;
+	world->shown.utc++;
+	pulse.raw_ns = world->edge_ns + world->latency_ns;
+	late_ns = world->edge_ns + 800 * NSEC_PER_MSEC;
+	health.fix_ns = pulse.raw_ns;
+	health.status_ns = pulse.raw_ns;
+
+	gpsisa_trust_health(trust, &health);
+	if (!world->no_pulse)
+		gpsisa_trust_pulse(trust, &pulse, pulse.raw_ns);
+	gpsisa_trust_review(trust, pulse.raw_ns);
+	gpsisa_trust_reading(trust, &world->shown, late_ns, late_ns);
+	gpsisa_trust_review(trust, late_ns);
+}
+
+static struct gpsisa_time time_at(const struct world *world, s64 into_ns)
+{
+	struct gpsisa_time time = { .raw_ns = world->edge_ns + into_ns };
+
+	gpsisa_trust_time(&world->trust, &time);
+	return time;
+}
+
+static struct world *locked_world(struct kunit *test)
+{
+	struct world *world = kunit_kzalloc(test, sizeof(*world), GFP_KERNEL);
+	int i;
+
+	KUNIT_ASSERT_NOT_NULL(test, world);
+	world->trust.policy = (struct gpsisa_policy){ .holdover_limit = 300, .min_leap = 18 };
+	world->shown = (struct gpsisa_reading){ .utc = FIRST_UTC, .leap = 18 };
+	for (i = 0; i < 3; i++) {
+		KUNIT_ASSERT_FALSE(test, time_at(world, NSEC_PER_SEC).flags & GPSISA_TIME_TRUSTED);
+		tick(world);
+	}
+	KUNIT_ASSERT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+	return world;
+}
+
+/* Nine tenths into the second. */
+static void assert_right(struct kunit *test, const struct world *world)
+{
+	struct gpsisa_time time = time_at(world, HOST_SECOND_NS / 10 * 9);
+	s64 error_ns = (time.utc_sec - world->shown.utc) * NSEC_PER_SEC + time.nsec - 900000000;
+
+	KUNIT_ASSERT_TRUE(test, GPSISA_UTC_IS_GOOD(time.flags));
+	KUNIT_ASSERT_LE(test, abs(error_ns), time.error_ns);
+}
+
+static void a_day_of_holdover(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	int i;
+
+	world->trust.policy.holdover_limit = GPSISA_HOLDOVER_MAX;
+	for (i = 0; i < 200; i++) {
+		world->latency_ns = rig_random(test->priv, 5000, 50000);
+		tick(world);
+		assert_right(test, world);
+	}
+	world->no_pulse = true;
+	for (i = 0; i < GPSISA_HOLDOVER_MAX; i++) {
+		tick(world);
+		if (i % 1000 == 0)
+			assert_right(test, world);
+	}
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
+}
+
+static void trust_lapses_unreviewed(struct kunit *test)
+{
+	struct gpsisa_time time = time_at(locked_world(test), 10LL * NSEC_PER_SEC);
+
+	KUNIT_EXPECT_FALSE(test, time.flags & GPSISA_TIME_TRUSTED);
+	KUNIT_EXPECT_EQ(test, time.state, GPSISA_STATE_ACQUIRING);
+}
+
+static void early_reading_names_nothing(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	struct gpsisa_trust *trust = &world->trust;
+	s64 edge_ns = world->edge_ns;
+
+	KUNIT_EXPECT_FALSE(test, gpsisa_trust_reading(trust, &world->shown, edge_ns + 700000000,
+						      edge_ns + 800000000));
+	KUNIT_EXPECT_FALSE(test, gpsisa_trust_reading(trust, &world->shown, edge_ns + 900000000,
+						      edge_ns + 1100000000));
+}
+
+/* A receiver that started with an old almanac corrects its count, and its UTC with it. */
+static void new_count_keeps_tai(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	s64 tai = time_at(world, 0).tai_sec;
+
+	world->shown.leap++;
+	world->shown.utc--;
+	tick(world);
+	KUNIT_EXPECT_TRUE(test, time_at(world, 0).flags & GPSISA_TIME_UTC_UNSURE);
+	tick(world);
+	assert_right(test, world);
+	KUNIT_EXPECT_EQ(test, time_at(world, 0).tai_sec, tai + 2);
+}
+
+static void time_never_goes_back(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	struct gpsisa_time before, after;
+	int i;
+
+	for (i = 0; i < 500; i++) {
+		world->latency_ns = rig_random(test->priv, 0, i % 100 < 50 ? 50000 : 900000);
+		before = time_at(world, HOST_SECOND_NS + world->latency_ns);
+		tick(world);
+		after = time_at(world, world->latency_ns + 1000);
+		KUNIT_ASSERT_GT(test, (after.tai_sec - before.tai_sec) * NSEC_PER_SEC + after.nsec,
+				(s64)before.nsec);
+	}
+}
+
+static void no_holdover_without_a_limit(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+
+	world->trust.policy.holdover_limit = 0;
+	world->no_fix = true;
+	tick(world);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE(a_day_of_holdover),
+	KUNIT_CASE(trust_lapses_unreviewed),
+	KUNIT_CASE(early_reading_names_nothing),
+	KUNIT_CASE(new_count_keeps_tai),
+	KUNIT_CASE(time_never_goes_back),
+	KUNIT_CASE(no_holdover_without_a_limit),
+	{}
+};
+
+static struct kunit_suite clock_suite = {
+	.name = "gpsisa-clock", .init = rig_init, .exit = rig_exit, .test_cases = cases,
+};
+
+kunit_test_suite(clock_suite);

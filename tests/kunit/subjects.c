@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The parts under test are built in, so that gpsisa.ko exports nothing for the tests' sake. */
+
+#include <linux/module.h>
+
+#include "gpsisa_record.c"
+#include "gpsisa_proto.c"
+#include "clock/filter.c"
+#include "clock/label.c"
+#include "clock/trust.c"
+#include "bus/port.c"
+
+MODULE_DESCRIPTION("KUnit tests of the gpsisa driver");
+MODULE_LICENSE("GPL");
