@@ -91,7 +91,6 @@ static void pci_card_shutdown(struct pci_dev *pdev)
 
 static struct pci_driver card_driver = {
 	.name = KBUILD_MODNAME,
-	.id_table = ids,
 	.probe = pci_card_probe,
 	.remove = pci_card_remove,
 	.shutdown = pci_card_shutdown,
@@ -100,6 +99,8 @@ static struct pci_driver card_driver = {
 
 int __init gpsisa_pci_register(void)
 {
+	/* The PCI core refuses every new_id for a driver whose table is there but empty. */
+	card_driver.id_table = pci_id ? ids : NULL;
 	if (pci_id && !pci_dev_present(ids))
 		pr_warn("no PCI device has the ID %s; see lspci -nn\n", pci_id);
 	return pci_register_driver(&card_driver);

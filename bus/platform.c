@@ -33,7 +33,7 @@ static int isa_results[ISA_CARDS];
 
 int __init gpsisa_isa_check(void)
 {
-	unsigned int i;
+	unsigned int i, other;
 
 	if (irq_count > io_count) {
 		pr_err("irq= lists more cards than io=\n");
@@ -43,6 +43,12 @@ int __init gpsisa_isa_check(void)
 		if (io[i] < ISA_FIRST_PORT || io[i] > ISA_LAST_PORT) {
 			pr_err("io=0x%x: use 0x%x to 0x%x\n", io[i], ISA_FIRST_PORT, ISA_LAST_PORT);
 			return -EINVAL;
+		}
+		for (other = 0; other < i; other++) {
+			if (io[other] == io[i]) {
+				pr_err("io= lists 0x%x twice\n", io[i]);
+				return -EINVAL;
+			}
 		}
 		if (irq[i] > ISA_LAST_IRQ) {
 			pr_err("irq=%u: use 1 to %u, or 0 for none\n", irq[i], ISA_LAST_IRQ);
