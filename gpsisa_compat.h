@@ -9,11 +9,14 @@
 #include <linux/timekeeping.h>
 #include <linux/version.h>
 
+/* Whether the kernel is older than major.minor. */
+#define GPSISA_BEFORE(major, minor) (KERNEL_VERSION(major, minor, 0) > LINUX_VERSION_CODE)
+
 #ifndef in_hardirq
 #define in_hardirq() in_irq()
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
+#if GPSISA_BEFORE(6, 13)
 #define hrtimer_setup(timer, callback, clock, mode)	\
 	do {						\
 		struct hrtimer *__timer = (timer);	\
@@ -24,7 +27,7 @@
 #endif
 
 /* A platform driver's remove() returns nothing from 6.11 on. */
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 11, 0)
+#if GPSISA_BEFORE(6, 11)
 #define GPSISA_DEFINE_REMOVE(name, function)			\
 	static int name(struct platform_device *pdev)		\
 	{							\
@@ -39,7 +42,7 @@
 	}
 #endif
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 4, 0)
+#if GPSISA_BEFORE(6, 4)
 #define gpsisa_class_create(name) class_create(THIS_MODULE, name)
 #else
 #define gpsisa_class_create(name) class_create(name)
@@ -56,7 +59,7 @@ static inline struct gpsisa_stamp gpsisa_stamp_now(void)
 {
 	struct system_time_snapshot now;
 
-#if LINUX_VERSION_CODE < KERNEL_VERSION(7, 2, 0)
+#if GPSISA_BEFORE(7, 2)
 	ktime_get_snapshot(&now);
 	return (struct gpsisa_stamp){ .real_ns = now.real, .raw_ns = now.raw };
 #else
@@ -69,7 +72,7 @@ static inline struct gpsisa_stamp gpsisa_stamp_now(void)
 static inline int gpsisa_stamp_cross(struct system_device_crosststamp *cross,
 				     const struct gpsisa_stamp *stamp)
 {
-#if LINUX_VERSION_CODE < KERNEL_VERSION(7, 2, 0)
+#if GPSISA_BEFORE(7, 2)
 	cross->sys_realtime = stamp->real_ns;
 #else
 	if (cross->clock_id != CLOCK_REALTIME)

@@ -10,6 +10,7 @@ show() {
 	"$@"
 }
 
+# shellcheck disable=SC2317 # wait_for calls it
 chrony_is_locked() {
 	chronyc -n sources 2>/dev/null | grep -q '^#\* GPS'
 }

@@ -12,7 +12,9 @@ unset MAKEFLAGS MFLAGS MAKELEVEL
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 VM=$ROOT/tools/vm
 CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/gpsisa
-export ROOT VM CACHE
+KERNEL_WARNING='WARNING:|BUG:|Oops|Call Trace:|kernel BUG|UBSAN:|nobody cared|Kernel panic'
+KERNEL_WARNING+='|INFO: (task|rcu|trying)|kmemleak: [0-9]+ new'
+export ROOT VM CACHE KERNEL_WARNING
 
 say() {
 	echo "# $*" >&2
