@@ -8,11 +8,6 @@
 LEAP_2016=1483228800	# the midnight after a leap second that the time zone data has
 LEAP_2027=1801440000	# and after one that it has not
 
-# manual START: the line of the manual that starts so.
-manual() {
-	grep -m 1 "^$1" /Documentation/time-daemons.md
-}
-
 # start START [ARGUMENT...]: run that line in the background.
 start() {
 	start_line=$(manual "$1") || return

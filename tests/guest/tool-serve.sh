@@ -94,7 +94,7 @@ withheld() {
 }
 
 reload() {
-	unload && no_samples && exits 143 timeout 2 cat nmea && never_says GP &&
+	take_away && no_samples && exits 143 timeout 2 cat nmea && never_says GP &&
 		fresh locked && sleep 1 && sampled && listen && zda_is_true
 }
 

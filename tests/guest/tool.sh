@@ -159,7 +159,7 @@ top_shows() {
 }
 
 top_reload() {
-	(sleep 2 && unload && sleep 2 && load bus=pci) &
+	(sleep 2 && take_away && sleep 2 && load bus=pci) &
 	exits 0 ptyrun 5 10 12 "$(printf '\003')" gpsisactl top &&
 		says 'module is not loaded' GPSPCI && never_says 'Position'
 }

@@ -47,9 +47,10 @@ between() {
 		! echo "'$2' is not between $1 and $3"
 }
 
-# posix_time RFC_3339: in whole seconds.
+# posix_time RFC_3339: in whole seconds. A 32-bit date(1) ends in 2038; 28 years are 10227 days.
 posix_time() {
-	date -u -d "$(echo "$1" | cut -c 1-19 | tr T ' ')" +%s
+	set -- "$((${1%%-*} - 28))-$(echo "$1" | cut -c 6-19 | tr T ' ')"
+	echo $(($(date -u -d "$1" +%s) + 10227 * 86400))
 }
 
 # is_true_second SECONDS [AGE]: the simulator's present second, or up to AGE (1) before it.
@@ -57,11 +58,22 @@ is_true_second() {
 	between 0 $(($(sim_truth 0 utc) - $1)) "${2:-1}"
 }
 
+# manual START: the line of the manual that starts so.
+manual() {
+	grep -m 1 "^$1" /Documentation/time-daemons.md
+}
+
+# Unloads the driver even if a program has the card open.
+take_away() {
+	[ ! -e /dev/gpsisa0 ] || sh -c "$(manual 'cd -P /sys')" || return
+	wait_for 3 unload 2>/dev/null
+}
+
 # fresh STATE [SIM_CONFIG [DRIVER_PARAMETER...]]: load anew, and wait for the state.
 fresh() {
 	fresh_state=$1
 	shift
-	unload && load "$@" && wait_for 30 state_is 0 "$fresh_state"
+	take_away && load "$@" && wait_for 30 state_is 0 "$fresh_state"
 }
 
 as_nobody() {
