@@ -7,6 +7,7 @@
 
 LEAP_2016=1483228800	# the midnight after a leap second that the time zone data has
 LEAP_2027=1801440000	# and after one that it has not
+NTP_EPOCH=2208988800
 
 # start START [ARGUMENT...]: run that line in the background.
 start() {
@@ -22,8 +23,10 @@ card() {
 		ln -sf /dev/pps[0-9]* /dev/pps-gpsisa0
 }
 
+# set_clock_off SECONDS: also undoes whatever the last daemon did to the clock's rate.
 set_clock_off() {
-	date -s "@$(($(sim_truth 0 utc) + $1))"
+	adjtimex -q -t 10000 -f 0 &&
+		date -s "@$(($(sim_truth 0 utc) + $1))"
 }
 
 # The system clock minus the simulator's truth at the next pulse is within LOW and HIGH seconds.
@@ -35,6 +38,25 @@ clock_error() {
 
 clock_is_right() {
 	clock_error -0.0001 0.0001
+}
+
+# clock_through_leap MIDNIGHT STEP: judges the system clock at each pulse until 20 s after an added
+# second. It must be right before, and STEP seconds ahead after; 23:59:60 has no right value.
+clock_through_leap() {
+	clock_error -0.005 0.005 &&
+		gpsisactl watch --json --count $(($1 + 20 - $(sim_truth 0 utc))) >out &&
+		sed 's/.*"sequence": \([0-9]*\).*"system_time": \([0-9.]*\).*/\1 \2/' out |
+		awk -v midnight="$1" -v step="$2" '
+			NR == 1 { first = int($2 + 0.5) - $1 }
+			{ second = first + $1; error = $2 - second + (second > midnight) * (1 - step) }
+			second != midnight && (error > 0.005 || error < -0.005) { print; bad = 1 }
+			END { exit bad || second < midnight + 15 }'
+}
+
+# leap_card MIDNIGHT LEAP_COUNT LEAD: a card that adds a second in LEAD seconds, and a clock to match.
+leap_card() {
+	card "time=$(($1 - $3)),leap=$2,leap_at=$1" min_leap=17 date_floor=2016-01-01 &&
+		set_clock_off 0
 }
 
 start_chronyd() {
@@ -54,6 +76,15 @@ chrony_source() {
 	return 1
 }
 
+# Loads the driver at four points of the card's second, with the digits as late as they can be.
+locks_quickly() {
+	load digit_delay_ms=700 || return
+	for phase in 0.01 0.3 0.7 0.95; do
+		gpsisactl watch --count 1 && rmmod gpsisa && sleep "$phase" &&
+			insmod /modules/gpsisa.ko && wait_for 6 state_is 0 locked || return
+	done
+}
+
 pps() {
 	card && start ppstest >out && sleep 4 && kill $! && cat out && says 'found 1 source' &&
 		[ "$(grep -Ec 'assert [0-9]+\.(0000|9999)' out)" -ge 3 ]
@@ -66,7 +97,7 @@ phc() {
 }
 
 phc_read_only() {
-	phc_ctl /dev/ptp-gpsisa0 set 0 >out 2>&1
+	phc_ctl /dev/./ptp-gpsisa0 set 0 >out 2>&1
 	cat out && says 'not supported'
 }
 
@@ -74,8 +105,25 @@ phc_to_system() {
 	set_clock_off 7200 && start phc2sys && phc2sys=$! && sleep 20 && clock_is_right
 }
 
+# The card's time is now wrong, and it says so.
+falls_to_rtc() {
+	sim 0 reference=rtc rtc_offset=5000 && wait_for 5 state_is 0 rtc
+}
+
 phc2sys_ends() {
-	sim 0 reference=rtc && wait_for 10 test ! -e "/proc/$phc2sys/exe"
+	falls_to_rtc && wait_for 10 test ! -e "/proc/$phc2sys/exe" && clock_is_right
+}
+
+interfaces_silent() {
+	start phc_ctl >out 2>&1 && wait $!
+	cat out && says 'No data available' && never_says 'clock time is' || return
+	start ppstest >out 2>&1 && sleep 4 && kill $! && cat out && says 'found 1 source' &&
+		never_says 'assert [0-9]'
+}
+
+phc2sys_leap() {
+	leap_card "$LEAP_2027" 18 30 && start phc2sys && phc2sys=$! && sleep 15 &&
+		clock_through_leap "$LEAP_2027" 1 && stop "$phc2sys"
 }
 
 chrony_corrects() {
@@ -105,31 +153,41 @@ lock_returns() {
 		clock_is_right
 }
 
-# through_leap MIDNIGHT LEAP_COUNT: chronyd from 50 s before to 40 s after.
-through_leap() {
+chrony_ignores_rtc() {
+	falls_to_rtc && chrony_source '^#. GPS +0 +0 +0 ' && clock_is_right
+}
+
+# chrony_leap MIDNIGHT LEAP_COUNT STEP
+chrony_leap() {
 	stop "$chronyd"
-	card "time=$(($1 - 55)),leap=$2,leap_at=$1" min_leap=17 date_floor=2016-01-01 &&
-		set_clock_off 0 && start_chronyd && sleep 40 && clock_is_right && sleep 50 &&
-		[ "$(sim_truth 0 leap)" = $(($2 + 1)) ]
+	leap_card "$1" "$2" 40 && start_chronyd && sleep 20 && clock_through_leap "$1" "$3" &&
+		chrony_source '^#\* GPS +0 +0 +377 '
 }
 
-known_leap() {
-	through_leap "$LEAP_2016" 17 && clock_is_right
+doctor_sees_old_table() {
+	exits 1 gpsisactl doctor && says '^FAIL +leap table.*37 s.*38 s' 'update tzdata'
 }
 
-unknown_leap() {
-	through_leap "$LEAP_2027" 18 && clock_error 0.999 1.001 && exits 1 gpsisactl doctor &&
-		says '^FAIL +leap table.*37 s.*38 s' 'update tzdata'
+# start_ntpd [LINE]: each offset that it measures goes to the file "peerstats". Without a drift
+# file it would spend its first five minutes measuring the clock's rate.
+start_ntpd() {
+	rm -f peerstats
+	echo 0 >drift
+	printf '%s\n' "$(manual 'refclock shm')" 'driftfile /tmp/drift' 'statsdir /tmp/' \
+		'statistics peerstats' 'filegen peerstats type none' "$@" >ntp.conf
+	ntpd -n -g -c /tmp/ntp.conf &
+	ntpd=$!
+}
+
+# ntpd_source STATUS: the first byte of the source's status word; 96 is selected, 80 unreachable.
+ntpd_source() {
+	exits 0 tail -n 1 peerstats && says " SHM\(0\) $1"
 }
 
 ntpsec() {
 	stop "$chronyd"
-	mkdir -p /run/gpsisa && card && set_clock_off 7200 && start 'gpsisactl serve' &&
-		server=$! && manual 'refclock shm' >ntp.conf || return
-	ntpd -n -g -c /tmp/ntp.conf -l /tmp/ntp.log &
-	ntpd=$!
-	sleep 60
-	exits 0 cat ntp.log && says 'SHM\(0\).* sys_peer' && clock_error -0.005 0.005
+	mkdir -p /run/gpsisa && card && set_clock_off 18000 && start 'gpsisactl serve' &&
+		server=$! && start_ntpd && sleep 30 && ntpd_source 96 && clock_error -0.005 0.005
 }
 
 doctor_sees_ntpd() {
@@ -152,22 +210,71 @@ gpsd_satellites() {
 			tr ',\n' :/)" = "$(sim_truth 0 satellites | sed 's,/0:0,,g')/" ]
 }
 
+# Records gpsd's reports in "heard", each after the system clock's second.
+hear_gpsd() {
+	: >peerstats
+	gpspipe -w -T %s >heard &
+	gpspipe=$!
+}
+
+# Since hear_gpsd, ntpd has measured no large offset, and gpsd has told at least N times, all right.
+nothing_wrong() {
+	stop "$gpspipe"
+	cat peerstats
+	awk '$5 > 0.005 || $5 < -0.005 { bad = 1 } END { exit bad || !NR }' peerstats || return
+	sed -n 's/^\([0-9]*\).*"TPV".*"time":"[^T]*T\([0-9:]*\).*/\1:\2/p' heard | uniq |
+		awk -F: -v least="$1" '
+			$1 % 86400 != $2 * 3600 + $3 * 60 + $4 { print "wrong:", $0; bad = 1 }
+			END { exit bad || NR < least }'
+}
+
+# ntpd's table counts from 1900, and is taken without a hash.
+served_leap() {
+	{
+		grep '^[0-9]' /usr/share/zoneinfo/leap-seconds.list
+		echo "$((LEAP_2027 + NTP_EPOCH)) 38"
+		echo "#@ $((LEAP_2027 + NTP_EPOCH + 180 * 86400))"
+	} >leap.list
+	leap_card "$LEAP_2027" 18 50 && start_ntpd 'leapfile /tmp/leap.list' && sleep 30 &&
+		hear_gpsd && clock_through_leap "$LEAP_2027" 0 && nothing_wrong 25
+}
+
+served_rtc() {
+	hear_gpsd && sleep 6 && falls_to_rtc && sleep 40 && nothing_wrong 3 && ntpd_source 80 &&
+		grep '"TPV"' heard | tail -n 20 >out && says '"mode":1' && never_says '"mode":[23]|time'
+}
+
+ntpd_unknown_leap() {
+	stop "$gpsd"
+	stop "$ntpd"
+	leap_card "$LEAP_2027" 18 40 && start_ntpd && sleep 25 &&
+		clock_through_leap "$LEAP_2027" 1 && sleep 300 && clock_error -0.005 0.005
+}
+
+check 'a healthy card locks within 6 s' locks_quickly
 check 'ppstest sees the pulses' pps
 check 'phc_ctl reads TAI' phc
 check 'phc_ctl cannot set the clock' phc_read_only
 check 'phc2sys corrects a clock that is hours wrong' phc_to_system
 check 'phc2sys exits when the time is no longer trusted' phc2sys_ends
+check 'the PTP clock and the PPS source then give nothing' interfaces_silent
+check 'phc2sys is a second ahead after a leap second' phc2sys_leap
 check 'chronyd selects the card and corrects a clock that is hours wrong' chrony_corrects
 check 'doctor sees that chronyd uses the card' doctor_sees_chrony
 check 'with the antenna pulled, holdover serves chronyd and ends on time' holdover_ends
 check 'chronyd then finds the source unreachable, and status says why' unreachable
 check 'the lock returns by itself, and chronyd with it' lock_returns
-check 'chronyd is right after a leap second that it knows of' known_leap
-check 'after one that it does not, it is a second off and doctor says so' unknown_leap
+check 'chronyd takes nothing from an RTC that is wrong' chrony_ignores_rtc
+check 'chronyd is right through a leap second that it knows of' chrony_leap "$LEAP_2016" 17 0
+check 'it is a second ahead after one that it does not' chrony_leap "$LEAP_2027" 18 1
+check 'doctor then blames its table' doctor_sees_old_table
 check 'ntpsec selects the shared memory and corrects the clock' ntpsec
 check 'doctor sees that ntpd uses the card' doctor_sees_ntpd
 check 'gpsd reports the right time and position' gpsd_reports
 check 'gpsd reports the satellites, and no invented angles' gpsd_satellites
-stop "$gpsd"
+check 'ntpd with a leap file and gpsd are right through a leap second' served_leap
+check 'neither takes anything from an RTC that is wrong' served_rtc
+check 'ntpd without a leap file follows the card by a step' ntpd_unknown_leap
+stop "$ntpd"
 stop "$server"
 unload

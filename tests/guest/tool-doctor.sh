@@ -21,8 +21,13 @@ measured() {
 	awk -v field="$2" "/^ok +$1 / { print \$field }" out
 }
 
-wrong_address() {
-	! insmod /modules/gpsisa.ko io=0x300 && blames address 0x300 'wrong address.*io='
+# refused PARAMETER TOPIC PATTERN...
+refused() {
+	! insmod /modules/gpsisa.ko "$1" && shift && blames "$@"
+}
+
+foreign_device() {
+	unload && load foreign=1 && blames address 'another device answers'
 }
 
 healthy() {
@@ -44,6 +49,11 @@ no_permission() {
 read_only() {
 	chmod 644 /dev/gpsisa0 && exits 0 as_nobody gpsisactl doctor --report /tmp/unprivileged &&
 		says '^warn +permissions' '^skip +digits.*root' '^No byte trace'
+}
+
+tai_for_utc() {
+	gpsisactl watch --count 1 && date -s "@$(($(sim_truth 0 utc) + 37))" && exits 0 gpsisactl doctor &&
+		says '^warn +clock' 'keeps TAI.*-O -37'
 }
 
 dead_card() {
@@ -87,11 +97,15 @@ report_without_driver() {
 }
 
 check 'no module' blames module 'not loaded' modprobe
-check 'wrong address' wrong_address
+check 'wrong address' refused io=0x300 address 0x300 'wrong address.*io='
+check 'an address in use' refused io=0x3f8 address 'another driver holds'
+check 'a bad parameter' refused capture=pol parameter 'use irq or poll'
+check 'a foreign device' foreign_device
 check 'a healthy card passes' healthy
 check 'a failed probe is forgotten after a good one' old_failure
 check 'no permission' no_permission
 check 'a user who may only read' read_only
+check 'a system clock that keeps TAI' tai_for_utc
 check 'dead card' dead_card
 check 'wrong IRQ' broken locked irq=wrong irq 'wrong IRQ.*irq='
 check 'no antenna' broken acquiring antenna=0 antenna 'antenna is connected'

@@ -98,21 +98,48 @@ reload() {
 		fresh locked && sleep 1 && sampled && listen && zda_is_true
 }
 
+# leap_second FORM COUNT_DELAY STEP: UTC moves by STEP against the system clock, which nothing steers.
 leap_second() {
-	fresh locked "time=$((MONTH_END - 20)),leap_at=$MONTH_END" || return
-	timeout 30 cat nmea >heard &
-	for _ in $(seq 60); do
-		shmpeek 0 2>/dev/null
-		sleep 0.5
-	done >samples
-	wait $!
-	cat samples
-	exits 0 grep ZDA heard && says ,235957, ,000008, && never_says ',(235959|235960|000000),' &&
-		awk -v end="$MONTH_END" '
-			NR == 1 { first = $2 }
-			{ error = $2 - first + ($1 >= end) * 1e9; after += $1 >= end }
-			$1 == end - 1 || $1 == end || error > 1e6 || error < -1e6 { bad = 1 }
-			END { exit bad || !after }' samples
+	fresh locked "time=$((MONTH_END - 15)),leap_at=$MONTH_END,leap_form=$1,leap_count_delay=$2" \
+		min_leap=17 && listen || return
+	# A line a second: the time in NMEA, the true second, and the sample if there is one.
+	for _ in $(seq 20); do
+		echo "$(timeout 3 awk -F, '/ZDA/ { print length($2) ? $2 : "none"; exit }' nmea)" \
+			"$(sim_truth 0 utc) $(shmpeek 0 2>/dev/null)"
+	done >out
+	cat out
+	awk -v end="$MONTH_END" -v step="$3" '
+		$1 != "none" {
+			told[$2 >= end]++
+			bad += substr($1, 1, 2) * 3600 + substr($1, 3, 2) * 60 + substr($1, 5) != $2 % 86400
+		}
+		NF > 2 {
+			if (!sampled[0]) first = $4
+			sampled[$3 >= end]++
+			error = $4 - first - ($3 >= end) * step * 1e9
+			bad += error > 1e6 || error < -1e6
+		}
+		END { exit bad || told[0] < 3 || told[1] < 3 || sampled[0] < 3 || sampled[1] < 3 }' out
+}
+
+logged() {
+	exits 0 cat log && says 'not loaded.*waiting for it' 'locked .*; serving' \
+		'holdover .*; serving' 'rtc .*; withholding' 'withholding.*does not answer' \
+		'withholding.*possible leap second' && [ -z "$(uniq -d log)" ]
+}
+
+# 2040 is beyond the time_t of the daemons on i386.
+after_2038() {
+	fresh locked time=2214129600 && sleep 1 && listen && zda_is_true || return
+	case $(uname -m) in
+	i?86) no_samples && grep 'cannot hold a date after January 2038' log ;;
+	*) sampled ;;
+	esac
+}
+
+slow_card() {
+	fresh locked reply_us=20000,digit_delay_ms=700 && sleep 10 && sampled && listen &&
+		zda_is_true && says 3847.0500 '^.GPGSV'
 }
 
 paused() {
@@ -154,7 +181,13 @@ check 'time is withheld after holdover' withheld acquiring antenna=0
 check "the RTC's time is withheld" withheld rtc antenna=1 pulses=1 reference=rtc
 check "a dead card's time is withheld" withheld fault dead=1
 check 'serve outlives a reload of the driver' reload
-check 'the seconds round a leap are withheld, and none is wrong' leap_second
+check 'no wrong second when the card shows 23:59:60' leap_second add60 0 -1
+check 'nor when it shows 00:00:00 twice, and counts late' leap_second add00 3 -1
+check 'nor when it skips 23:59:59, and counts early' leap_second skip59 -3 1
+check 'nor when it skips 00:00:00' leap_second skip00 0 1
+check 'each change is logged, once' logged
+check 'a date after 2038 is served where it fits' after_2038
+check 'a slow card is served' slow_card
 check 'nothing stale follows a pause' paused
 check "a killed server's link is replaced" stale_link
 check 'on SIGTERM it removes its link and its sample' tidies_up

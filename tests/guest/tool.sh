@@ -34,7 +34,11 @@ status_text() {
 }
 
 wrong_device() {
-	exits 1 gpsisactl -d /dev/gpsisa5 status && says 'has 1 card, try -d /dev/gpsisa0'
+	exits 1 gpsisactl -d /dev/gpsisa5 status && says 'has 1 card, try -d /dev/gpsisa0' &&
+		exits 1 gpsisactl -d /dev/ptp0 status && says 'not a gpsisa device' &&
+		mv /dev/gpsisa0 /dev/card && exits 1 gpsisactl status && says 'gpsisa0 is missing' &&
+		exits 0 gpsisactl -d /dev/card status && mv /dev/card /dev/gpsisa0 &&
+		exits 0 gpsisactl -d 0 status
 }
 
 no_permission() {

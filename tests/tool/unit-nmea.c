@@ -22,14 +22,14 @@ static void test_withholding(void)
 	s.satellites.flags = 0;
 	s.time.flags |= GPSISA_TIME_UTC_UNSURE;
 	expect("nmea: time that may be a leap second off is withheld", sentences(&s, false, NULL),
-	       "$GPRMC,,V,0003.0006,S,09030.1166,W,54.0,359,,,,N*48\r\n"
-	       "$GPGGA,,0003.0006,S,09030.1166,W,1,04,,-0.5,M,,,,*13\r\n"
-	       "$GPGSA,,3,,,,,,,,,,,,,,,*5D\r\n"
+	       "$GPRMC,,V,,,,,,,,,,N*53\r\n"
+	       "$GPGGA,,,,,,0,04,,,,,,,*62\r\n"
+	       "$GPGSA,,1,,,,,,,,,,,,,,,*5F\r\n"
 	       "$GPZDA,,,,,,*48\r\n");
 
 	s.time.flags = GPSISA_TIME_VALID;
 	expect("nmea: untrusted time is withheld", sentences(&s, false, "$GPGGA"),
-	       "$GPRMC,,V,0003.0006,S,09030.1166,W,54.0,359,,,,N*48\r\n");
+	       "$GPRMC,,V,,,,,,,,,,N*53\r\n");
 
 	s = healthy_snapshot();
 	s.fix = (struct gpsisa_fix){ .flags = GPSISA_VALID };
@@ -44,7 +44,7 @@ static void test_withholding(void)
 	s = healthy_snapshot();
 	s.position.flags &= ~GPSISA_POSITION_LONGITUDE;
 	expect("nmea: half a position is none", sentences(&s, false, "$GPGGA"),
-	       "$GPRMC,120405,V,,,,,54.0,359,290240,,,N*7C\r\n");
+	       "$GPRMC,120405,V,,,,,,,290240,,,N*5C\r\n");
 }
 
 void test_nmea(void)

@@ -27,7 +27,8 @@ int device_open(struct device *device, const char *path, int flags)
 		return -errno;
 	if (!ioctl(device->fd, GPSISA_GET_INFO, &device->info))
 		return 0;
-	error = errno == EINVAL ? -ENOTTY : -errno;
+	/* Other drivers refuse an unknown call in many ways. */
+	error = errno == ENODEV ? -ENODEV : -ENOTTY;
 	device_close(device);
 	return error;
 }
@@ -70,15 +71,22 @@ static char advice[256];
 
 static const char *missing_advice(void)
 {
+	char first[32];
 	glob_t cards;
 
 	if (access(SYSFS_MODULE, F_OK))
 		return "the gpsisa module is not loaded; run 'modprobe gpsisa' with " PARAMETERS;
 	if (glob(SYSFS_CLASS "/gpsisa*", 0, NULL, &cards))
 		return "the driver has no card; load it again with " PARAMETERS;
-	snprintf(advice, sizeof(advice),
-		 "no such device; the driver has %zu card%s, try -d /dev/%s",
-		 cards.gl_pathc, cards.gl_pathc == 1 ? "" : "s", basename(cards.gl_pathv[0]));
+	snprintf(first, sizeof(first), "/dev/%s", basename(cards.gl_pathv[0]));
+	if (access(first, F_OK))
+		snprintf(advice, sizeof(advice),
+			 "the driver has a card, but %s is missing; in a container, pass it in",
+			 first);
+	else
+		snprintf(advice, sizeof(advice),
+			 "no such device; the driver has %zu card%s, try -d %s",
+			 cards.gl_pathc, cards.gl_pathc == 1 ? "" : "s", first);
 	globfree(&cards);
 	return advice;
 }
@@ -108,6 +116,7 @@ const char *device_advice(const struct device *device, int error)
 		return missing_advice();
 	case EACCES:
 		return permission_advice(device->path);
+	case EISDIR:
 	case ENOTTY:
 		return "not a gpsisa device; give -d /dev/gpsisaN";
 	case ENODEV:

@@ -16,7 +16,8 @@
 #include "gpsisa_version.h"
 #include "names.h"
 
-#define SHM_UNIT_MAX 255
+#define SHM_UNIT_MAX	255
+#define EVENTS		"second, minute, simulated or state"
 
 static const char help[] =
 	"Usage: gpsisactl [-d DEVICE] COMMAND\n"
@@ -37,7 +38,7 @@ static const char help[] =
 	"  doctor [--report [FILE]]  check the set-up; write a file for a bug report\n"
 	"\n"
 	"Options:\n"
-	"  -d, --device DEVICE       the card (default /dev/gpsisa0)\n"
+	"  -d, --device DEVICE       the card: a path, gpsisaN or N (default 0)\n"
 	"  -h, --help                show this help\n"
 	"  -V, --version             show the version\n"
 	"\n"
@@ -51,7 +52,7 @@ static const struct option long_options[] = {
 	{ "help", no_argument, NULL, 'h' },
 	{ "json", no_argument, NULL, 'j' },
 	{ "nmea", required_argument, NULL, 'n' },
-	{ "report", no_argument, NULL, 'r' },
+	{ "report", optional_argument, NULL, 'r' },
 	{ "shm", required_argument, NULL, 's' },
 	{ "version", no_argument, NULL, 'V' },
 	{ }
@@ -97,17 +98,30 @@ static __u64 parse_number(const char *option, const char *text, __u64 min, __u64
 static __u32 parse_events(char *list)
 {
 	__u32 events = 0;
+	const char *name;
 
-	while (list) {
-		const char *name = strsep(&list, ",");
+	while ((name = strtok_r(list, ", ", &list))) {
 		__u32 event = event_by_name(name);
 
 		if (!event)
-			usage_error("unknown event '%s': use second, minute, simulated or state",
-				    name);
+			usage_error("unknown event '%s': use " EVENTS, name);
 		events |= event;
 	}
+	if (!events)
+		usage_error("--events needs any of " EVENTS);
 	return events;
+}
+
+/* "1" and "gpsisa1" are short for /dev/gpsisa1. */
+static const char *parse_device(const char *text)
+{
+	static char path[32];
+	const char *number = text + (strncmp(text, "gpsisa", 6) ? 0 : 6);
+
+	if (!*number || number[strspn(number, "0123456789")])
+		return text;
+	snprintf(path, sizeof(path), "/dev/gpsisa%s", number);
+	return path;
 }
 
 /* The first word is the command. The rest are joined, so that a TIME needs no quotes. */
@@ -134,12 +148,16 @@ static void take_word(const struct command **command, struct options *options, c
 
 static void take_option(struct options *options, int letter, const char *word)
 {
+	/* Else "--nmea --gpsd" would make a link of that name. */
+	if (optarg && (!*optarg || !strncmp(optarg, "--", 2)))
+		letter = ':';
+
 	switch (letter) {
 	case 'c':
 		options->count = parse_number("--count", optarg, 1, UINT_MAX);
 		break;
 	case 'd':
-		options->device = optarg;
+		options->device = parse_device(optarg);
 		break;
 	case 'e':
 		options->events = parse_events(optarg);
@@ -155,6 +173,7 @@ static void take_option(struct options *options, int letter, const char *word)
 		break;
 	case 'r':
 		options->report = true;
+		options->operand = optarg;
 		break;
 	case 's':
 		options->shm_unit = parse_number("--shm", optarg, 0, SHM_UNIT_MAX);
@@ -172,11 +191,20 @@ static void take_option(struct options *options, int letter, const char *word)
 	}
 }
 
+/* A script with DOS line ends, or a quoted variable, leaves blanks that no message would show. */
+static void trim(char *word)
+{
+	for (char *end = strchr(word, '\0'); end > word && isspace((unsigned char)end[-1]);)
+		*--end = '\0';
+}
+
 static const struct command *parse_arguments(int argc, char **argv, struct options *options)
 {
 	const struct command *command = NULL;
 	bool given[UCHAR_MAX + 1] = { };
 
+	for (int i = 1; i < argc; i++)
+		trim(argv[i]);
 	while (optind < argc) {
 		const char *word = argv[optind];
 		int letter;

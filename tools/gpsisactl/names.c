@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Words for the driver's numbers. The short names are those of sysfs. */
-#include <string.h>
+#include <strings.h>
 
 #include "gpsisa_ioctl.h"
 #include "names.h"
@@ -92,7 +92,7 @@ const char *event_name(__u32 type)
 __u32 event_by_name(const char *name)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(events); i++)
-		if (!strcmp(events[i].name, name))
+		if (!strcasecmp(events[i].name, name))
 			return events[i].type;
 	return 0;
 }

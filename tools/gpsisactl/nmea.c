@@ -76,7 +76,7 @@ static void rmc(struct nmea *nmea, const struct gpsisa_snapshot *s)
 {
 	char mode = 'A';
 
-	if (!located(s) || !GPSISA_UTC_IS_GOOD(s->time.flags))
+	if (!located(s))
 		mode = 'N';
 	else if (s->fix.quality == GPSISA_QUALITY_DIFFERENTIAL)
 		mode = 'D';
@@ -149,14 +149,20 @@ static void zda(struct nmea *nmea, const struct gpsisa_snapshot *s)
 	finish(nmea);
 }
 
-void nmea_format(struct nmea *nmea, const struct gpsisa_snapshot *s, bool for_gpsd)
+void nmea_format(struct nmea *nmea, const struct gpsisa_snapshot *snapshot, bool for_gpsd)
 {
+	struct gpsisa_snapshot s = *snapshot;
+
+	/* RMC has one status for time and position. If the others disagree, gpsd's mode flaps. */
+	if (!GPSISA_UTC_IS_GOOD(s.time.flags) || !located(&s))
+		s.fix.type = GPSISA_FIX_NONE;
+
 	nmea->length = 0;
 	nmea->start = 0;
-	rmc(nmea, s);
-	gga(nmea, s);
-	gsa(nmea, s);
-	if (s->satellites.flags & GPSISA_VALID)
-		gsv(nmea, s, for_gpsd);
-	zda(nmea, s);
+	rmc(nmea, &s);
+	gga(nmea, &s);
+	gsa(nmea, &s);
+	if (s.satellites.flags & GPSISA_VALID)
+		gsv(nmea, &s, for_gpsd);
+	zda(nmea, &s);
 }

@@ -12,6 +12,6 @@ struct nmea {
 	size_t start;		/* of the sentence being written */
 };
 
-void nmea_format(struct nmea *nmea, const struct gpsisa_snapshot *s, bool for_gpsd);
+void nmea_format(struct nmea *nmea, const struct gpsisa_snapshot *snapshot, bool for_gpsd);
 
 #endif

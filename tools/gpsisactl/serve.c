@@ -5,7 +5,10 @@
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <time.h>
 
@@ -23,18 +26,27 @@ struct server {
 	struct outlet outlet;
 	bool writing;		/* NMEA is wanted, and the outlet works */
 	__s64 written_ns;	/* when it was last written to */
-	int error;		/* the last one logged, so that none is repeated */
-	int state;		/* likewise; -1 for none */
+	char logged[320];	/* the last line */
 	int status;
 };
 
+/* Logs a line, unless it repeats the last one. */
+static __printf(2, 3) void log_change(struct server *server, const char *format, ...)
+{
+	char line[sizeof(server->logged)];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	if (strcmp(line, server->logged))
+		warnx("%s: %s", server->device.path, line);
+	memcpy(server->logged, line, sizeof(line));
+}
+
 static void lose_card(struct server *server, int error)
 {
-	if (error != server->error)
-		warnx("%s: %s (waiting for it)", server->device.path,
-		      device_advice(&server->device, error));
-	server->error = error;
-	server->state = -1;
+	log_change(server, "%s (waiting for it)", device_advice(&server->device, error));
 	if (server->device.fd >= 0)
 		device_close(&server->device);
 	if (server->shm)
@@ -51,31 +63,43 @@ static int find_card(struct server *server)
 
 static void log_state(struct server *server, const struct gpsisa_time *time)
 {
-	if (time->state != server->state)
-		warnx("%s: %s (%s); %s the time", server->device.path, state_name(time->state),
-		      reason_text(time->reason),
-		      time->flags & GPSISA_TIME_TRUSTED ? "serving" : "withholding");
-	server->state = time->state;
-	server->error = 0;
+	const char *action = "serving the time";
+
+	if (!(time->flags & GPSISA_TIME_TRUSTED))
+		action = "withholding the time";
+	else if (!GPSISA_UTC_IS_GOOD(time->flags))
+		action = "withholding the time round a possible leap second";
+	else if (server->shm && !shm_holds(time))
+		action = "32-bit shared memory cannot hold a date after January 2038";
+	log_change(server, "%s (%s); %s", state_name(time->state), reason_text(time->reason),
+		   action);
 }
 
 /*
  * Samples come from the driver's clock, not from queued pulses. So none is stale
  * or stamped late, and they go on through a holdover without pulses.
  */
-static int feed_shm(struct server *server)
+static int take_sample(struct server *server)
 {
-	struct gpsisa_time time;
+	struct gpsisa_time time = { };
 
-	if (ioctl(server->device.fd, GPSISA_GET_TIME, &time)) {
-		shm_withdraw(server->shm);
-		if (errno != ENODEV)
-			return 0;
+	if (!ioctl(server->device.fd, GPSISA_GET_TIME, &time))
+		log_state(server, &time);
+	else if (errno != ENODEV)
+		log_change(server, "withholding the time: %s",
+			   device_advice(&server->device, -errno));
+	else
 		return -ENODEV;
-	}
-	log_state(server, &time);
-	shm_publish(server->shm, &time);
+	if (server->shm)
+		shm_publish(server->shm, &time);
 	return 0;
+}
+
+static bool is_this_second(const struct gpsisa_time *time)
+{
+	__u32 nsec = time->flags & GPSISA_TIME_TRUSTED ? time->nsec : 0;
+
+	return clock_ns(CLOCK_MONOTONIC_RAW) - time->raw_ns + nsec < NSEC_PER_SEC;
 }
 
 static int feed_nmea(struct server *server)
@@ -86,11 +110,9 @@ static int feed_nmea(struct server *server)
 
 	if (error)
 		return error == -EAGAIN ? 0 : error;
-	if (!server->writing ||
-	    clock_ns(CLOCK_MONOTONIC_RAW) - report.snapshot.time.raw_ns > NSEC_PER_SEC)
+	if (!server->writing || !is_this_second(&report.snapshot.time))
 		return 0;
 
-	log_state(server, &report.snapshot.time);
 	nmea_format(&nmea, &report.snapshot, server->options->gpsd);
 	server->written_ns = clock_ns(CLOCK_MONOTONIC);
 	server->writing = outlet_write(&server->outlet, nmea.text, nmea.length);
@@ -107,12 +129,12 @@ static int each_second(struct server *server)
 
 	if (server->writing && clock_ns(CLOCK_MONOTONIC) - server->written_ns > NSEC_PER_SEC)
 		outlet_discard(&server->outlet);
-	return error || !server->shm ? error : feed_shm(server);
+	return error ?: take_sample(server);
 }
 
 int cmd_serve(const struct options *options)
 {
-	struct server server = { .options = options, .writing = options->nmea, .state = -1 };
+	struct server server = { .options = options, .writing = options->nmea };
 	struct pollfd fds[] = {
 		{ .fd = stop_signals_open(), .events = POLLIN },
 		{ .events = POLLIN },

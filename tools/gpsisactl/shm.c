@@ -66,12 +66,18 @@ void shm_withdraw(struct ntp_shm *shm)
 	shm->valid = 0;
 }
 
+/* Whether the daemons' time_t reaches that far. */
+bool shm_holds(const struct gpsisa_time *time)
+{
+	return (time_t)time->utc_sec == time->utc_sec;
+}
+
 void shm_publish(struct ntp_shm *shm, const struct gpsisa_time *time)
 {
 	shm_withdraw(shm);
-	/* The format cannot say 23:59:60, nor a date past the end of its time_t. */
+	/* The format cannot say 23:59:60. */
 	if (!GPSISA_UTC_IS_GOOD(time->flags) || (time->flags & GPSISA_TIME_LEAP_SECOND) ||
-	    (time_t)time->utc_sec != time->utc_sec)
+	    !shm_holds(time))
 		return;
 
 	shm->mode = MODE_COUNTED;

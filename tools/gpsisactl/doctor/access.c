@@ -12,21 +12,24 @@
 
 #include "doctor.h"
 
-static const struct {
+static const struct probe_failure {
 	const char *words;	/* in the driver's log line */
+	const char *topic;
 	const char *step;
 } probe_failures[] = {
-	{ "no card at I/O port",
+	{ "no card at I/O port", "address",
 	  "wrong address: make io= match the card's jumpers, and check that it is seated" },
-	{ "is not a GPSISA or GPSPCI card",
+	{ "is not a GPSISA or GPSPCI card", "address",
 	  "wrong address: another device answers there; make io= match the card's jumpers" },
-	{ "is in use; see /proc/ioports",
+	{ "is in use; see /proc/ioports", "address",
 	  "another driver holds that address; move the card to a free one" },
+	{ "no PCI device has the ID", "parameter", "make pci_id= match the card's line there" },
+	{ ": use ", "parameter", "correct it, on the command line or in /etc/modprobe.d" },
 };
 
 struct last_probe {
 	char message[256];
-	const char *step;	/* NULL unless it failed */
+	const struct probe_failure *failure;	/* or NULL */
 };
 
 static void note_probe(const char *message, double seconds, void *context)
@@ -36,11 +39,11 @@ static void note_probe(const char *message, double seconds, void *context)
 	(void)seconds;
 	/* A card that is found announces its firmware, and any earlier failure is past. */
 	if (strstr(message, "firmware"))
-		probe->step = NULL;
+		probe->failure = NULL;
 	for (size_t i = 0; i < ARRAY_SIZE(probe_failures); i++) {
 		if (strstr(message, probe_failures[i].words)) {
 			snprintf(probe->message, sizeof(probe->message), "%s", message);
-			probe->step = probe_failures[i].step;
+			probe->failure = &probe_failures[i];
 		}
 	}
 }
@@ -51,17 +54,17 @@ static void explain_absence(struct doctor *doctor, bool loaded)
 	struct last_probe probe = { };
 	bool readable = klog_each(note_probe, &probe);
 
-	if (probe.step) {
-		finding(doctor, FAIL, "address", "%s", probe.message);
-		next_step(doctor, "%s", probe.step);
+	if (probe.failure) {
+		finding(doctor, FAIL, probe.failure->topic, "%s", probe.message);
+		next_step(doctor, "%s", probe.failure->step);
 		return;
 	}
-	if (loaded)
+	if (loaded) {
 		finding(doctor, FAIL, "device", "the driver has no card");
-	else
-		finding(doctor, FAIL, "module", "the gpsisa module is not loaded");
-	if (loaded)
 		next_step(doctor, "unload it (modprobe -r gpsisa), and then");
+	} else {
+		finding(doctor, FAIL, "module", "the gpsisa module is not loaded");
+	}
 	next_step(doctor, "ISA: modprobe gpsisa io=ADDRESS irq=N, as the card is set");
 	next_step(doctor, "PCI: modprobe gpsisa pci_id=VVVV:DDDD, from lspci -nn");
 	if (!readable)

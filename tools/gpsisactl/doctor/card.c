@@ -92,10 +92,8 @@ static void check_antenna(struct doctor *doctor)
 		finding(doctor, PASS, "antenna", "%s fix from %u satellites, the best at %u dB",
 			fix_name(s->fix.type), s->fix.in_use, best);
 	} else if (heard) {
-		finding(doctor, FAIL,
-			"antenna",
-			"no fix, with %u satellites heard, the best at %u dB",
-			heard, best);
+		finding(doctor, FAIL, "antenna",
+			"no fix, with %u satellites heard, the best at %u dB", heard, best);
 		next_step(doctor,
 			  "allow 15 minutes after a cold start; then give the antenna more sky");
 	} else {

@@ -2,6 +2,7 @@
 /* The driver's lines in the kernel log. */
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -30,7 +31,7 @@ bool klog_each(void (*take)(const char *message, double seconds, void *context),
 		message = strchr(record, ';');
 		if (!message++ || sscanf(record, "%*u,%*u,%lf", &microseconds) != 1)
 			continue;
-		if (!strncmp(message, "gpsisa ", 7) || !strncmp(message, "gpsisa:", 7))
+		if (!fnmatch("gpsisa[-: ]*", message, 0))
 			take(message, microseconds / 1e6, context);
 	}
 	close(fd);

@@ -116,7 +116,6 @@ static const char *lock_step(__u32 reason)
 static void check_lock(struct doctor *doctor)
 {
 	const struct gpsisa_time *time = &doctor->snapshot.time;
-	__s64 offset;
 
 	/* The pulses took long enough for a card that was still settling. */
 	if (ioctl(doctor->device.fd, GPSISA_GET_SNAPSHOT, &doctor->snapshot)) {
@@ -128,14 +127,21 @@ static void check_lock(struct doctor *doctor)
 			state_name(time->state), reason_text(time->reason));
 		next_step(doctor, "%s", lock_step(time->reason));
 	}
+}
+
+static void check_clock(struct doctor *doctor)
+{
+	const struct gpsisa_time *time = &doctor->snapshot.time;
+	__s64 offset = system_offset_ns(time), seconds = llround((double)offset / NSEC_PER_SEC);
 
 	if (!GPSISA_UTC_IS_GOOD(time->flags))
 		return;
-	offset = system_offset_ns(time);
-	finding(doctor, llabs(offset) > NSEC_PER_SEC / 2 ? WARN : PASS, "clock",
-		"the system clock is %s %s the card", format_span(offset).s,
-		offset < 0 ? "behind" : "ahead of");
-	if (llabs(offset) > NSEC_PER_SEC / 2)
+	finding(doctor, seconds ? WARN : PASS, "clock", "the system clock is %s %s the card",
+		format_span(offset).s, offset < 0 ? "behind" : "ahead of");
+	if (seconds == time->tai_sec - time->utc_sec)
+		next_step(doctor, "it keeps TAI: add 'tai' to chrony's line, or give phc2sys -O -%lld",
+			  seconds);
+	else if (seconds)
 		next_step(doctor,
 			  "if the card's date is right, let the time daemon step the clock");
 }
@@ -146,4 +152,5 @@ void check_timing(struct doctor *doctor)
 		measure_digits(doctor);
 	measure_reply(doctor);
 	check_lock(doctor);
+	check_clock(doctor);
 }

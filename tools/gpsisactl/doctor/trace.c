@@ -97,8 +97,7 @@ void trace_card(struct doctor *doctor)
 		const char *cause = strerror(errno);
 
 		fprintf(doctor->report, "not available: %s\n", cause);
-		printf("No byte trace (%s): it needs root and a mounted tracefs.\n",
-		       cause);
+		printf("No byte trace (%s): it needs root and a mounted tracefs.\n", cause);
 	}
 	rmdir(instance);
 	sigprocmask(SIG_SETMASK, &before, NULL);
