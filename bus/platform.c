@@ -20,12 +20,12 @@
 #define ISA_LAST_PORT	0xffff
 #define ISA_LAST_IRQ	15
 
-static unsigned int io[ISA_CARDS], io_count;
-module_param_hw_array(io, uint, ioport, &io_count, 0444);
+static unsigned int io[ISA_CARDS], io_given;
+module_param_hw_array(io, uint, ioport, &io_given, 0444);
 MODULE_PARM_DESC(io, "I/O port of each ISA card; there is no default and no scan");
 
-static unsigned int irq[ISA_CARDS], irq_count;
-module_param_hw_array(irq, uint, irq, &irq_count, 0444);
+static unsigned int irq[ISA_CARDS], irq_given;
+module_param_hw_array(irq, uint, irq, &irq_given, 0444);
 MODULE_PARM_DESC(irq, "IRQ of each ISA card; 0 or absent for none");
 
 static struct platform_device *isa_devices[ISA_CARDS];
@@ -35,11 +35,11 @@ int __init gpsisa_isa_check(void)
 {
 	unsigned int i, other;
 
-	if (irq_count > io_count) {
+	if (irq_given > io_given) {
 		pr_err("irq= lists more cards than io=\n");
 		return -EINVAL;
 	}
-	for (i = 0; i < io_count; i++) {
+	for (i = 0; i < io_given; i++) {
 		if (io[i] < ISA_FIRST_PORT || io[i] > ISA_LAST_PORT) {
 			pr_err("io=0x%x: use 0x%x to 0x%x\n", io[i], ISA_FIRST_PORT, ISA_LAST_PORT);
 			return -EINVAL;
@@ -124,7 +124,7 @@ static void remove_isa_cards(void)
 {
 	unsigned int i;
 
-	for (i = io_count; i--;)
+	for (i = io_given; i--;)
 		platform_device_unregister(isa_devices[i]);
 	platform_driver_unregister(&isa_driver);
 }
@@ -138,7 +138,7 @@ int __init gpsisa_platform_register(void)
 	if (ret)
 		return ret;
 
-	for (i = 0; i < io_count && !ret; i++)
+	for (i = 0; i < io_given && !ret; i++)
 		ret = add_isa_card(i);
 	ret = ret ?: platform_driver_register(&accessor_driver);
 	if (ret)

@@ -173,7 +173,7 @@ static int watches_show(struct seq_file *out, void *unused)
 }
 DEFINE_SHOW_ATTRIBUTE(watches);
 
-static int __init timers_init(void)
+static int __init bench_timers_init(void)
 {
 	unsigned int attached = 0;
 	int ret;
@@ -191,15 +191,15 @@ static int __init timers_init(void)
 		file = debugfs_create_file(KBUILD_MODNAME, 0444, NULL, NULL, &watches_fops);
 	return ret;
 }
-module_init(timers_init);
+module_init(bench_timers_init);
 
-static void __exit timers_exit(void)
+static void __exit bench_timers_exit(void)
 {
 	debugfs_remove(file);
 	detach_all();
 	unregister_module_notifier(&module_notifier);
 }
-module_exit(timers_exit);
+module_exit(bench_timers_exit);
 
 MODULE_DESCRIPTION("Timer latency for the gpsisa benchmark");
 MODULE_LICENSE("GPL");
