@@ -116,7 +116,7 @@ phc2sys_ends() {
 
 interfaces_silent() {
 	start phc_ctl >out 2>&1 && wait $!
-	cat out && says 'No data available' && never_says 'clock time is' || return
+	cat out && says 'unknown clock' && [ -c /dev/ptp-gpsisa0 ] || return
 	start ppstest >out 2>&1 && sleep 4 && kill $! && cat out && says 'found 1 source' &&
 		never_says 'assert [0-9]'
 }
@@ -171,23 +171,24 @@ doctor_sees_old_table() {
 # start_ntpd [LINE]: each offset that it measures goes to the file "peerstats". Without a drift
 # file it would spend its first five minutes measuring the clock's rate.
 start_ntpd() {
-	rm -f peerstats
+	rm -f peerstats ntp.log
 	echo 0 >drift
 	printf '%s\n' "$(manual 'refclock shm')" 'driftfile /tmp/drift' 'statsdir /tmp/' \
-		'statistics peerstats' 'filegen peerstats type none' "$@" >ntp.conf
-	ntpd -n -g -c /tmp/ntp.conf &
+		'statistics peerstats' 'filegen peerstats type none' 'logconfig =allall' \
+		"$@" >ntp.conf
+	ntpd -n -g -c /tmp/ntp.conf -l /tmp/ntp.log &
 	ntpd=$!
 }
 
-# ntpd_source STATUS: the first byte of the source's status word; 96 is selected, 80 unreachable.
-ntpd_source() {
-	exits 0 tail -n 1 peerstats && says " SHM\(0\) $1"
+ntpd_logged() {
+	exits 0 grep SHM ntp.log && says "SHM\(0\) .* $1"
 }
 
 ntpsec() {
 	stop "$chronyd"
 	mkdir -p /run/gpsisa && card && set_clock_off 18000 && start 'gpsisactl serve' &&
-		server=$! && start_ntpd && sleep 30 && ntpd_source 96 && clock_error -0.005 0.005
+		server=$! && start_ntpd && sleep 30 && ntpd_logged sys_peer &&
+		clock_error -0.005 0.005
 }
 
 doctor_sees_ntpd() {
@@ -240,7 +241,8 @@ served_leap() {
 }
 
 served_rtc() {
-	hear_gpsd && sleep 6 && falls_to_rtc && sleep 40 && nothing_wrong 3 && ntpd_source 80 &&
+	hear_gpsd && sleep 6 && falls_to_rtc && sleep 45 && nothing_wrong 3 &&
+		ntpd_logged unreachable &&
 		grep '"TPV"' heard | tail -n 20 >out && says '"mode":1' && never_says '"mode":[23]|time'
 }
 

@@ -104,8 +104,8 @@ leap_second() {
 		min_leap=17 && listen || return
 	# A line a second: the time in NMEA, the true second, and the sample if there is one.
 	for _ in $(seq 20); do
-		echo "$(timeout 3 awk -F, '/ZDA/ { print length($2) ? $2 : "none"; exit }' nmea)" \
-			"$(sim_truth 0 utc) $(shmpeek 0 2>/dev/null)"
+		shown=$(timeout 3 grep -m 1 ZDA nmea) && shown=${shown#*,} && shown=${shown%%,*}
+		echo "${shown:-none} $(sim_truth 0 utc) $(shmpeek 0 2>/dev/null)"
 	done >out
 	cat out
 	awk -v end="$MONTH_END" -v step="$3" '

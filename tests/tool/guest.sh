@@ -5,6 +5,8 @@
 # shellcheck source=tests/guest/lib.sh
 . /tests/guest/lib.sh
 cd /tmp || exit
+# A simulated card starts from the system clock. Keep both away from the end of a month.
+date -s @1800000000 >/dev/null
 
 # exits STATUS COMMAND...: its output, standard error too, is left in the file "out".
 exits() {

@@ -139,7 +139,8 @@ static void check_clock(struct doctor *doctor)
 	finding(doctor, seconds ? WARN : PASS, "clock", "the system clock is %s %s the card",
 		format_span(offset).s, offset < 0 ? "behind" : "ahead of");
 	if (seconds == time->tai_sec - time->utc_sec)
-		next_step(doctor, "it keeps TAI: add 'tai' to chrony's line, or give phc2sys -O -%lld",
+		next_step(doctor,
+			  "it keeps TAI: add 'tai' to chrony's line, or give phc2sys -O -%lld",
 			  seconds);
 	else if (seconds)
 		next_step(doctor,
