@@ -57,13 +57,20 @@ s64 gpsisa_filter_index(const struct gpsisa_filter *filter, s64 raw_ns)
 	return index - (gpsisa_filter_edge(filter, index) > raw_ns);
 }
 
-/* The same with the nanoseconds, and never going backward when the grid moves. */
-s64 gpsisa_filter_time(const struct gpsisa_filter *filter, s64 raw_ns, u32 *nsec)
+/* How much of the grid's latest move the time has yet to take up at @raw_ns. */
+static s64 slew_left(const struct gpsisa_filter *filter, s64 raw_ns)
 {
 	s64 left_ns = filter->slew_from_ns + (1 << SLEW_SHIFT) - raw_ns;
+
+	return (clamp_t(s64, left_ns, 0, 1 << SLEW_SHIFT) * filter->slew_ns) >> SLEW_SHIFT;
+}
+
+/* The second and the nanoseconds at @raw_ns, never going backward when the grid moves. */
+s64 gpsisa_filter_time(const struct gpsisa_filter *filter, s64 raw_ns, u32 *nsec)
+{
 	s64 index, into_ns;
 
-	raw_ns += (clamp_t(s64, left_ns, 0, 1 << SLEW_SHIFT) * filter->slew_ns) >> SLEW_SHIFT;
+	raw_ns += slew_left(filter, raw_ns);
 	index = gpsisa_filter_index(filter, raw_ns);
 	into_ns = raw_ns - gpsisa_filter_edge(filter, index);
 	*nsec = min_t(s64, div_s64(into_ns * NSEC_PER_SEC, period(filter)), NSEC_PER_SEC - 1);
@@ -83,8 +90,12 @@ static s64 drift(const struct gpsisa_filter *filter, s64 raw_ns)
 
 s64 gpsisa_filter_error(const struct gpsisa_filter *filter, s64 raw_ns)
 {
-	s64 error_ns = CARD_ERROR_NS + filter->blur_ns + filter->peak_ns + drift(filter, raw_ns);
+	s64 error_ns = CARD_ERROR_NS + filter->blur_ns + filter->peak_ns + drift(filter, raw_ns) +
+		       abs(slew_left(filter, raw_ns));
 
+	/* A young fit takes late stamps too, and two in a row carry it past both. */
+	if (filter->memory < MEMORY_TO_JUDGE)
+		error_ns += filter->peak_ns;
 	/* One rejected stamp is its own fault. From the second on, the grid may be wrong. */
 	return error_ns + (filter->rejected > 1 ? abs(filter->residual_ns) : 0);
 }
@@ -186,7 +197,7 @@ static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsi
 				 s64 index, s32 residual, s64 now_ns)
 {
 	bool steady = abs(residual - filter->residual_ns) < abs(residual) / 4;
-	bool worse = pulse->grade < filter->grade && filter->memory >= GPSISA_FIRM_PULSES;
+	bool worse = pulse->grade < filter->grade && filter->count >= GPSISA_FIRM_PULSES;
 	bool odd = abs(residual) > gate(filter, pulse->raw_ns);
 
 	filter->residual_ns = residual;
@@ -202,7 +213,7 @@ static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsi
 		return GPSISA_PULSE_LATE;
 	} else if (odd && steady && abs(residual) > JUMP_NS) {
 		return start(filter, pulse);
-	} else if (odd && steady && !worse) {
+	} else if (odd && steady) {
 		move(filter, index, residual, now_ns);
 		filter->memory = min(filter->memory, MEMORY_TO_JUDGE);
 		filter->peak_ns = abs(residual);
