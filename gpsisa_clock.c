@@ -93,7 +93,8 @@ static void review(struct gpsisa_clock *clock)
 {
 	gpsisa_trust_review(&clock->trust, ktime_get_raw_ns());
 	write_seqcount_end(&clock->seq);
-	if (clock->trust.state != clock->announced)
+	/* A card that is being removed loses its lock, which is no news. */
+	if (clock->trust.state != clock->announced && !READ_ONCE(clock->events->closed))
 		announce_state(clock);
 }
 

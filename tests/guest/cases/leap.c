@@ -20,7 +20,7 @@ static void restart(int before, int count_delay)
 static void expect_settled(void)
 {
 	EXPECT(GPSISA_UTC_IS_GOOD(seen.time.flags));
-	EXPECT(truth("leap") != 20);
+	EXPECT(truth("utc") > MIDNIGHT);
 	EXPECT_EQ(seen.time.leap_seconds, truth("leap"));
 }
 

@@ -86,6 +86,7 @@ static void remove_masks(void)
 	judge_end();
 	EXPECT_OK(remove_module("gpsisa"));
 	EXPECT_EQ(truth("mask") | truth("reply_irq"), 0);
+	EXPECT_EQ(log_lines("acquiring"), 0);
 }
 
 static void several_cards(void)
