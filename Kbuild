@@ -11,7 +11,7 @@ subdir-ccflags-y := -I$(src)
 obj-m += gpsisa.o
 gpsisa-y := gpsisa_main.o gpsisa_card.o gpsisa_cdev.o gpsisa_clock.o gpsisa_event.o gpsisa_irq.o \
 	    gpsisa_poll.o gpsisa_proto.o gpsisa_record.o \
-	    bus/platform.o bus/port.o \
+	    bus/link.o bus/platform.o bus/port.o \
 	    clock/filter.o clock/label.o clock/trust.o \
 	    monitor/cache.o monitor/digits.o monitor/health.o monitor/request.o \
 	    monitor/schedule.o \

@@ -124,7 +124,7 @@ static int get_info(struct gpsisa_card *card, void __user *arg)
 
 	info.abi_version = GPSISA_ABI_VERSION;
 	info.capture = gpsisa_monitor_polls(mon) ? GPSISA_CAPTURE_POLL : GPSISA_CAPTURE_IRQ;
-	info.reply_ns = READ_ONCE(mon->proto.exchange_ns);
+	info.reply_ns = READ_ONCE(mon->proto.link.exchange_ns);
 	info.jitter_ns = READ_ONCE(card->clock.trust.filter.jitter_ns);
 	return put(arg, &info, sizeof(info));
 }

@@ -31,7 +31,7 @@ struct gpsisa_clock_hooks {
  * @events: where they go
  * @hooks: who else is told
  * @work: takes pulses from @port
- * @lock: guards all below, and keeps announcements in order
+ * @lock: also keeps announcements in order
  * @seq: lets the time be read from @trust without @lock
  * @trust: what the time is made from
  * @announced: the state last announced
@@ -49,7 +49,7 @@ struct gpsisa_clock {
 	const struct gpsisa_clock_hooks *hooks;
 	struct work_struct work;
 
-	struct mutex lock;
+	struct mutex lock;		/* guards all below */
 	seqcount_mutex_t seq;
 	struct gpsisa_trust trust;
 	u16 announced;

@@ -15,7 +15,7 @@
 
 /**
  * struct gpsisa_events - one card's readers
- * @lock: guards all below, and the readers' subscriptions
+ * @lock: also guards the readers' subscriptions
  * @readers: list of struct gpsisa_reader
  * @count: its length
  * @reporting: how many want reports; may be read without the lock
@@ -23,7 +23,7 @@
  * @sequence: of the latest event of each type
  */
 struct gpsisa_events {
-	struct mutex lock;
+	struct mutex lock;		/* guards all below */
 	struct list_head readers;
 	unsigned int count;
 	unsigned int reporting;
@@ -39,7 +39,7 @@ struct gpsisa_events {
  * @since_ns: when it subscribed, by CLOCK_BOOTTIME
  * @wait: woken for each record
  * @fasync: signalled for each record
- * @lock: guards @queue and @lost; never held across a copy to user space
+ * @lock: never held across a copy to user space
  * @queue: whole records
  * @lost: to be reported with the next record read
  */
@@ -51,7 +51,7 @@ struct gpsisa_reader {
 	wait_queue_head_t wait;
 	struct fasync_struct *fasync;
 
-	spinlock_t lock;
+	spinlock_t lock;		/* guards all below */
 	DECLARE_KFIFO_PTR(queue, u8);
 	u32 lost;
 };

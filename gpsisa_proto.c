@@ -2,14 +2,12 @@
 /*
  * The card's protocol: commands, nibbles, replies and checksums, under one mutex.
  *
- * An exchange is one byte written and one awaited. A transaction is a run of
- * exchanges that starts again from its first byte on any doubt.
+ * A transaction is a run of exchanges that starts again from its first byte on
+ * any doubt.
  */
 
 #include <linux/errno.h>
-#include <linux/jiffies.h>
 #include <linux/kernel.h>
-#include <linux/sched/signal.h>
 #include <linux/string.h>
 
 #include "gpsisa_proto.h"
@@ -21,7 +19,6 @@
 #define CMD_REPLY_IRQ_ON	0x82
 #define CMD_REPLY_IRQ_OFF	0x83
 #define CMD_GET_EQUIPMENT	0x84
-#define CMD_CLEAR		0x8f
 #define CMD_DOWNLOAD		0x90
 #define CMD_SIGNATURE		0x9d
 #define CMD_FIRMWARE		0x9e
@@ -29,40 +26,25 @@
 #define CMD_UPLOAD_COMMIT	0xa1
 #define CMD_OFFSET		0xe0
 
-#define REPLY_ERROR		0x40
 #define REPLY_EQUIPMENT		0x70
 #define REPLY_EVEN		0xc0
 #define REPLY_ODD		0xd0
 
-/* Which bits of a reply are known beforehand. */
-#define WHOLE			0xff
-#define HIGH_NIBBLE		0xf0
 #define LOW_NIBBLE		0x0f
 
 #define MAX_ATTEMPTS		8
 #define MAX_SILENCES		3
 #define MAX_READS_TO_AGREE	4
 
-/* A wait shorter than this costs less than a sleep. */
-#define SPIN_NS			(10 * NSEC_PER_USEC)
 #define NOISY_NS		(30LL * NSEC_PER_SEC)
 #define WITNESS_NS		(15LL * NSEC_PER_SEC)
 #define COMMIT_SLACK_NS		(50 * NSEC_PER_MSEC)
 
-static const int card_errors[] = { -EBADRQC, -EBADMSG, -EBUSY, -ENODATA };
-
-static int card_error(u8 byte)
-{
-	u8 code = byte - REPLY_ERROR;
-
-	return code < ARRAY_SIZE(card_errors) ? card_errors[code] : 0;
-}
-
 void gpsisa_proto_init(struct gpsisa_proto *proto, struct gpsisa_port *port,
 		       unsigned int timeout_ms)
 {
-	proto->port = port;
-	proto->timeout_ns = (s64)timeout_ms * NSEC_PER_MSEC;
+	proto->link.port = port;
+	proto->link.timeout_ns = (s64)timeout_ms * NSEC_PER_MSEC;
 	proto->signature_command = CMD_SIGNATURE;
 	mutex_init(&proto->lock);
 }
@@ -75,7 +57,7 @@ int gpsisa_proto_lock(struct gpsisa_proto *proto, s64 deadline_ns)
 		mutex_unlock(&proto->lock);
 		return -ENODEV;
 	}
-	proto->deadline_ns = deadline_ns;
+	proto->link.deadline_ns = deadline_ns;
 	return 0;
 }
 
@@ -91,151 +73,14 @@ void gpsisa_proto_close(struct gpsisa_proto *proto)
 	mutex_unlock(&proto->lock);
 }
 
-/* How long to allow for so many exchanges. */
-s64 gpsisa_proto_duration(const struct gpsisa_proto *proto, unsigned int exchanges)
-{
-	u32 each = READ_ONCE(proto->exchange_ns);
-
-	return (s64)(each + each / 8) * exchanges;
-}
-
-static bool fits(const struct gpsisa_proto *proto, unsigned int exchanges)
-{
-	return ktime_get_raw_ns() + gpsisa_proto_duration(proto, exchanges) < proto->deadline_ns;
-}
-
 bool gpsisa_proto_noisy(const struct gpsisa_proto *proto)
 {
 	return ktime_get_raw_ns() < proto->noisy_until_ns;
 }
 
-/* Timers follow the slewed clock, so one sleep may fall short of a raw instant. */
-int gpsisa_sleep_until(s64 raw_ns)
-{
-	ktime_t left;
-
-	while ((left = raw_ns - ktime_get_raw_ns()) > 0) {
-		if (fatal_signal_pending(current))
-			return -EINTR;
-		set_current_state(TASK_KILLABLE);
-		schedule_hrtimeout(&left, HRTIMER_MODE_REL);
-	}
-	return 0;
-}
-
-/* Returns whether the interrupt handler found a new byte before @until_ns. */
-static int await_interrupt(struct gpsisa_proto *proto, s64 until_ns)
-{
-	s64 left_ns = max_t(s64, until_ns - ktime_get_raw_ns(), 0);
-	long left = wait_for_completion_killable_timeout(&proto->port->changed,
-							 nsecs_to_jiffies(left_ns) + 2);
-
-	return left < 0 ? -EINTR : left > 0;
-}
-
-/* Let time pass before the next look for the reply to a command sent at @start_ns. */
-static int pause_for_reply(struct gpsisa_proto *proto, s64 start_ns, bool first)
-{
-	s64 now_ns = ktime_get_raw_ns();
-	s64 waited_ns = now_ns - start_ns;
-	int ret;
-
-	if (proto->reply_irq) {
-		ret = await_interrupt(proto, start_ns + proto->timeout_ns);
-		/* The card may have been reset. Poll until it has been asked again. */
-		if (!ret)
-			proto->reply_irq = false;
-		return min(ret, 0);
-	}
-	if (first && proto->nap_ns > SPIN_NS)
-		return gpsisa_sleep_until(start_ns + proto->nap_ns);
-	if (first || waited_ns < SPIN_NS)
-		return 0;
-	return gpsisa_sleep_until(now_ns + max_t(s64, waited_ns >> 4, SPIN_NS));
-}
-
-/* Keep the first look just behind the card: sooner after a hit, later after a miss. */
-static void learn_pace(struct gpsisa_proto *proto, s64 start_ns, bool first)
-{
-	u32 took = min_t(s64, ktime_get_raw_ns() - start_ns, proto->timeout_ns);
-	u32 mean = proto->exchange_ns;
-
-	if (first)
-		proto->nap_ns -= proto->nap_ns / 16;
-	else
-		proto->nap_ns = min_t(u32, took, 2 * proto->nap_ns + SPIN_NS);
-	WRITE_ONCE(proto->exchange_ns, mean ? mean - mean / 8 + took / 8 : took);
-}
-
-/* Wait until the port, which held @before, shows @expect in the bits of @known. */
-static int await_reply(struct gpsisa_proto *proto, u8 before, u8 expect, u8 known)
-{
-	s64 start_ns = ktime_get_raw_ns();
-	bool first, expired;
-	int ret;
-	u8 byte;
-
-	for (first = true;; first = false) {
-		ret = pause_for_reply(proto, start_ns, first);
-		if (ret)
-			return ret;
-
-		/* In this order, so that being preempted cannot make a time-out. */
-		expired = ktime_get_raw_ns() - start_ns >= proto->timeout_ns;
-		byte = gpsisa_port_read(proto->port);
-
-		if ((byte & known) == expect) {
-			learn_pace(proto, start_ns, first);
-			return byte;
-		}
-		if (byte != before && gpsisa_is_notice(byte)) {
-			/* The reply was overwritten, or is still to come. */
-			proto->counters.collisions++;
-			before = byte;
-		}
-		/* Clearing waits out whatever earlier commands still bring. */
-		if (byte != before && expect != CMD_CLEAR)
-			return card_error(byte) ?: -EPROTO;
-		if (expired)
-			return -ETIMEDOUT;
-	}
-}
-
-static int send(struct gpsisa_proto *proto, u8 before, u8 command, u8 expect, u8 known)
-{
-	int ret;
-
-	if (!fits(proto, 1))
-		return -EAGAIN;
-
-	gpsisa_port_begin(proto->port, command);
-	ret = await_reply(proto, before, expect, known);
-	gpsisa_port_end(proto->port);
-
-	proto->resync = ret < 0;
-	proto->silences = ret == -ETIMEDOUT ? proto->silences + 1 : 0;
-	return ret;
-}
-
-/* Leave 0x8f in the port, which holds @before. */
-static int clear(struct gpsisa_proto *proto, u8 before)
-{
-	return before == CMD_CLEAR ? CMD_CLEAR : send(proto, before, CMD_CLEAR, CMD_CLEAR, WHOLE);
-}
-
-/* Returns the reply. A byte already in the port that could pass for it is cleared first. */
-static int exchange(struct gpsisa_proto *proto, u8 command, u8 expect, u8 known)
-{
-	int before = gpsisa_port_read(proto->port);
-
-	if (proto->resync || (before & known) == expect || card_error(before))
-		before = clear(proto, before);
-	return before < 0 ? before : send(proto, before, command, expect, known);
-}
-
 static int echo(struct gpsisa_proto *proto, u8 command)
 {
-	return exchange(proto, command, command, WHOLE);
+	return gpsisa_link_exchange(&proto->link, command, command, GPSISA_WHOLE);
 }
 
 /**
@@ -275,14 +120,15 @@ static void note_error(struct gpsisa_proto *proto, int err)
 
 static int transact(struct gpsisa_proto *proto, struct transaction *t)
 {
+	struct gpsisa_link *link = &proto->link;
 	unsigned int attempt;
 	int ret, last = 0;
 
 	lockdep_assert_held(&proto->lock);
-	proto->silences = 0;
+	link->silences = 0;
 
-	for (attempt = 0; attempt < MAX_ATTEMPTS && proto->silences < MAX_SILENCES; attempt++) {
-		ret = fits(proto, t->exchanges) ? t->run(proto, t) : -EAGAIN;
+	for (attempt = 0; attempt < MAX_ATTEMPTS && link->silences < MAX_SILENCES; attempt++) {
+		ret = gpsisa_link_fits(link, t->exchanges) ? t->run(proto, t) : -EAGAIN;
 
 		/* These two describe the card's reference: said twice, they are no noise. */
 		if (ret == last && (ret == -EBUSY || ret == -ENODATA))
@@ -299,7 +145,7 @@ static int transact(struct gpsisa_proto *proto, struct transaction *t)
 
 static int run_clear(struct gpsisa_proto *proto, struct transaction *t)
 {
-	return clear(proto, gpsisa_port_read(proto->port));
+	return gpsisa_link_clear(&proto->link);
 }
 
 int gpsisa_proto_clear(struct gpsisa_proto *proto)
@@ -330,15 +176,15 @@ int gpsisa_proto_set_reply_irq(struct gpsisa_proto *proto, bool on)
 {
 	int ret;
 
-	proto->reply_irq = false;
+	proto->link.reply_irq = false;
 	ret = order(proto, on ? CMD_REPLY_IRQ_ON : CMD_REPLY_IRQ_OFF);
-	proto->reply_irq = on && !ret;
+	proto->link.reply_irq = on && !ret;
 	return ret;
 }
 
 static int run_query(struct gpsisa_proto *proto, struct transaction *t)
 {
-	return exchange(proto, t->command, t->expect, HIGH_NIBBLE);
+	return gpsisa_link_exchange(&proto->link, t->command, t->expect, GPSISA_CLASS);
 }
 
 /* A lone nibble has no checksum. Unless it is the @usual one, it must come twice in a row. */
@@ -406,43 +252,18 @@ int gpsisa_proto_get_mask(struct gpsisa_proto *proto, u32 *mask)
  */
 int gpsisa_proto_simulate(struct gpsisa_proto *proto, u8 mask, bool *heard)
 {
-	s64 until_ns;
-	int ret;
-	u8 byte;
+	u8 command = CMD_SET_MASK | GPSISA_MASK_SIMULATED | mask;
 
-	if (!fits(proto, 4))
+	if (!gpsisa_link_fits(&proto->link, 4))
 		return -EAGAIN;
-	ret = gpsisa_proto_clear(proto);
-	if (ret)
-		return ret;
-
-	gpsisa_port_begin(proto->port, CMD_SET_MASK | GPSISA_MASK_SIMULATED | mask);
-	until_ns = ktime_get_raw_ns() + proto->timeout_ns;
-	/* Leave the port alone meanwhile: a read would lower the line under test. */
-	if (heard)
-		*heard = await_interrupt(proto, until_ns) > 0;
-
-	/* Always pause once, so that the second of the two bytes lands before the next command. */
-	do {
-		ret = gpsisa_sleep_until(ktime_get_raw_ns() + gpsisa_proto_duration(proto, 1) +
-					 SPIN_NS);
-		byte = gpsisa_port_read(proto->port);
-		if ((byte & HIGH_NIBBLE) == CMD_SET_MASK ||
-		    (gpsisa_is_notice(byte) && byte & GPSISA_MASK_SIMULATED))
-			break;
-		if (!ret && ktime_get_raw_ns() > until_ns)
-			ret = card_error(byte) ?: -ETIMEDOUT;
-	} while (!ret);
-
-	gpsisa_port_end(proto->port);
-	proto->resync = true;
-	return ret;
+	return gpsisa_proto_clear(proto) ?:
+	       gpsisa_link_simulate(&proto->link, command, heard);
 }
 
 static int fetch_nibble(struct gpsisa_proto *proto, unsigned int offset)
 {
 	u8 parity = offset & 1 ? REPLY_ODD : REPLY_EVEN;
-	int ret = exchange(proto, CMD_OFFSET + offset, parity, HIGH_NIBBLE);
+	int ret = gpsisa_link_exchange(&proto->link, CMD_OFFSET + offset, parity, GPSISA_CLASS);
 
 	return ret < 0 ? ret : ret & LOW_NIBBLE;
 }
@@ -576,7 +397,8 @@ static int run_upload(struct gpsisa_proto *proto, struct transaction *t)
 	unsigned int i;
 
 	for (i = 0; i <= GPSISA_UPLOAD_NIBBLES && ret >= 0; i++)
-		ret = exchange(proto, CMD_UPLOAD_NIBBLE | t->nibbles[i], i, WHOLE);
+		ret = gpsisa_link_exchange(&proto->link, CMD_UPLOAD_NIBBLE | t->nibbles[i], i,
+					   GPSISA_WHOLE);
 	if (ret < 0)
 		return ret;
 

@@ -6,7 +6,7 @@
 #include <linux/limits.h>
 #include <linux/mutex.h>
 
-#include "bus/port.h"
+#include "bus/link.h"
 #include "gpsisa_record.h"
 
 #define GPSISA_NEVER S64_MAX
@@ -22,40 +22,24 @@ struct gpsisa_proto_counters {
 	unsigned long checksum_errors;
 	unsigned long protocol_errors;
 	unsigned long card_errors;
-	unsigned long collisions;
 	unsigned long record_reads;
 };
 
 /**
  * struct gpsisa_proto - the conversation with one card
- * @port: its port
- * @timeout_ns: how long one reply may take
- * @lock: held across whole operations; guards all below
+ * @lock: held across whole operations
+ * @link: the single exchanges
  * @closed: the port is no longer ours
- * @deadline_ns: nothing starts that would run past it; such calls fail with -EAGAIN
- * @reply_irq: the card interrupts for each reply
  * @signature_command: which of the two identity commands gives the signature
- * @resync: the last exchange failed, and its reply may yet come
- * @silences: time-outs since the last good reply
- * @nap_ns: how long to sleep before the first look for a reply
- * @exchange_ns: mean time of an exchange; may be read without the lock
  * @noisy_until_ns: until then a record needs two reads that agree
  * @witness: the first of those two reads
  * @counters: may be read without the lock
  */
 struct gpsisa_proto {
-	struct gpsisa_port *port;
-	s64 timeout_ns;
-
-	struct mutex lock;
+	struct mutex lock;		/* guards all below */
+	struct gpsisa_link link;
 	bool closed;
-	s64 deadline_ns;
-	bool reply_irq;
 	u8 signature_command;
-	bool resync;
-	unsigned int silences;
-	u32 nap_ns;
-	u32 exchange_ns;
 	s64 noisy_until_ns;
 	struct gpsisa_witness witness[GPSISA_RECORDS];
 	struct gpsisa_proto_counters counters;
@@ -66,8 +50,6 @@ void gpsisa_proto_init(struct gpsisa_proto *proto, struct gpsisa_port *port,
 int gpsisa_proto_lock(struct gpsisa_proto *proto, s64 deadline_ns);
 void gpsisa_proto_unlock(struct gpsisa_proto *proto);
 void gpsisa_proto_close(struct gpsisa_proto *proto);
-s64 gpsisa_proto_duration(const struct gpsisa_proto *proto, unsigned int exchanges);
-int gpsisa_sleep_until(s64 raw_ns);
 
 /* A download's command and checksum, beside its nibbles. */
 static inline unsigned int gpsisa_proto_exchanges(enum gpsisa_record record)

@@ -50,7 +50,8 @@ static int find_bar(struct pci_dev *pdev)
 	int bar;
 
 	for (bar = 0; bar < PCI_STD_NUM_BARS; bar++)
-		if (pci_resource_flags(pdev, bar) & IORESOURCE_IO && (pci_bar < 0 || pci_bar == bar))
+		if (pci_resource_flags(pdev, bar) & IORESOURCE_IO &&
+		    (pci_bar < 0 || pci_bar == bar))
 			return bar;
 	return -ENODEV;
 }

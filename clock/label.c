@@ -90,16 +90,13 @@ bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
 		if (reading->leap_second)
 			label->inserted = label->tai + index;
 	} else if (by_digits == reading->leap) {
-		/* TAI holds, but the receiver has learnt a new count. Believe it the second time. */
-		if (label->recount == reading->leap) {
-			label->leap = reading->leap;
-			settle(label, reading->utc);
-		} else if (++label->odd > 1) {
-			return false;
-		} else {
+		/* TAI holds, but the receiver has a new count. Believe it the second time. */
+		if (label->recount != reading->leap) {
 			label->recount = reading->leap;
-			return true;
+			return ++label->odd < 2;
 		}
+		label->leap = reading->leap;
+		settle(label, reading->utc);
 	} else if (!leaping || by_digits != label->leap) {
 		label->agreed = 0;
 		return ++label->odd < 2;

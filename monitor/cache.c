@@ -83,13 +83,13 @@ static int outcome(struct gpsisa_cache *cache, unsigned long asks, s64 since_ns)
 int gpsisa_cache_wait(struct gpsisa_cache *cache, unsigned long asks, s64 since_ns,
 		      s64 timeout_ns)
 {
+	long left;
 	int ret;
 
-	if (wait_event_killable_timeout(cache->wait,
-					(ret = outcome(cache, asks, since_ns)) != -EAGAIN,
-					nsecs_to_jiffies(timeout_ns)) < 0)
-		return -EINTR;
-	return ret;
+	left = wait_event_killable_timeout(cache->wait,
+					   (ret = outcome(cache, asks, since_ns)) != -EAGAIN,
+					   nsecs_to_jiffies(timeout_ns));
+	return left < 0 ? -EINTR : ret;
 }
 
 struct gpsisa_fields gpsisa_cache_fields(struct gpsisa_cache *cache, unsigned int ask)

@@ -36,14 +36,14 @@ struct gpsisa_answer {
 /**
  * struct gpsisa_cache - one card's answers
  * @wait: callers wait here
- * @lock: guards all below
+ * @lock: taken in process context only
  * @wanted: what they wait for; may be read without the lock
  * @error: every request fails with this at once
  * @answer: the answers
  */
 struct gpsisa_cache {
 	wait_queue_head_t wait;
-	spinlock_t lock;
+	spinlock_t lock;		/* guards all below */
 	unsigned long wanted;
 	int error;
 	struct gpsisa_answer answer[GPSISA_ASKS];

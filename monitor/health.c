@@ -76,7 +76,7 @@ int gpsisa_health_bring_up(struct gpsisa_monitor *mon)
 	if (!ret)
 		mon->info.irq_status = set_up_irq(mon);
 	else if (ret != -EINTR)
-		ret = gpsisa_port_read(proto->port) == EMPTY_SLOT ? -ENXIO : -ENODEV;
+		ret = gpsisa_port_read(mon->port) == EMPTY_SLOT ? -ENXIO : -ENODEV;
 	gpsisa_proto_unlock(proto);
 	return ret;
 }
@@ -155,7 +155,7 @@ static void check_irq(struct gpsisa_monitor *mon)
 		give_up_irq(mon, "is storming");
 		return;
 	}
-	if (working ? !gpsisa_port_take_unheard(mon->proto.port) :
+	if (working ? !gpsisa_port_take_unheard(mon->port) :
 		      ktime_get_raw_ns() < mon->retest_ns)
 		return;
 
@@ -179,7 +179,7 @@ int gpsisa_health_interrupts(struct gpsisa_monitor *mon)
 		check_irq(mon);
 
 	want = mon->config->reply_irq && mon->info.irq_status == GPSISA_IRQ_WORKING;
-	if (want ? mon->proto.reply_irq : !mon->reply_irq_on)
+	if (want ? mon->proto.link.reply_irq : !mon->reply_irq_on)
 		return 0;
 	ret = gpsisa_proto_set_reply_irq(&mon->proto, want);
 	mon->reply_irq_on = want || ret;
@@ -198,7 +198,7 @@ int gpsisa_health_simulate(struct gpsisa_monitor *mon)
 	if (ret)
 		return ret;
 
-	stamp = heard ? gpsisa_port_heard(mon->proto.port) : gpsisa_stamp_now();
+	stamp = heard ? gpsisa_port_heard(mon->port) : gpsisa_stamp_now();
 	event.flags = heard ? 0 : GPSISA_STAMP_POLLED;
 	gpsisa_clock_read(mon->clock, &stamp, &event.time);
 	gpsisa_events_publish(mon->clock->events, &event, 0);

@@ -27,6 +27,7 @@ struct gpsisa_config {
  * @dev: for the log
  * @config: the parameters
  * @clock: the clock that it feeds
+ * @port: the card's port
  * @proto: the conversation
  * @irq: the line
  * @poll: the watch on the port
@@ -55,6 +56,7 @@ struct gpsisa_monitor {
 	struct device *dev;
 	const struct gpsisa_config *config;
 	struct gpsisa_clock *clock;
+	struct gpsisa_port *port;
 	struct gpsisa_proto proto;
 	struct gpsisa_irq irq;
 	struct gpsisa_poll poll;
@@ -79,6 +81,12 @@ struct gpsisa_monitor {
 	struct gpsisa_reading digits;
 	s64 digits_ns;
 };
+
+/* How long to allow for so many exchanges. */
+static inline s64 gpsisa_monitor_duration(const struct gpsisa_monitor *mon, unsigned int exchanges)
+{
+	return gpsisa_link_duration(&mon->proto.link, exchanges);
+}
 
 /* schedule.c */
 void gpsisa_monitor_init(struct gpsisa_monitor *mon, struct gpsisa_clock *clock,

@@ -37,7 +37,7 @@ int gpsisa_monitor_ask(struct gpsisa_monitor *mon, unsigned long asks)
 	if (gpsisa_cache_want(&mon->cache, asks, since_ns))
 		gpsisa_monitor_kick(mon);
 	ret = gpsisa_cache_wait(&mon->cache, asks, since_ns,
-				gpsisa_proto_duration(&mon->proto, SLOW_EXCHANGES));
+				gpsisa_monitor_duration(mon, SLOW_EXCHANGES));
 	return ret == -EAGAIN ? -ETIMEDOUT : ret;
 }
 
@@ -65,7 +65,7 @@ int gpsisa_monitor_snapshot(struct gpsisa_monitor *mon, unsigned long asks,
 /* A card that is locked to GPS will refuse the upload, but must not do so at the pulse. */
 static int avoid_pulse(struct gpsisa_monitor *mon)
 {
-	s64 end_ns = gpsisa_proto_duration(&mon->proto, REFUSAL_EXCHANGES);
+	s64 end_ns = gpsisa_monitor_duration(mon, REFUSAL_EXCHANGES);
 	struct gpsisa_second second;
 	struct gpsisa_time time;
 
@@ -97,7 +97,7 @@ int gpsisa_monitor_set_time(struct gpsisa_monitor *mon, time64_t utc, s64 commit
 			return -ETIME;
 		commit_ns += ktime_get_raw_ns() - now_ns;
 		ret = gpsisa_sleep_until(commit_ns - UPLOAD_MARGIN_NS -
-					 gpsisa_proto_duration(&mon->proto, UPLOAD_EXCHANGES));
+					 gpsisa_monitor_duration(mon, UPLOAD_EXCHANGES));
 	}
 
 	ret = ret ?: gpsisa_proto_lock(&mon->proto, GPSISA_NEVER);

@@ -42,7 +42,7 @@ bool gpsisa_monitor_polls(const struct gpsisa_monitor *mon)
 
 static bool slow(const struct gpsisa_monitor *mon)
 {
-	return gpsisa_proto_duration(&mon->proto, TIME_EXCHANGES) > SLOW_NS;
+	return gpsisa_monitor_duration(mon, TIME_EXCHANGES) > SLOW_NS;
 }
 
 static void begin_second(struct gpsisa_monitor *mon, s64 now_ns)
@@ -120,7 +120,7 @@ static unsigned long pending(const struct gpsisa_monitor *mon)
 		jobs |= GPSISA_ASK_RECORDS;
 	if (!mon->second.pulsed)
 		jobs |= BIT(GPSISA_ASK_MASK);
-	if (gpsisa_port_holds_notice(mon->proto.port) && mon->extras < MAX_EXTRAS)
+	if (gpsisa_port_holds_notice(mon->port) && mon->extras < MAX_EXTRAS)
 		jobs |= BIT(JOB_CLEAR);
 	if (mon->extras >= MAX_SIMULATIONS)
 		jobs &= ~BIT(GPSISA_ASK_SIMULATE);
@@ -153,7 +153,7 @@ static s64 spare_until(const struct gpsisa_monitor *mon, unsigned long jobs)
 		exchanges = 2 * TIME_EXCHANGES;
 	else if (jobs & BIT(JOB_PEEK))
 		exchanges = PEEK_EXCHANGES;
-	return mon->second.close_ns - gpsisa_proto_duration(&mon->proto, exchanges);
+	return mon->second.close_ns - gpsisa_monitor_duration(mon, exchanges);
 }
 
 /* Of the records that fit, the one that has waited longest. */
@@ -163,7 +163,7 @@ static unsigned int next_record(const struct gpsisa_monitor *mon, unsigned long 
 	unsigned int record, best = JOB_NONE;
 
 	for_each_set_bit(record, &records, GPSISA_ASKS)
-		if (gpsisa_proto_duration(&mon->proto, gpsisa_proto_exchanges(record)) < room_ns &&
+		if (gpsisa_monitor_duration(mon, gpsisa_proto_exchanges(record)) < room_ns &&
 		    (best == JOB_NONE || mon->tried_ns[record] < mon->tried_ns[best]))
 			best = record;
 	return best;
@@ -327,6 +327,7 @@ void gpsisa_monitor_init(struct gpsisa_monitor *mon, struct gpsisa_clock *clock,
 	mon->dev = clock->dev;
 	mon->config = config;
 	mon->clock = clock;
+	mon->port = clock->port;
 	mon->irq.port = clock->port;
 	mon->health = clock->trust.health;
 	gpsisa_proto_init(&mon->proto, clock->port, config->timeout_ms);

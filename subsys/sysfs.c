@@ -110,15 +110,14 @@ static ssize_t setting_store(struct device *dev, struct device_attribute *attr, 
 	return count;
 }
 
-#define SETTING(_name, _min, _max)						\
-	struct setting setting_##_name = {					\
-		__ATTR(_name, 0644, setting_show, setting_store),		\
-		offsetof(struct gpsisa_policy, _name), _min, _max		\
-	}
+#define SETTING(_name, _min, _max) {						\
+	{ .attr = { #_name, 0644 }, .show = setting_show, .store = setting_store },	\
+	offsetof(struct gpsisa_policy, _name), _min, _max			\
+}
 
-static SETTING(holdover_limit, 0, GPSISA_HOLDOVER_MAX);
-static SETTING(trust_rtc, 0, 1);
-static SETTING(offset_ns, -GPSISA_OFFSET_MAX_NS, GPSISA_OFFSET_MAX_NS);
+static struct setting holdover_limit = SETTING(holdover_limit, 0, GPSISA_HOLDOVER_MAX);
+static struct setting trust_rtc = SETTING(trust_rtc, 0, 1);
+static struct setting offset_ns = SETTING(offset_ns, -GPSISA_OFFSET_MAX_NS, GPSISA_OFFSET_MAX_NS);
 
 /* An unsigned long somewhere in struct gpsisa_card. */
 struct counter {
@@ -145,14 +144,14 @@ static struct attribute *attrs[] = {
 	&dev_attr_signature.attr,
 	&dev_attr_firmware.attr,
 	&dev_attr_capture.attr,
-	&setting_holdover_limit.attr.attr,
-	&setting_trust_rtc.attr.attr,
-	&setting_offset_ns.attr.attr,
+	&holdover_limit.attr.attr,
+	&trust_rtc.attr.attr,
+	&offset_ns.attr.attr,
 	COUNTER(timeouts, monitor.proto.counters.timeouts),
 	COUNTER(checksum_errors, monitor.proto.counters.checksum_errors),
 	COUNTER(protocol_errors, monitor.proto.counters.protocol_errors),
 	COUNTER(card_errors, monitor.proto.counters.card_errors),
-	COUNTER(collisions, monitor.proto.counters.collisions),
+	COUNTER(collisions, monitor.proto.link.collisions),
 	COUNTER(record_reads, monitor.proto.counters.record_reads),
 	COUNTER(pulses, clock.pulses),
 	COUNTER(pulses_lost, clock.pulses_lost),

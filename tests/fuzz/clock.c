@@ -12,7 +12,9 @@
 #define TAI_MINUS_UTC	37
 #define HOST_SECOND_NS	(NSEC_PER_SEC - 80000)
 
-enum { NONE, NO_PULSE, LATE_PULSE, STRAY, NO_READING, WILD, WILD_COUNT, NO_FIX, SILENT, GAP, KINDS };
+enum {
+	NONE, NO_PULSE, LATE_PULSE, STRAY, NO_READING, WILD, WILD_COUNT, NO_FIX, SILENT, GAP, KINDS
+};
 
 struct world {
 	struct gpsisa_trust trust;
@@ -73,7 +75,7 @@ static void one_second(struct world *world, int kind, u8 how, u8 amount)
 {
 	struct gpsisa_health health = {
 		.silent = kind == SILENT, .reference = GPSISA_REFERENCE_GPS, .status = 0x7f,
-		.fix = { .type = kind == NO_FIX ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS },
+		.fix.type = kind == NO_FIX ? 0 : GPSISA_FIX_3D, .fix.quality = GPSISA_QUALITY_GPS,
 	};
 
 	world->second += kind == GAP ? 1 + amount * amount : 1;

@@ -17,18 +17,16 @@ static const struct step longitude_example[] = {
 	{ 0xe9, 0xda }, { 0xea, 0xc0 },
 };
 
-/* Both signatures begin with "GPS". */
-#define SIGNATURE_START { 0x9e, 0x9e }, { 0xe0, 0xc4 }, { 0xe1, 0xd7 }, { 0xe2, 0xc5 }, \
-	{ 0xe3, 0xd0 }, { 0xe4, 0xc5 }, { 0xe5, 0xd3 }
-
 static const struct step isa_example[] = {
-	SIGNATURE_START, { 0xe6, 0xc4 }, { 0xe7, 0xd9 }, { 0xe8, 0xc5 }, { 0xe9, 0xd3 },
-	{ 0xea, 0xc4 }, { 0xeb, 0xd1 }, { 0xec, 0xce },
+	{ 0x9e, 0x9e }, { 0xe0, 0xc4 }, { 0xe1, 0xd7 }, { 0xe2, 0xc5 }, { 0xe3, 0xd0 },
+	{ 0xe4, 0xc5 }, { 0xe5, 0xd3 }, { 0xe6, 0xc4 }, { 0xe7, 0xd9 }, { 0xe8, 0xc5 },
+	{ 0xe9, 0xd3 }, { 0xea, 0xc4 }, { 0xeb, 0xd1 }, { 0xec, 0xce },
 };
 
 static const struct step pci_example[] = {
-	SIGNATURE_START, { 0xe6, 0xc5 }, { 0xe7, 0xd0 }, { 0xe8, 0xc4 }, { 0xe9, 0xd3 },
-	{ 0xea, 0xc4 }, { 0xeb, 0xd9 }, { 0xec, 0xcf },
+	{ 0x9e, 0x9e }, { 0xe0, 0xc4 }, { 0xe1, 0xd7 }, { 0xe2, 0xc5 }, { 0xe3, 0xd0 },
+	{ 0xe4, 0xc5 }, { 0xe5, 0xd3 }, { 0xe6, 0xc5 }, { 0xe7, 0xd0 }, { 0xe8, 0xc4 },
+	{ 0xe9, 0xd3 }, { 0xea, 0xc4 }, { 0xeb, 0xd9 }, { 0xec, 0xcf },
 };
 
 static const char * const faults[] = {
@@ -64,7 +62,8 @@ static int upload(struct rig *rig, time64_t utc)
 {
 	u8 digits[GPSISA_UPLOAD_NIBBLES];
 
-	return gpsisa_record_encode_time(utc, digits) ?: gpsisa_proto_upload(&rig->proto, digits, 0);
+	return gpsisa_record_encode_time(utc, digits) ?:
+	       gpsisa_proto_upload(&rig->proto, digits, 0);
 }
 
 LOCKED_CASE(example_1_upload)
@@ -93,7 +92,8 @@ static void expect_signature(struct rig *rig, const struct step *script, const c
 
 	rig->proto.signature_command = 0x9e;
 	rig_play(rig, script, ARRAY_SIZE(isa_example));
-	KUNIT_EXPECT_EQ(rig->test, gpsisa_proto_read(&rig->proto, GPSISA_REC_SIGNATURE, &fields), 0);
+	KUNIT_EXPECT_EQ(rig->test, 0,
+			gpsisa_proto_read(&rig->proto, GPSISA_REC_SIGNATURE, &fields));
 	expect_played(rig, ARRAY_SIZE(isa_example));
 	gpsisa_record_signature(&fields, signature);
 	KUNIT_EXPECT_STREQ(rig->test, signature, wanted);
@@ -149,7 +149,8 @@ LOCKED_CASE(faults_in_uploads)
 		for (at = 0; at < ARRAY_SIZE(upload_example); at++) {
 			utc += 7654321;
 			rig_set(rig, "fault=%s fault_at=%d", faults[fault], at);
-			if (upload(rig, utc) || rig->model.set.fault || rig->model.upload_utc != utc)
+			if (upload(rig, utc) || rig->model.set.fault ||
+			    rig->model.upload_utc != utc)
 				KUNIT_FAIL(test, "%s at %d", faults[fault], at);
 		}
 	}
@@ -194,7 +195,7 @@ LOCKED_CASE(stale_byte_is_no_reply)
 	rig_set(rig, "reply_us=200 firmware=1.3");
 	KUNIT_EXPECT_EQ(test, gpsisa_proto_read(&rig->proto, GPSISA_REC_FIRMWARE, &fields), 0);
 	KUNIT_EXPECT_EQ(test, gpsisa_port_read(&rig->port), 0xc2);
-	rig->proto.nap_ns = 0;
+	rig->proto.link.nap_ns = 0;
 	KUNIT_EXPECT_EQ(test, gpsisa_proto_get_reference(&rig->proto, &reference), 0);
 	KUNIT_EXPECT_EQ(test, reference, GPSISA_REFERENCE_GPS);
 }
@@ -228,7 +229,7 @@ LOCKED_CASE(each_error_has_its_errno)
 			script[i] = (struct step){ 0xa0, 0x40 + code };
 			script[i + 1] = (struct step){ 0x8f, 0x8f };
 		}
-		rig->proto.resync = false;
+		rig->proto.link.resync = false;
 		rig_play(rig, script, ARRAY_SIZE(script));
 		KUNIT_EXPECT_EQ(test, upload(rig, 1000000000), errnos[code]);
 	}

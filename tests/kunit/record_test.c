@@ -7,6 +7,7 @@
 #include "tools/sim/model_internal.h"
 
 #define ROUNDS		300
+#define FLOOR		mktime64(2026, 1, 1, 0, 0, 0)
 #define ERA		(1024LL * 7 * 86400)
 #define DEGREE		GPSISA_UNITS_PER_DEGREE
 
@@ -24,9 +25,10 @@ static const u8 *nibbles_of(struct rig *rig, enum gpsisa_record record)
 
 static struct gpsisa_fields decode(struct rig *rig, enum gpsisa_record record)
 {
+	const u8 *nibbles = nibbles_of(rig, record);
 	struct gpsisa_fields fields;
 
-	KUNIT_ASSERT_EQ(rig->test, gpsisa_record_decode(record, nibbles_of(rig, record), &fields), 0);
+	KUNIT_ASSERT_EQ(rig->test, gpsisa_record_decode(record, nibbles, &fields), 0);
 	return fields;
 }
 
@@ -41,17 +43,17 @@ static struct gpsisa_reading read_time(struct rig *rig, bool gps, time64_t floor
 
 static void gps_time(struct kunit *test)
 {
-	time64_t utc, floor = mktime64(2026, 1, 1, 0, 0, 0);
 	struct gpsisa_reading reading;
 	struct rig *rig = test->priv;
 	int i, leap, rollovers;
+	time64_t utc;
 
 	for (i = 0; i < ROUNDS; i++) {
-		utc = floor + rig_random(rig, 0, ERA - 1);
+		utc = FLOOR + rig_random(rig, 0, ERA - 1);
 		leap = rig_random(rig, 0, 99);
 		rollovers = rig_random(rig, 0, 2);
 		rig_set(rig, "time=%lld leap=%d rollovers=%d", utc, leap, rollovers);
-		reading = read_time(rig, true, floor);
+		reading = read_time(rig, true, FLOOR);
 		KUNIT_ASSERT_EQ(test, reading.utc, utc);
 		KUNIT_ASSERT_EQ(test, reading.leap, leap);
 		KUNIT_ASSERT_EQ(test, reading.rollovers, rollovers);
@@ -73,7 +75,7 @@ static void rtc_time(struct kunit *test)
 	for (i = 0; i < ROUNDS; i++) {
 		utc = any_rtc_time(rig);
 		rig_set(rig, "reference=rtc time=%lld", utc);
-		KUNIT_ASSERT_EQ(test, read_time(rig, false, mktime64(2026, 1, 1, 0, 0, 0)).utc, utc);
+		KUNIT_ASSERT_EQ(test, read_time(rig, false, FLOOR).utc, utc);
 	}
 }
 
@@ -84,11 +86,11 @@ static void upload_digits(struct kunit *test)
 	time64_t utc, taken;
 	int i;
 
-	rig->model.upload_length = GPSISA_UPLOAD_NIBBLES + 1;
+	rig->model.upload_length = 13;
 	for (i = 0; i < ROUNDS; i++) {
 		utc = any_rtc_time(rig);
 		KUNIT_ASSERT_EQ(test, gpsisa_record_encode_time(utc, digits), 0);
-		digits[GPSISA_UPLOAD_NIBBLES] = gpsisa_record_checksum(digits, GPSISA_UPLOAD_NIBBLES);
+		digits[12] = gpsisa_record_checksum(digits, 12);
 		KUNIT_ASSERT_TRUE(test, model_decode_upload(&rig->model, &taken));
 		KUNIT_ASSERT_EQ(test, taken, utc);
 	}
@@ -169,7 +171,8 @@ static void every_hemisphere(struct kunit *test)
 	int i;
 
 	for (i = 0; i < 16; i++) {
-		rig_set(test->priv, "latitude=1 longitude=1 lat_hemisphere=%d lon_hemisphere=%d", i, i);
+		rig_set(test->priv, "latitude=1 longitude=1 lat_hemisphere=%d lon_hemisphere=%d",
+			i, i);
 		position = read_position(test->priv);
 		KUNIT_EXPECT_EQ(test, position.latitude, north[i]);
 		KUNIT_EXPECT_EQ(test, position.longitude, east[i]);
@@ -228,7 +231,7 @@ static const char * const decimals[] = {
 	[GPSISA_REC_MOTION] = "dddddddddddddd",
 };
 
-static int decode_changed(struct rig *rig, enum gpsisa_record record, int offset, u8 nibble)
+static int decode_with(struct rig *rig, enum gpsisa_record record, int offset, u8 nibble)
 {
 	struct gpsisa_fields fields;
 
@@ -239,18 +242,17 @@ static int decode_changed(struct rig *rig, enum gpsisa_record record, int offset
 
 static void invalid_digits(struct kunit *test)
 {
+	struct rig *rig = test->priv;
 	int record, offset, nibble;
 
 	for (record = 0; record < ARRAY_SIZE(decimals); record++)
 		for (offset = 0; decimals[record][offset]; offset++)
 			for (nibble = 10; nibble < 16; nibble++)
-				KUNIT_ASSERT_EQ_MSG(test,
-						    decode_changed(test->priv, record, offset, nibble),
+				KUNIT_ASSERT_EQ_MSG(test, decode_with(rig, record, offset, nibble),
 						    decimals[record][offset] == 'd' ? -EPROTO : 0,
 						    "record %d, offset %d", record, offset);
 	for (offset = 0; offset < 12; offset++)
-		KUNIT_EXPECT_EQ(test, decode_changed(test->priv, GPSISA_REC_SIGNATURE, offset, 0xf),
-				-EPROTO);
+		KUNIT_EXPECT_EQ(test, decode_with(rig, GPSISA_REC_SIGNATURE, offset, 0xf), -EPROTO);
 }
 
 /* The nibbles are written last first, so that the numbers read naturally. */

@@ -8,6 +8,7 @@
 #include "clock/filter.c"
 #include "clock/label.c"
 #include "clock/trust.c"
+#include "bus/link.c"
 #include "bus/port.c"
 
 MODULE_DESCRIPTION("KUnit tests of the gpsisa driver");

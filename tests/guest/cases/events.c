@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* read(), poll() and signals. */
+#include <stdatomic.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/time.h>
@@ -10,7 +11,7 @@
 #define AT_20		"time=1935741620"
 #define MAX_READERS	4096
 
-static volatile sig_atomic_t signals;
+static atomic_int signals;
 
 static struct gpsisa_event next_event(int fd)
 {

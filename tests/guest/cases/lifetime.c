@@ -9,8 +9,8 @@
 
 static void expect_nothing_claimed(void)
 {
-	EXPECT(!exists(DEVICE) && !exists("/sys/class/pps/pps0") && !exists("/sys/class/ptp/ptp0") &&
-	       !exists("/sys/class/hwmon/hwmon0"));
+	EXPECT(!exists(DEVICE) && !exists("/sys/class/pps/pps0") &&
+	       !exists("/sys/class/ptp/ptp0") && !exists("/sys/class/hwmon/hwmon0"));
 	EXPECT(!strstr(read_text("/proc/interrupts"), "gpsisa"));
 }
 

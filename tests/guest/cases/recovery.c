@@ -125,7 +125,7 @@ static void expect_fresh_start(void)
 	expect_steady_lock(3 * SECOND);
 }
 
-static void suspend(void)
+static void sleep_and_wake(void)
 {
 	await_lock();
 	EXPECT_OK(write_text("/sys/class/rtc/rtc0/wakealarm", "+6"));
@@ -157,6 +157,6 @@ const struct test_case recovery_cases[] = {
 	{ "a fix that cannot be read ends the lock", unreadable, "reply_us=0" },
 	{ "a storm of interrupts", storm_of_interrupts, "" },
 	{ "a storm of notices", storm_of_notices, "" },
-	{ "suspend and resume", suspend, "" },
+	{ "suspend and resume", sleep_and_wake, "" },
 	{}
 };

@@ -50,9 +50,10 @@ static void soak(void)
 
 	observe(2 * SECOND);
 	observe_until(500 * MS);
-	printf("# %d s: %lld record reads, %lld faults in %lld replies; %lld pulses, %lld lost and counted; %lld of %lld samples trusted\n",
-	       seconds, counter("record_reads"), truth("faults"), truth("writes"), seen.pulses,
-	       seen.lost, seen.trusted, seen.samples);
+	printf("# %d s: %lld record reads, %lld faults in %lld replies\n", seconds,
+	       counter("record_reads"), truth("faults"), truth("writes"));
+	printf("# %lld pulses, %lld lost and counted; %lld of %lld samples trusted\n",
+	       seen.pulses, seen.lost, seen.trusted, seen.samples);
 	EXPECT_EQ(seen.pulses + seen.lost - counted, truth("pulses") - pulses);
 	EXPECT_IN(counter("record_reads"), 2 * seconds, 10 * seconds);
 	EXPECT_IN(1000 * truth("faults") / truth("writes"), 7, 13);

@@ -13,6 +13,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <stdnoreturn.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/wait.h>
@@ -48,7 +49,7 @@ extern const struct test_case bare_cases[], bus_cases[], crowd_cases[], event_ca
 	subsys_cases[], trust_cases[];
 
 /* expect.c: each of these ends the case if it is not met. */
-_Noreturn void fail(const char *format, ...);
+noreturn void fail(const char *format, ...);
 void context(const char *format, ...);
 void expect_range(const char *file, int line, const char *text, __s64 value, __s64 min, __s64 max);
 void expect_equal(const char *file, int line, const char *text, __s64 value, __s64 wanted);

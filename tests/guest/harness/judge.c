@@ -181,6 +181,11 @@ static struct gpsisa_time get_time(void)
 	return time;
 }
 
+static __s64 ptp_ns(struct ptp_clock_time time)
+{
+	return time.sec * SECOND + time.nsec;
+}
+
 static void judge_sample(void)
 {
 	struct gpsisa_time before = seen.time, time = get_time();
@@ -199,9 +204,8 @@ static void judge_sample(void)
 	else if (err)
 		EXPECT_EQ(err, ENODATA);
 	else if (ptp >= 0 && !time_excused)
-		EXPECT_IN(llabs(cross.device.sec * SECOND + cross.device.nsec -
-				true_tai_ns(cross.sys_monoraw.sec * SECOND + cross.sys_monoraw.nsec)),
-			  0, time.error_ns + US);
+		EXPECT_IN(llabs(ptp_ns(cross.device) - true_tai_ns(ptp_ns(cross.sys_monoraw))), 0,
+			  time.error_ns + US);
 
 	seen.time = time;
 	seen.samples++;

@@ -51,7 +51,7 @@ static bool unload(const char *name)
 	for (tries = 0; tries < 50; tries++, pause_for(100 * MS))
 		if (!remove_module(name) || errno == ENOENT)
 			return true;
-	printf("# cannot unload %s: %s\n", name, strerror(errno));
+	printf("# cannot remove %s: %s\n", name, strerror(errno));
 	return false;
 }
 

@@ -36,7 +36,7 @@ static const char *find(const char *key)
 	const char *found;
 	char needle[40];
 
-	strcpy(stpcpy(stpcpy(needle, "\n"), key), "=");
+	snprintf(needle, sizeof(needle), "\n%s=", key);
 	found = strstr(truths, needle);
 	if (!found)
 		fail("the simulator has no %s", key);
