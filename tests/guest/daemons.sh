@@ -117,7 +117,7 @@ phc2sys_ends() {
 interfaces_silent() {
 	start phc_ctl >out 2>&1 && wait $!
 	cat out && says 'unknown clock' && [ -c /dev/ptp-gpsisa0 ] || return
-	start ppstest >out 2>&1 && sleep 4 && kill $! && cat out && says 'found 1 source' &&
+	start ppstest >out 2>&1 && sleep 4 && kill $! && cat out && says 'timed out' &&
 		never_says 'assert [0-9]'
 }
 

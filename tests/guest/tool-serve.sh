@@ -93,6 +93,12 @@ withheld() {
 		says '^.GPRMC,,V,' '^.GPZDA,,,,,,' && never_says '^.GP(RMC|GGA|ZDA),[0-9]'
 }
 
+vouched_rtc() {
+	gpsisactl set-time now && echo 1 >/sys/class/gpsisa/gpsisa0/trust_rtc && sleep 7 &&
+		exits 0 shmpeek 0 && read -r second _ <out &&
+		between 0 $(($(sim_truth 0 rtc_utc) - second)) 1
+}
+
 reload() {
 	take_away && no_samples && exits 143 timeout 2 cat nmea && never_says GP &&
 		fresh locked && sleep 1 && sampled && listen && zda_is_true
@@ -124,8 +130,9 @@ leap_second() {
 
 logged() {
 	exits 0 cat log && says 'not loaded.*waiting for it' 'locked .*; serving' \
-		'holdover .*; serving' 'rtc .*; withholding' 'withholding.*does not answer' \
-		'withholding.*possible leap second' && [ -z "$(uniq -d log)" ]
+		'holdover .*; serving' 'rtc .*; withholding' 'rtc .*; serving' \
+		'withholding.*does not answer' 'withholding.*possible leap second' &&
+		[ -z "$(uniq -d log)" ]
 }
 
 # 2040 is beyond the time_t of the daemons on i386.
@@ -179,6 +186,7 @@ check 'no other file is replaced' no_clobber
 check 'holdover is served, with a growing error and no position' holdover
 check 'time is withheld after holdover' withheld acquiring antenna=0
 check "the RTC's time is withheld" withheld rtc antenna=1 pulses=1 reference=rtc
+check 'unless the operator vouches for it' vouched_rtc
 check "a dead card's time is withheld" withheld fault dead=1
 check 'serve outlives a reload of the driver' reload
 check 'no wrong second when the card shows 23:59:60' leap_second add60 0 -1
