@@ -45,7 +45,7 @@ static time64_t utc_of(const struct gpsisa_label *label, s64 index)
 static void settle(struct gpsisa_label *label, time64_t utc)
 {
 	label->settled = utc;
-	label->month_end = next_month(utc - 1);
+	label->unsure = next_month(utc - 1) - 1 + TAI_MINUS_GPS + label->leap;
 	label->recount = -1;
 }
 
@@ -85,7 +85,7 @@ bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
 
 	if (by_digits == label->leap && reading->leap == label->leap) {
 		settle(label, reading->utc);
-	} else if (leaping && expected >= label->month_end - 1) {
+	} else if (leaping && label->tai + index >= label->unsure) {
 		label->leap = by_digits;
 		if (reading->leap_second)
 			label->inserted = label->tai + index;
@@ -120,6 +120,6 @@ void gpsisa_label_name(const struct gpsisa_label *label, s64 index, bool leaps,
 	time->flags |= GPSISA_TIME_VALID;
 	if (time->tai_sec == label->inserted)
 		time->flags |= GPSISA_TIME_LEAP_SECOND;
-	if (label->recount >= 0 || (leaps && time->utc_sec >= label->month_end - 1))
+	if (label->recount >= 0 || (leaps && time->tai_sec >= label->unsure))
 		time->flags |= GPSISA_TIME_UTC_UNSURE;
 }

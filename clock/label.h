@@ -12,7 +12,7 @@
  * @leap: GPS - UTC as the digits imply, which near a leap second is not what the card says
  * @inserted: the TAI second last shown as 23:59:60
  * @settled: the latest UTC at which digits, leap count and names all agreed
- * @month_end: the first instant of the month whose start is not yet behind @settled
+ * @unsure: the TAI second, 23:59:59 at the end of a month, from which UTC is in doubt
  * @recount: the leap count that the card has shown once in place of @leap, or -1
  * @agreed: readings in a row that bore the names out
  * @odd: readings in a row that did not
@@ -23,7 +23,7 @@ struct gpsisa_label {
 	s32 leap;
 	s64 inserted;
 	time64_t settled;
-	time64_t month_end;
+	s64 unsure;
 	s32 recount;
 	u32 agreed;
 	u32 odd;

@@ -17,6 +17,8 @@
 /* Trust lapses by itself if the threads that review it do not get to run. */
 #define UNREVIEWED_NS	(5LL * NSEC_PER_SEC)
 
+/* Holdover ends early if the error estimate passes this. */
+#define ERROR_MAX_NS	(100 * NSEC_PER_MSEC)
 /* Bare digits may lag by 700 ms, and say nothing of where in their second they were read. */
 #define DIGITS_ERROR_NS	(2LL * NSEC_PER_SEC)
 /* The card's pulse without satellites: a few milliseconds in a day. */
@@ -45,12 +47,27 @@ void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health 
 	trust->health = *health;
 }
 
+/* A grid that has drifted far enough would give a returning pulse its neighbour's name. */
+static void drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
+{
+	struct gpsisa_filter *filter = &trust->filter;
+
+	if (filter->count && now_ns - filter->seen_ns > PULSES_GONE_NS &&
+	    (!trust->held || gpsisa_filter_error(filter, now_ns) > ERROR_MAX_NS)) {
+		gpsisa_filter_reset(filter);
+		drop_names(trust);
+	}
+}
+
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 				       const struct gpsisa_pulse *pulse, s64 now_ns)
 {
-	u32 epoch = trust->filter.epoch;
-	enum gpsisa_verdict verdict = gpsisa_filter_pulse(&trust->filter, pulse, now_ns);
+	enum gpsisa_verdict verdict;
+	u32 epoch;
 
+	drop_stale_grid(trust, now_ns);
+	epoch = trust->filter.epoch;
+	verdict = gpsisa_filter_pulse(&trust->filter, pulse, now_ns);
 	if (trust->filter.epoch != epoch) {
 		trust->jumped |= trust->held;
 		drop_names(trust);
@@ -198,13 +215,7 @@ void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns)
 		trust->held = now_ns < end_ns;
 	}
 
-	/* A grid that gives no time is not worth keeping without pulses. */
-	if (!trust->held && trust->filter.count &&
-	    now_ns - trust->filter.seen_ns > PULSES_GONE_NS) {
-		gpsisa_filter_reset(&trust->filter);
-		drop_names(trust);
-	}
-
+	drop_stale_grid(trust, now_ns);
 	trust->state = state_for(trust, reason);
 	trust->reason = trust->state == GPSISA_STATE_RTC ? GPSISA_REASON_RTC : reason;
 }

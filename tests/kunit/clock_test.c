@@ -4,7 +4,9 @@
 #include "clock/trust.h"
 #include "rig.h"
 
-#define FIRST_UTC	2000000000LL
+/* 2031-01-01T00:00:00Z */
+#define MONTH_END	1924992000LL
+#define FIRST_UTC	(MONTH_END - 1000)
 #define HOST_SECOND_NS	(NSEC_PER_SEC + 50000)
 
 struct world {
@@ -75,7 +77,7 @@ static void assert_right(struct kunit *test, const struct world *world)
 	KUNIT_ASSERT_LE(test, abs(error_ns), time.error_ns);
 }
 
-static void a_day_of_holdover(struct kunit *test)
+static void long_holdover_ends_at_100_ms(struct kunit *test)
 {
 	struct world *world = locked_world(test);
 	int i;
@@ -87,12 +89,14 @@ static void a_day_of_holdover(struct kunit *test)
 		assert_right(test, world);
 	}
 	world->no_pulse = true;
-	for (i = 0; i < GPSISA_HOLDOVER_MAX; i++) {
-		tick(world);
-		if (i % 1000 == 0)
+	for (i = 0; world->trust.state != GPSISA_STATE_ACQUIRING; i++) {
+		if (i % 1000 == 0) {
 			assert_right(test, world);
+			KUNIT_ASSERT_LE(test, time_at(world, 0).error_ns, 110 * NSEC_PER_MSEC);
+		}
+		tick(world);
 	}
-	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
+	KUNIT_EXPECT_GT(test, i, 4 * 3600);
 }
 
 static void trust_lapses_unreviewed(struct kunit *test)
@@ -130,6 +134,22 @@ static void new_count_keeps_tai(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, time_at(world, 0).tai_sec, tai + 2);
 }
 
+/* It looks like a leap second, but must not make 23:59:58 pass for the time. */
+static void wild_reading_at_month_end(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+
+	while (world->shown.utc < MONTH_END - 2)
+		tick(world);
+	world->shown.utc--;
+	tick(world);
+	world->shown.utc++;
+	KUNIT_EXPECT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags));
+	while (world->shown.utc < MONTH_END + 2)
+		tick(world);
+	assert_right(test, world);
+}
+
 static void time_never_goes_back(struct kunit *test)
 {
 	struct world *world = locked_world(test);
@@ -157,10 +177,11 @@ static void no_holdover_without_a_limit(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	KUNIT_CASE(a_day_of_holdover),
+	KUNIT_CASE(long_holdover_ends_at_100_ms),
 	KUNIT_CASE(trust_lapses_unreviewed),
 	KUNIT_CASE(early_reading_names_nothing),
 	KUNIT_CASE(new_count_keeps_tai),
+	KUNIT_CASE(wild_reading_at_month_end),
 	KUNIT_CASE(time_never_goes_back),
 	KUNIT_CASE(no_holdover_without_a_limit),
 	{}
