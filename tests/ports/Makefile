@@ -16,9 +16,6 @@ $(O)/portcard: portcard.c control.h | $(O)
 $(O)/client32: client32.c ../../gpsisa_ioctl.h | $(O)
 	$(BUILD) -m32 -static
 
-$(O)/model_test: model_test.c $(MODEL) | $(O)
-	$(BUILD)
-
 $(O):
 	mkdir -p $@
 
