@@ -9,7 +9,7 @@ DEMO := tools/vm/run --no-tests --daemons --add tools/vm/demo.sh
 NEED := tools/vm/need
 
 .PHONY: all modules tools demo shell test lint matrix soak bench coverage fuzz \
-	deb install uninstall test-install test-clean-root clean help
+	mutants deb install uninstall test-install test-clean-root clean help
 
 all: modules tools ## gpsisa.ko, gpsisa_sim.ko and gpsisactl, for the kernel at KDIR
 
@@ -48,6 +48,9 @@ coverage: ## the driver's line coverage
 fuzz: ## libFuzzer on the decoders, the clock and the time parser
 	@$(NEED) clang libclang-rt-dev
 	@tests/fuzz/run
+
+mutants: ## break the driver on purpose, and see the tests notice
+	@tests/mutants
 
 deb: ## gpsisa-dkms and gpsisa-tools, in build/deb/
 	@tools/packaging/deb

@@ -26,19 +26,19 @@
 	} while (0)
 #endif
 
-/* A platform driver's remove() returns nothing from 6.11 on. */
+/* Defines function_platform(), a platform driver's remove(). It returns nothing from 6.11 on. */
 #if GPSISA_BEFORE(6, 11)
-#define GPSISA_DEFINE_REMOVE(name, function)			\
-	static int name(struct platform_device *pdev)		\
-	{							\
-		function(&pdev->dev);				\
-		return 0;					\
+#define GPSISA_DEFINE_REMOVE(function)					\
+	static int function##_platform(struct platform_device *pdev)	\
+	{								\
+		function(&pdev->dev);					\
+		return 0;						\
 	}
 #else
-#define GPSISA_DEFINE_REMOVE(name, function)			\
-	static void name(struct platform_device *pdev)		\
-	{							\
-		function(&pdev->dev);				\
+#define GPSISA_DEFINE_REMOVE(function)					\
+	static void function##_platform(struct platform_device *pdev)	\
+	{								\
+		function(&pdev->dev);					\
 	}
 #endif
 

@@ -87,7 +87,7 @@ static int accessor_probe(struct platform_device *pdev)
 	return gpsisa_card_add(&pdev->dev, &slot);
 }
 
-GPSISA_DEFINE_REMOVE(platform_card_remove, gpsisa_card_remove)
+GPSISA_DEFINE_REMOVE(gpsisa_card_remove)
 
 static void platform_card_shutdown(struct platform_device *pdev)
 {
@@ -96,7 +96,7 @@ static void platform_card_shutdown(struct platform_device *pdev)
 
 #define CARD_DRIVER(driver_name, probe_function) {		\
 	.probe = probe_function,				\
-	.remove = platform_card_remove,				\
+	.remove = gpsisa_card_remove_platform,			\
 	.shutdown = platform_card_shutdown,			\
 	.driver = {						\
 		.name = driver_name,				\

@@ -20,7 +20,7 @@ manual() {
 	done
 }
 
-# Every path that the system does not come and go with by itself.
+# Every path but those that a running system changes by itself.
 list_files() {
 	find / -xdev \( -path '/usr/src/linux-headers-*' -o -path /srv -o -path /home -o -path /tmp \
 		-o -regex '/var/\(log\|cache\|tmp\|backups\|lib/\(chrony\|systemd\|private\)\)' \) \
@@ -28,7 +28,8 @@ list_files() {
 }
 
 leaves_nothing() {
-	list_files | diff /srv/files - && ! grep gpsisa /lib/modules/*/modules.dep
+	list_files | diff /srv/files - && ! grep gpsisa /lib/modules/*/modules.dep &&
+		! pidof gpsisactl
 }
 
 # The card is three hours ahead of the system clock, so only the card can put that right.
@@ -149,7 +150,8 @@ stage_purge() {
 	main_job "packages, second kernel"
 	check "packages: gpsd gets the position under AppArmor" gpsd_has_position
 	check "packages: doctor sees chronyd use the card" doctor_agrees
-	systemctl disable --quiet --now gpsd.service
+	systemctl stop gpsd.socket gpsd.service
+	rm /etc/systemd/system/multi-user.target.wants/gpsd.service
 	undo_set_up
 	check "packages: they purge" dpkg --purge gpsisa-dkms gpsisa-tools
 	check "packages: purge leaves nothing behind" leaves_nothing
