@@ -36,11 +36,35 @@ static irqreturn_t gpsisa_interrupt(int number, void *data)
 	return IRQ_NONE;
 }
 
+/* Never woken; the kernel allows IRQF_ONESHOT only with a thread. */
+static irqreturn_t gpsisa_idle_thread(int number, void *data)
+{
+	return IRQ_NONE;
+}
+
+/* The stamp belongs in the hard handler, on PREEMPT_RT too. */
+static int request(struct gpsisa_irq *irq, const char *name, unsigned long flags)
+{
+	return request_threaded_irq(irq->number, gpsisa_interrupt,
+				    flags & IRQF_ONESHOT ? gpsisa_idle_thread : NULL,
+				    flags | IRQF_NO_THREAD, name, irq);
+}
+
+/*
+ * All handlers of a line must agree on IRQF_ONESHOT, which threaded ones have.
+ * Choose what a later neighbour will, unless one is there and chose otherwise.
+ */
+static int request_shared(struct gpsisa_irq *irq, const char *name)
+{
+	unsigned long flags = IRQF_SHARED | (IS_ENABLED(CONFIG_PREEMPT_RT) ? IRQF_ONESHOT : 0);
+	int ret = request(irq, name, flags | IRQF_PROBE_SHARED);
+
+	return ret == -EBUSY ? request(irq, name, flags ^ IRQF_ONESHOT) : ret;
+}
+
 int gpsisa_irq_claim(struct gpsisa_irq *irq, const char *name)
 {
-	/* The stamp belongs in the hard handler, on PREEMPT_RT too. */
-	unsigned long flags = IRQF_NO_THREAD | (irq->shared ? IRQF_SHARED : 0);
-	int ret = request_irq(irq->number, gpsisa_interrupt, flags, name, irq);
+	int ret = irq->shared ? request_shared(irq, name) : request(irq, name, 0);
 
 	irq->claimed = !ret;
 	return ret;
