@@ -31,6 +31,7 @@ static irqreturn_t gpsisa_interrupt(int number, void *data)
 		return IRQ_NONE;
 	if (gpsisa_port_interrupt(irq->port, &stamp))
 		return IRQ_HANDLED;
+	WRITE_ONCE(irq->foreign, true);
 	if (!irq->shared)
 		watch_for_storm(irq, stamp.raw_ns);
 	return IRQ_NONE;

@@ -12,6 +12,7 @@
  * @shared: other devices may raise it too
  * @claimed: the handler is installed
  * @storm: the handler has disabled the line; it sets this, gpsisa_irq_rearm() clears it
+ * @foreign: set by the handler at an interrupt that the card did not explain
  * @window_ns: when @unclaimed began to count; the handler's own
  * @unclaimed: interrupts that the card did not explain; the handler's own
  */
@@ -21,6 +22,7 @@ struct gpsisa_irq {
 	bool shared;
 	bool claimed;
 	bool storm;
+	bool foreign;
 	s64 window_ns;
 	unsigned int unclaimed;
 };

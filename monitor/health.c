@@ -27,6 +27,28 @@ static int test_irq(struct gpsisa_monitor *mon, u8 mask)
 	return ret;
 }
 
+/*
+ * On a wrong line, another source's interrupt finds the card's answer too. It
+ * then paces a second test, and so comes again in a silence twice as long.
+ */
+static bool prove_irq(struct gpsisa_monitor *mon)
+{
+	s64 start_ns, end_ns;
+
+	if (test_irq(mon, 0) <= 0)
+		return false;
+	if (mon->irq.shared)
+		return true;
+
+	start_ns = ktime_get_raw_ns();
+	if (test_irq(mon, 0) <= 0)
+		return false;
+	end_ns = ktime_get_raw_ns();
+	WRITE_ONCE(mon->irq.foreign, false);
+	gpsisa_sleep_until(end_ns + 2 * (end_ns - start_ns));
+	return !READ_ONCE(mon->irq.foreign);
+}
+
 static u32 set_up_irq(struct gpsisa_monitor *mon)
 {
 	struct gpsisa_irq *irq = &mon->irq;
@@ -43,7 +65,7 @@ static u32 set_up_irq(struct gpsisa_monitor *mon)
 			 irq->number, ret);
 		return GPSISA_IRQ_BUSY;
 	}
-	if (test_irq(mon, 0) > 0)
+	if (prove_irq(mon))
 		return GPSISA_IRQ_WORKING;
 
 	/* It may well be another device's. */
