@@ -148,6 +148,27 @@ static void release_port(unsigned long address)
 		release_region(address, 1);
 }
 
+/* Masks a card ahead of its probe, which is left to report any error. */
+void gpsisa_card_silence(unsigned long address)
+{
+	struct gpsisa_port_ops io = { io_read, io_write, (void *)address };
+	struct gpsisa_card *card = kzalloc(sizeof(*card), GFP_KERNEL);
+
+	if (card && request_region(address, 1, KBUILD_MODNAME)) {
+		struct gpsisa_proto *proto = &card->monitor.proto;
+
+		gpsisa_port_init(&card->port, &io, -1);
+		gpsisa_proto_init(proto, &card->port, card_config->timeout_ms);
+		if (!gpsisa_proto_lock(proto, GPSISA_NEVER)) {
+			if (!gpsisa_proto_clear(proto))
+				gpsisa_proto_silence(proto);
+			gpsisa_proto_unlock(proto);
+		}
+		release_port(address);
+	}
+	kfree(card);
+}
+
 /* On failure logs one line, and leaves nothing claimed. */
 int gpsisa_card_add(struct device *parent, const struct gpsisa_slot *slot)
 {

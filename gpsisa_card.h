@@ -62,6 +62,7 @@ struct gpsisa_slot {
 
 int gpsisa_cards_init(const struct gpsisa_config *config);
 void gpsisa_cards_exit(void);
+void gpsisa_card_silence(unsigned long address);
 int gpsisa_card_add(struct device *parent, const struct gpsisa_slot *slot);
 void gpsisa_card_remove(struct device *parent);
 void gpsisa_card_shutdown(struct device *parent);

@@ -182,6 +182,11 @@ int gpsisa_proto_set_reply_irq(struct gpsisa_proto *proto, bool on)
 	return ret;
 }
 
+int gpsisa_proto_silence(struct gpsisa_proto *proto)
+{
+	return gpsisa_proto_set_reply_irq(proto, false) ?: gpsisa_proto_set_mask(proto, 0);
+}
+
 static int run_query(struct gpsisa_proto *proto, struct transaction *t)
 {
 	return gpsisa_link_exchange(&proto->link, t->command, t->expect, GPSISA_CLASS);

@@ -65,6 +65,7 @@ int gpsisa_proto_get_reference(struct gpsisa_proto *proto, u32 *reference);
 int gpsisa_proto_get_mask(struct gpsisa_proto *proto, u32 *mask);
 int gpsisa_proto_set_mask(struct gpsisa_proto *proto, u8 mask);
 int gpsisa_proto_set_reply_irq(struct gpsisa_proto *proto, bool on);
+int gpsisa_proto_silence(struct gpsisa_proto *proto);
 int gpsisa_proto_simulate(struct gpsisa_proto *proto, u8 mask, bool *heard);
 int gpsisa_proto_read(struct gpsisa_proto *proto, enum gpsisa_record record,
 		      struct gpsisa_fields *fields);

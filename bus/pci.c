@@ -98,12 +98,28 @@ static struct pci_driver card_driver = {
 	.driver = { .pm = &gpsisa_pm_ops, .probe_type = PROBE_FORCE_SYNCHRONOUS },
 };
 
+/* A card left interrupting would hold a line high that is opened for another. */
+static void __init silence_cards(void)
+{
+	struct pci_dev *pdev = NULL;
+
+	while ((pdev = pci_get_device(ids[0].vendor, ids[0].device, pdev))) {
+		int bar = find_bar(pdev);
+
+		if (!pdev->dev.driver && bar >= 0 && pdev->resource[bar].parent &&
+		    pci_offset < pci_resource_len(pdev, bar))
+			gpsisa_card_silence(pci_resource_start(pdev, bar) + pci_offset);
+	}
+}
+
 int __init gpsisa_pci_register(void)
 {
 	/* The PCI core refuses every new_id for a driver whose table is there but empty. */
 	card_driver.id_table = pci_id ? ids : NULL;
 	if (pci_id && !pci_dev_present(ids))
 		pr_warn("no PCI device has the ID %s; see lspci -nn\n", pci_id);
+	else if (pci_id)
+		silence_cards();
 	return pci_register_driver(&card_driver);
 }
 

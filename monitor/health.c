@@ -77,8 +77,7 @@ static u32 set_up_irq(struct gpsisa_monitor *mon)
 static int silence(struct gpsisa_monitor *mon)
 {
 	mon->reply_irq_on = false;
-	return gpsisa_proto_set_reply_irq(&mon->proto, false) ?:
-	       gpsisa_proto_set_mask(&mon->proto, 0);
+	return gpsisa_proto_silence(&mon->proto);
 }
 
 /*
