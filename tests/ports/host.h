@@ -22,7 +22,7 @@ struct function {
 	int slot;
 	u32 id;				/* device << 16 | vendor */
 	u32 class;
-	u32 bar_size[BARS];		/* at least 16; with BAR_IO for ports */
+	u32 bar_size[BARS];		/* with BAR_IO for ports; QEMU rounds up to 16 */
 	void (*access)(struct function *function, struct access *access);
 
 	int fd;

@@ -35,11 +35,12 @@ static struct card {
 /* The UART receives a byte for each of this card's foreign interrupts. */
 static bool *const uart_received = &cards[3].model.neighbour;
 
-static void drive_line(int irq, bool level)
+/* QEMU misses a level that rose before the guest set the pin up, so a PCI one is said @again. */
+static void drive_line(int irq, bool level, bool again)
 {
 	static bool levels[IRQS];
 
-	if (!irq || levels[irq] == level)
+	if (!irq || (levels[irq] == level && !(level && again)))
 		return;
 	levels[irq] = level;
 	qemu_qtest("set_irq_in /machine/i440fx/ioapic unnamed-gpio-in %d %d", irq, level);
@@ -47,24 +48,27 @@ static void drive_line(int irq, bool level)
 
 static void drive_lines(void)
 {
-	bool levels[IRQS] = {};
+	bool pci_levels[IRQS] = {}, isa[IRQS] = {};
 	struct card *card;
 	int irq;
 
-	levels[proxy_irq(&functions[UART]) % IRQS] = uart_irq_level(*uart_received);
+	pci_levels[proxy_irq(&functions[UART]) % IRQS] = uart_irq_level(*uart_received);
 	for (card = cards; card < cards + CARDS; card++) {
+		bool level = model_irq_level(&card->model);
+
 		if (card->function != ISA_BUS) {
-			irq = proxy_irq(&functions[card->function]) % IRQS;
-		} else {
-			irq = card->isa_irq;
-			if (card->model.neighbour)
-				drive_line(irq, true);
-			card->model.neighbour = false;
+			pci_levels[proxy_irq(&functions[card->function]) % IRQS] |= level;
+			continue;
 		}
-		levels[irq] |= model_irq_level(&card->model);
+		isa[card->isa_irq] = true;
+		if (card->model.neighbour)
+			drive_line(card->isa_irq, true, false);
+		card->model.neighbour = false;
+		drive_line(card->isa_irq, level, false);
 	}
 	for (irq = 0; irq < IRQS; irq++)
-		drive_line(irq, levels[irq]);
+		if (!isa[irq])
+			drive_line(irq, pci_levels[irq], true);
 }
 
 static s64 catch_up(void)
@@ -187,7 +191,7 @@ struct function functions[] = {
 	[PCI_OFFSET] = { .slot = 0x15, .id = 0x56791234, .class = CLASS_OTHER,
 			 .bar_size = { 4096, 16 | BAR_IO, 16 | BAR_IO }, .access = access_card },
 	[UART] = { .slot = 0x18, .id = 0x00021b36, .class = CLASS_SERIAL,
-		   .bar_size = { 16 | BAR_IO }, .access = access_uart },
+		   .bar_size = { 8 | BAR_IO }, .access = access_uart },
 	{}
 };
 

@@ -67,7 +67,8 @@ static void add_arguments(char **argv)
 	/* At 8 ns an instruction, a loop that polls a port takes about as long as on ISA. */
 	add("-icount", "shift=3,sleep=off");
 	add("-global", "hpet.msi=on");
-	add("-append", "hpet=disable %s", command_line);
+	/* ACPI takes 80 million instructions to route one PCI interrupt; the MP table, none. */
+	add("-append", "hpet=disable acpi=noirq %s", command_line);
 	add("-S", NULL);
 	add("-chardev", "socket,id=cards-qtest,fd=%d", connect_to_qemu(&qtest_fd));
 	add("-object", "qtest,id=cards,chardev=cards-qtest,log=none");

@@ -14,7 +14,7 @@ bool uart_irq_level(bool received)
 /* @received says whether a byte is waiting, and is cleared when that is read. */
 void uart_access(struct access *access, bool *received)
 {
-	u32 offset = access->offset % sizeof(registers);
+	u32 offset = access->offset;
 
 	if (offset <= UART_DLM && registers[UART_LCR] & UART_LCR_DLAB)
 		return;
