@@ -6,6 +6,8 @@
 # shellcheck source=tests/ports/lib.sh
 . /tests/ports/lib.sh
 
+DRIVER=/sys/bus/platform/drivers/gpsisa-isa
+
 example_3() {
 	portcard 0 signature_cmd=0x9e && portcard 3 signature_cmd=0x9e &&
 		drive io=0x300 irq=7 pci_id=1234:5678 &&
@@ -17,6 +19,8 @@ example_3() {
 
 remove_masks() {
 	drive io=0x300 irq=7 reply_irq=1 && wait_for 10 state_is 0 locked &&
+		card_is 0 reply_irq=1 && echo gpsisa-isa.0 >$DRIVER/unbind && is_masked 0 &&
+		nothing_claimed && echo gpsisa-isa.0 >$DRIVER/bind && wait_for 10 state_is 0 locked &&
 		card_is 0 reply_irq=1 && unload && is_masked 0 && nothing_claimed
 }
 
@@ -31,9 +35,11 @@ no_irq() {
 		! grep gpsisa /proc/interrupts && keeps_time 1
 }
 
+# wrong_irq HZ: with that many interrupts a second on the wrong line, which prove nothing.
 wrong_irq() {
-	drive io=0x300 irq=5 && logged 'IRQ 5 failed its test; polling' &&
-		device_is 0 capture=poll && claims 5 0 && keeps_time 0
+	portcard 2 "foreign_irq_hz=$1" && drive io=0x300 irq=6 &&
+		logged 'IRQ 6 failed its test; polling' && device_is 0 capture=poll && claims 6 0 &&
+		keeps_time 0
 }
 
 # The keyboard has IRQ 1.
@@ -72,10 +78,10 @@ second_card_missing() {
 		is_masked 0
 }
 
-# bad_parameter NAME PARAMETER...: it is refused by name, and no card is touched.
-bad_parameter() {
-	writes=$(portcard 0 '?writes')
-	refused "$@" && card_is 0 "writes=$writes"
+other_platform_device() {
+	device=/sys/bus/platform/devices/pcspkr
+	drive && echo gpsisa-isa >$device/driver_override || return
+	! echo pcspkr >$DRIVER/bind && echo >$device/driver_override && nothing_claimed
 }
 
 client_32() {
@@ -99,7 +105,8 @@ port_case "an ISA card on an edge IRQ and a PCI card together" example_3
 port_case "removal masks the card and frees its port and IRQ" remove_masks
 port_case "ISA cards are numbered in the order of io=" numbering
 port_case "an ISA card with no IRQ" no_irq
-port_case "an ISA card with the wrong IRQ" wrong_irq
+port_case "an ISA card with the wrong IRQ" wrong_irq 0
+port_case "an ISA card with the wrong IRQ, which something else raises" wrong_irq 47
 port_case "an ISA card whose IRQ is taken" busy_irq
 port_case "capture=poll on a card with an IRQ" polled_capture
 port_case "reply_irq=1 on an edge IRQ" reply_interrupts
@@ -109,15 +116,16 @@ port_case "an empty address" refused 'no card at I/O port 0x280 .*check io=' io=
 port_case "a foreign device" foreign_device
 port_case "a busy port" refused 'I/O port 0x3f8 is in use' io=0x3f8 irq=7
 port_case "one missing card of two fails the load" second_card_missing
-port_case "bad parameter: a port past 0xffff" bad_parameter io io=0x10300
-port_case "bad parameter: port 0" bad_parameter io io=0
-port_case "bad parameter: one port twice" bad_parameter 0x300 io=0x300,0x300
-port_case "bad parameter: a port that is no number" bad_parameter io io=port
-port_case "bad parameter: more IRQs than ports" bad_parameter irq io=0x300 irq=7,6
-port_case "bad parameter: a negative IRQ" bad_parameter irq io=0x300 irq=-7
+port_case "driver_override binds no other platform device" other_platform_device
+port_case "bad parameter: a port past 0xffff" bad_parameter io=0x10300: io=0x10300
+port_case "bad parameter: a motherboard's port" bad_parameter io=0x70: io=0x300,0x70
+port_case "bad parameter: one port twice" bad_parameter 'io=.*0x300' io=0x300,0x300
+port_case "bad parameter: a port that is no number" bad_parameter 'parameter .io' io=port
+port_case "bad parameter: nine cards" bad_parameter 'io: .* 8 ' "io=$(seq -s , 768 776)"
+port_case "bad parameter: more IRQs than ports" bad_parameter irq= io=0x300 irq=7,6
+port_case "bad parameter: a negative IRQ" bad_parameter 'parameter .irq' io=0x300 irq=-7
+port_case "bad parameter: an IRQ past 15" bad_parameter irq=16: io=0x300 irq=16
 port_case "bad parameter: capture" bad_parameter capture io=0x300 capture=guess
-port_case "bad parameter: pci_id" bad_parameter pci_id io=0x300 pci_id=1234
-port_case "bad parameter: pci_bar" bad_parameter pci_bar io=0x300 pci_bar=6
 port_case "bad parameter: timeout_ms" bad_parameter timeout_ms io=0x300 timeout_ms=0
 port_case "bad parameter: date_floor" bad_parameter date_floor io=0x300 date_floor=2026-02-30
 port_case "a 32-bit client gets every record and event, after 2038" client_32

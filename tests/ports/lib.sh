@@ -42,7 +42,7 @@ fresh_cards() {
 	local card
 
 	for card in 0 1 2 3 4 5; do
-		portcard "$card" reset=1 foreign=0 foreign_irq_hz=0 signature_cmd=0x9d \
+		portcard "$card" reset=1 stuck=-1 foreign=0 foreign_irq_hz=0 signature_cmd=0x9d \
 			reference=gps "firmware=1.$card" time=$((1900000000 + card * 3600)) || return
 	done
 }
@@ -58,9 +58,9 @@ drive() {
 	dmesg -c >/dev/null && insmod /modules/gpsisa.ko "$@"
 }
 
-# The distinct lines that the driver logged. busybox's insmod tries twice before it gives up.
+# The PCI core puts the driver's name on its note of the IRQ's route.
 driver_log() {
-	dmesg | sed -n '/taint/d; s/^\[[^]]*\] \(gpsisa.*\)/\1/p' | sed 's/\.[0-9]*\.auto//' | sort -u
+	dmesg | sed -n '/taint/d; /IRQ transform/d; s/^\[[^]]*\] \(gpsisa.*\)/\1/p'
 }
 
 # logged PATTERN
@@ -71,9 +71,9 @@ logged() {
 	return 1
 }
 
-# logged_only PATTERN
+# logged_only PATTERN TRIES: that line and no other, at most once for each try.
 logged_only() {
-	logged "$1" && same "$(driver_log)" "$(logged "$1")"
+	logged "$1" && same "$(driver_log)" "$(logged "$1" | head -n "$2")"
 }
 
 nothing_claimed() {
@@ -85,8 +85,17 @@ refused() {
 	local pattern="$1"
 
 	shift
-	! drive "$@" && logged_only "$pattern" && nothing_claimed &&
+	# busybox's insmod tries twice before it gives up.
+	! drive "$@" && logged_only "$pattern" 2 && nothing_claimed &&
 		! ls -d /sys/bus/platform/devices/gpsisa* 2>/dev/null
+}
+
+# bad_parameter PATTERN PARAMETER...: it is refused by name, before the card at 0x300 is touched.
+bad_parameter() {
+	local writes
+
+	writes=$(portcard 0 '?writes')
+	refused "$@" && card_is 0 "writes=$writes"
 }
 
 # device_of CARD: by its firmware version.
@@ -124,8 +133,7 @@ keeps_time() {
 		card_is "$card" pulses=$((sent + 3)) || return
 		device_is "$device" pulses=$((seen + 3)) "pulses_lost=$lost" pulses_stray=0 \
 			state=locked || return
-		cat /run/pulses
-		tail -n 1 /run/pulses | grep -q "$second" || same "another second" "$second" || return
+		same "$(sed -n '$s/.*"utc": *"\([-0-9T:]*\).*/\1/p' /run/pulses)" "$second" || return
 	done
 }
 

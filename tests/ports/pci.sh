@@ -9,8 +9,11 @@
 
 DRIVER=/sys/bus/pci/drivers/gpsisa
 DEVICES=/sys/bus/pci/devices
+TRACE=/sys/kernel/tracing
 CARD3=0000:00:10.0
 CARD4=0000:00:14.0
+CARD5=0000:00:15.0
+HOST_BRIDGE=0000:00:00.0
 SERIAL=0000:00:18.0
 SHARED=$(cat $DEVICES/$CARD3/irq)
 
@@ -30,16 +33,35 @@ by_new_id() {
 	drive && echo 1234 5678 >$DRIVER/new_id && claims "$SHARED" 2 && keeps_time 4
 }
 
+new_id_beside_pci_id() {
+	drive pci_id=abcd:ef01 && logged_only 'no PCI device has the ID abcd:ef01' 1 &&
+		nothing_claimed && echo 1234 5678 >$DRIVER/new_id && claims "$SHARED" 2
+}
+
+# override ADDRESS: offer the driver that device.
+override() {
+	echo gpsisa >"$DEVICES/$1/driver_override" || return
+	echo "$1" >/sys/bus/pci/drivers_probe
+	echo >"$DEVICES/$1/driver_override"
+}
+
 by_override() {
-	drive && echo gpsisa >$DEVICES/$CARD4/driver_override || return
-	echo $CARD4 >/sys/bus/pci/drivers_probe
-	echo >$DEVICES/$CARD4/driver_override
-	claims "$SHARED" 1 && keeps_time 4
+	drive && override $CARD4 && claims "$SHARED" 1 && keeps_time 4
+}
+
+override_without_ports() {
+	drive && override $HOST_BRIDGE && logged_only 'no such I/O BAR' 1 && nothing_claimed
 }
 
 unbind_one() {
 	drive pci_id=1234:5678 && keeps_time 3 && echo $CARD3 >$DRIVER/unbind && is_masked 3 &&
 		claims "$SHARED" 1 && keeps_time 4 && echo $CARD3 >$DRIVER/bind && keeps_time 3
+}
+
+hot_removal() {
+	drive pci_id=1234:5678 && wait_for 10 state_is 0 locked &&
+		echo 1 >$DEVICES/$CARD3/remove && is_masked 3 && claims "$SHARED" 1 &&
+		echo 1 >/sys/bus/pci/rescan && claims "$SHARED" 2 && keeps_time 3
 }
 
 bar_and_offset() {
@@ -50,7 +72,16 @@ bar_and_offset() {
 not_bound() {
 	pattern=$1
 	shift
-	drive pci_id=1234:5679 "$@" && logged_only "$pattern" && nothing_claimed
+	drive pci_id=1234:5679 "$@" && logged_only "$pattern" 1 && ! echo $CARD5 >$DRIVER/bind &&
+		nothing_claimed && same "$(cat $DEVICES/$CARD5/enable)" 0
+}
+
+# io= takes the card's port first.
+busy_port() {
+	address=$(awk 'NR == 1 { print $1 }' $DEVICES/$CARD3/resource)
+	drive "io=$((address))" && dmesg -c >/dev/null && override $CARD3 &&
+		logged_only "I/O port $(printf %#x "$address") is in use" 1 && claims "$SHARED" 0 &&
+		same "$(cat $DEVICES/$CARD3/enable)" 0 && keeps_time 3
 }
 
 foreign_device() {
@@ -64,10 +95,11 @@ reply_interrupts() {
 		device_is 0 timeouts=0 && device_is 1 timeouts=0
 }
 
-# It holds the level high from the start.
+# The card that is probed second holds the line high while the first is given its IRQ.
 mid_exchange() {
-	portcard 3 dirty=1 && drive pci_id=1234:5678 && device_is 0 capture=irq &&
-		card_is 3 reply_irq=0 && keeps_time 3 4
+	portcard 3 dirty=1 && portcard 4 dirty=1 && drive pci_id=1234:5678 &&
+		device_is 0 capture=irq && device_is 1 capture=irq && card_is 3 reply_irq=0 &&
+		card_is 4 reply_irq=0 && keeps_time 3 4
 }
 
 # with_neighbour COMMAND...: while the serial port on the same line takes 97 interrupts a second.
@@ -76,40 +108,71 @@ with_neighbour() {
 	port=/dev/$(basename "$(find $DEVICES/$SERIAL/ -name 'ttyS*')")
 	(stty raw -echo && exec cat) <"$port" >/run/received &
 	reader=$!
-	"$@"
+	wait_for 2 test -s /run/received && "$@" && before=$(wc -c </run/received) && sleep 1 &&
+		[ $(($(wc -c </run/received) - before)) -ge 90 ]
 	status=$?
-	before=$(wc -c </run/received)
-	sleep 1
 	kill "$reader"
-	[ $status = 0 ] && [ $(($(wc -c </run/received) - before)) -ge 90 ]
+	wait "$reader"
+	rm /run/received
+	return $status
+}
+
+# Over three pulses of each card the driver claims six interrupts, and none goes unclaimed.
+claims_its_own() {
+	echo "irq == $SHARED" >$TRACE/events/irq/irq_handler_entry/filter &&
+		echo "irq == $SHARED" >$TRACE/events/irq/irq_handler_exit/filter &&
+		echo 'irq_handler_entry irq_handler_exit' >$TRACE/set_event &&
+		next_pulses "$1" 1 && : >$TRACE/trace && next_pulses "$1" 3 && : >$TRACE/set_event ||
+		return
+	same "$(awk '
+		/irq_handler_entry/ {
+			name = $NF
+			if (!first)
+				first = name
+			else if (name == first && !claimed)
+				unclaimed++
+			if (name == first)
+				claimed = 0
+		}
+		/ret=handled/ { claimed = 1; ours += name ~ /gpsisa/ }
+		END { print ours + 0, unclaimed + 0 }' $TRACE/trace)" "6 0"
 }
 
 busy_line() {
-	drive pci_id=1234:5678 && keeps_time 3 4 || return
-	# With the pulses gone, whatever is left in the port must not be taken for one.
+	drive pci_id=1234:5678 && claims "$SHARED" 2 && keeps_time 3 4 || return
 	device=$(device_of 3)
-	next_pulses "$device" 1 && portcard 3 skip_pulses=4 || return
+	claims_its_own "$device" || return
+	# The card stops with a 0x51 in its port, which each foreign interrupt then finds there.
+	next_pulses "$device" 1 && portcard 3 stuck=0x51 && sleep 0.1 || return
 	seen=$(attribute "$device" pulses)
+	stray=$(attribute "$device" pulses_stray)
 	sleep 4
-	device_is "$device" "pulses=$seen" pulses_stray=0 && unload
+	device_is "$device" "pulses=$seen" "pulses_stray=$stray"
 }
 
-few_unclaimed() {
-	cat "/proc/irq/$SHARED/spurious"
-	same "$(awk '$1 == "unhandled" { print $2 < 10 }' "/proc/irq/$SHARED/spurious")" 1
+neighbour_comes_later() {
+	drive pci_id=1234:5678 && claims "$SHARED" 2 && with_neighbour keeps_time 3
 }
 
 port_case "without an ID no PCI device is touched" no_default_id
 port_case "pci_id= binds two cards on one level-triggered line" one_line
 port_case "new_id binds" by_new_id
+port_case "new_id binds beside a pci_id= that matches nothing" new_id_beside_pci_id
 port_case "driver_override binds" by_override
+port_case "driver_override on a device without ports" override_without_ports
 port_case "one card of two is unbound and bound again" unbind_one
+port_case "one card of two is removed and found again" hot_removal
 port_case "pci_bar= and pci_offset=" bar_and_offset
 port_case "an I/O BAR with no card behind it" not_bound 'no card at I/O port'
 port_case "pci_bar= names a memory BAR" not_bound BAR pci_bar=0
 port_case "pci_offset= lies outside the BAR" not_bound pci_offset pci_bar=2 pci_offset=16
 port_case "a foreign PCI device" foreign_device
+port_case "a busy PCI port" busy_port
+for value in pci_id=1234 pci_id=1234:5678x pci_id=12345:5678 pci_id=ffff:ffff pci_bar=6 pci_bar=-2; do
+	port_case "bad parameter: $value" bad_parameter "$value:" io=0x300 "$value"
+done
+port_case "bad parameter: pci_offset=-1" bad_parameter pci_offset io=0x300 pci_offset=-1
 port_case "reply_irq=1 on a shared line" reply_interrupts
-port_case "a PCI card left mid-exchange" mid_exchange
+port_case "two PCI cards left mid-exchange" mid_exchange
 port_case "a busy neighbour makes no false pulse, and keeps its interrupts" with_neighbour busy_line
-port_case "hardly an interrupt on the shared line went unclaimed" few_unclaimed
+port_case "a neighbour can join the line after the driver" neighbour_comes_later
