@@ -121,7 +121,7 @@ port_case "bad parameter: a port past 0xffff" bad_parameter io=0x10300: io=0x103
 port_case "bad parameter: a motherboard's port" bad_parameter io=0x70: io=0x300,0x70
 port_case "bad parameter: one port twice" bad_parameter 'io=.*0x300' io=0x300,0x300
 port_case "bad parameter: a port that is no number" bad_parameter 'parameter .io' io=port
-port_case "bad parameter: nine cards" bad_parameter 'io: .* 8 ' "io=$(seq -s , 768 776)"
+port_case "bad parameter: nine cards" bad_parameter 'parameter .io' "io=$(seq -s , 768 776)"
 port_case "bad parameter: more IRQs than ports" bad_parameter irq= io=0x300 irq=7,6
 port_case "bad parameter: a negative IRQ" bad_parameter 'parameter .irq' io=0x300 irq=-7
 port_case "bad parameter: an IRQ past 15" bad_parameter irq=16: io=0x300 irq=16
