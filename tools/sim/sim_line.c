@@ -172,8 +172,8 @@ int sim_line_update_neighbour(struct sim_line *line)
 		wanted |= card->model.set.foreign_irq_hz != 0;
 
 	if (wanted && !line->has_neighbour)
-		err = request_irq(line->irq, sim_line_serve_neighbour, IRQF_SHARED | IRQF_NO_THREAD,
-				  "neighbour", line);
+		err = request_irq(line->irq, sim_line_serve_neighbour, IRQF_SHARED, "neighbour",
+				  line);
 	else if (!wanted && line->has_neighbour)
 		free_irq(line->irq, line);
 	line->has_neighbour = wanted && !err;
