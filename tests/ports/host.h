@@ -5,6 +5,7 @@
 
 #include "../../tools/sim/model.h"
 
+#define CARDS		6
 #define BARS		6
 #define BAR_IO		0x1
 #define NO_DEVICE	0xff		/* what an empty port reads */
@@ -50,7 +51,11 @@ void clock_ring_at(s64 when);
 void uart_access(struct access *access, bool *received);
 bool uart_irq_level(bool received);
 
+/* host_control.c */
+bool control_access(struct access *access);
+
 /* host_machine.c; the list ends with slot 0 */
 extern struct function functions[];
+struct model *machine_card(unsigned int number);
 
 #endif

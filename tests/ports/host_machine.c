@@ -10,7 +10,6 @@
 #define ISA_BASE	0x300
 #define DOORBELL	0xfed10000
 #define IRQS		16
-#define CARDS		6
 
 #define CLASS_OTHER	0x088000
 #define CLASS_SERIAL	0x070002
@@ -110,56 +109,11 @@ static void access_card(struct function *function, struct access *access)
 	}
 }
 
-static bool look_up(const struct model *model, const char *key, char value[MODEL_WHY_SIZE])
+/* As it is now, or NULL if there is no such card. */
+struct model *machine_card(unsigned int number)
 {
-	size_t length = strlen(key);
-	char truth[4096], *line;
-
-	model_truth(model, truth, sizeof(truth));
-	for (line = strtok(truth, "\n"); line; line = strtok(NULL, "\n")) {
-		if (!strncmp(line, key, length) && line[length] == '=') {
-			snprintf(value, MODEL_WHY_SIZE, "%s", line + length + 1);
-			return true;
-		}
-	}
-	snprintf(value, MODEL_WHY_SIZE, "%.48s: no such key", key);
-	return false;
-}
-
-static bool obey(const char *line, char answer[MODEL_WHY_SIZE])
-{
-	unsigned int number = line[0] - '0';
-	s64 now = catch_up();
-
-	answer[0] = '\0';
-	if (number >= CARDS || line[1] != ' ') {
-		snprintf(answer, MODEL_WHY_SIZE, "the cards are 0 to %d", CARDS - 1);
-		return false;
-	}
-	if (line[2] == '?')
-		return look_up(&cards[number].model, line + 3, answer);
-	return !model_configure(&cards[number].model, now, line + 2, answer);
-}
-
-static void access_control(struct access *access)
-{
-	static char line[1024], answer[1 + MODEL_WHY_SIZE];
-	static size_t written, answered;
-
-	if (!access->write) {
-		access->value = answer[answered];
-		answered += access->value != 0;
-	} else if (access->value != '\n') {
-		if (written == sizeof(line) - 1)
-			errx(EXIT_FAILURE, "a control line is longer than %zu bytes", written);
-		line[written++] = access->value;
-	} else {
-		line[written] = '\0';
-		written = 0;
-		answered = 0;
-		answer[0] = obey(line, answer + 1) ? CONTROL_OK : CONTROL_REFUSED;
-		look_ahead();
-	}
+	catch_up();
+	return number < CARDS ? &cards[number].model : NULL;
 }
 
 static void access_isa_bus(struct function *function, struct access *access)
@@ -168,7 +122,8 @@ static void access_isa_bus(struct function *function, struct access *access)
 		catch_up();
 		look_ahead();
 	} else if (ISA_BASE + access->offset == CONTROL_PORT) {
-		access_control(access);
+		if (control_access(access))
+			look_ahead();
 	} else {
 		access_card(function, access);
 	}
