@@ -134,7 +134,6 @@ static int sim_add_device(struct sim_card *card)
 
 	if (card->line == sim_shared_line)
 		irq.flags |= IORESOURCE_IRQ_SHAREABLE;
-	/* An automatic ID cannot clash with the devices that the driver makes from io=. */
 	device = platform_device_register_resndata(NULL, GPSISA_PLATFORM_NAME, PLATFORM_DEVID_AUTO,
 						   &irq, card->line->irq ? 1 : 0,
 						   &ops, sizeof(ops));
