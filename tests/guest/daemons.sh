@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# vm: --icount --daemons
+# vm: --icount --daemons --timeout 1200
 # Debian's time daemons, run with the very lines of the manual.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh

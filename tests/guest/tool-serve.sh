@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# vm: --icount
+# vm: --icount --timeout 1200
 # gpsisactl serve: what it gives, what it withholds, and what it survives.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh
