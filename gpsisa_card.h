@@ -5,11 +5,12 @@
  * Lock order, outermost first:
  *   gpsisa_proto.lock	mutex		one operation on the card at a time
  *   gpsisa_clock.lock	mutex		the trust, and the order of announcements
- *   gpsisa_events.lock	mutex		the list of readers
  *   gpsisa_reader.lock	spinlock	one reader's queue
  *   gpsisa_cache.lock	spinlock	the answers
  *   watch_lock		raw spinlock	every card's poll
  *   gpsisa_port.lock	raw spinlock	the port
+ *
+ * gpsisa_events.lock, the mutex for the list of readers, nests with none of them.
  */
 #ifndef GPSISA_CARD_H
 #define GPSISA_CARD_H

@@ -100,6 +100,8 @@ static __poll_t gpsisa_poll(struct file *file, poll_table *wait)
 	struct gpsisa_reader *reader = file->private_data;
 
 	poll_wait(file, &reader->wait, wait);
+	/* Pairs with wq_has_sleeper() in the publisher, and in the card's removal. */
+	smp_mb();
 	if (gone(reader))
 		return EPOLLHUP | EPOLLERR;
 	return gpsisa_reader_ready(reader) ? EPOLLIN | EPOLLRDNORM : 0;
@@ -137,7 +139,6 @@ static const struct part {
 } parts[] = {
 #define PART(command, member, asks) { command, asks, offsetof(struct gpsisa_snapshot, member) }
 	PART(GPSISA_GET_TIME, time, BIT(GPSISA_REC_TIME)),
-	PART(GPSISA_GET_REFERENCE, reference, BIT(GPSISA_ASK_REFERENCE)),
 	PART(GPSISA_GET_FIX, fix, BIT(GPSISA_REC_FIX)),
 	PART(GPSISA_GET_RECEIVER, receiver, BIT(GPSISA_REC_RECEIVER)),
 	PART(GPSISA_GET_POSITION, position, BIT(GPSISA_REC_LATITUDE) | BIT(GPSISA_REC_LONGITUDE)),
@@ -219,6 +220,8 @@ static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long 
 		return get_info(card, arg);
 	case GPSISA_GET_SNAPSHOT:
 		return get_snapshot(card, arg);
+	case GPSISA_GET_REFERENCE:
+		return get_answer(card, GPSISA_ASK_REFERENCE, arg, sizeof(u32));
 	case GPSISA_GET_IRQ_MASK:
 		return get_answer(card, GPSISA_ASK_MASK, arg, sizeof(u32));
 	case GPSISA_GET_EVENTS:
@@ -226,6 +229,8 @@ static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long 
 	case GPSISA_SET_EVENTS:
 		return set_events(reader, arg);
 	case GPSISA_SIMULATE_IRQ:
+		if (!(file->f_mode & FMODE_WRITE))
+			return -EBADF;
 		return gpsisa_monitor_ask(&card->monitor, BIT(GPSISA_ASK_SIMULATE));
 	case GPSISA_SET_TIME:
 		return set_time(file, arg);

@@ -51,15 +51,19 @@ const char *gpsisa_reason_name(unsigned int reason)
 void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,
 		       struct gpsisa_time *time)
 {
+	struct gpsisa_trust trust;
 	struct gpsisa_stamp now;
 	unsigned int seq;
 
+	/* Work on a copy: arithmetic on a half-written one could divide by zero. */
 	do {
 		seq = read_seqcount_begin(&clock->seq);
 		now = when ? *when : gpsisa_stamp_now();
-		*time = (struct gpsisa_time){ .system_ns = now.real_ns, .raw_ns = now.raw_ns };
-		gpsisa_trust_time(&clock->trust, time);
+		trust = clock->trust;
 	} while (read_seqcount_retry(&clock->seq, seq));
+
+	*time = (struct gpsisa_time){ .system_ns = now.real_ns, .raw_ns = now.raw_ns };
+	gpsisa_trust_time(&trust, time);
 }
 
 static void announce_state(struct gpsisa_clock *clock)

@@ -7,6 +7,7 @@
 #include <linux/kfifo.h>
 #include <linux/mutex.h>
 #include <linux/wait.h>
+#include <linux/workqueue.h>
 
 #include "gpsisa_ioctl.h"
 
@@ -15,19 +16,18 @@
 
 /**
  * struct gpsisa_events - one card's readers
- * @lock: also guards the readers' subscriptions
- * @readers: list of struct gpsisa_reader
- * @count: its length
- * @reporting: how many want reports; may be read without the lock
+ * @lock: never taken to publish
+ * @readers: RCU list of struct gpsisa_reader
  * @closed: the card is gone; may be read without the lock
- * @sequence: of the latest event of each type
+ * @reporting: how many readers want reports
+ * @sequence: of the latest event of each type; its publisher's own
  */
 struct gpsisa_events {
-	struct mutex lock;		/* guards all below */
+	struct mutex lock;		/* guards changes to the next two */
 	struct list_head readers;
-	unsigned int count;
-	unsigned int reporting;
 	bool closed;
+
+	atomic_t reporting;
 	u64 sequence[GPSISA_EVENT_TYPES];
 };
 
@@ -35,26 +35,35 @@ struct gpsisa_events {
  * struct gpsisa_reader - one open file
  * @events: its card's
  * @node: in the card's list
+ * @rcu: frees it
+ * @user: who opened it
+ * @wait: woken for new records
+ * @fasync: signalled for new records
+ * @notify: does both
+ * @lock: never held across a copy to user space
  * @types: its subscription
  * @since_ns: when it subscribed, by CLOCK_BOOTTIME
- * @wait: woken for each record
- * @fasync: signalled for each record
- * @lock: never held across a copy to user space
  * @queue: whole records
  * @lost: to be reported with the next record read
  */
 struct gpsisa_reader {
 	struct gpsisa_events *events;
 	struct list_head node;
-	u32 types;
-	s64 since_ns;
+	struct rcu_head rcu;
+	kuid_t user;
 	wait_queue_head_t wait;
 	struct fasync_struct *fasync;
+	struct work_struct notify;
 
 	spinlock_t lock;		/* guards all below */
+	u32 types;
+	s64 since_ns;
 	DECLARE_KFIFO_PTR(queue, u8);
 	u32 lost;
 };
+
+int gpsisa_readers_init(void);
+void gpsisa_readers_exit(void);
 
 void gpsisa_events_init(struct gpsisa_events *events);
 void gpsisa_events_close(struct gpsisa_events *events);

@@ -87,6 +87,8 @@ struct gpsisa_info {
 #define GPSISA_TIME_LEAP_SECOND		0x08
 /* card_sec, leap_seconds, week_rollovers and age_ms are set. */
 #define GPSISA_TIME_CARD_VALID		0x10
+/* From the card's RTC. TRUSTED is then the operator's word, and error_ns omits how it was set. */
+#define GPSISA_TIME_FROM_RTC		0x20
 
 /* Use utc_sec to set a clock only where this is true of the flags. */
 #define GPSISA_UTC_IS_GOOD(flags) \
@@ -204,7 +206,8 @@ struct gpsisa_snapshot {
 /*
  * The card's RTC takes utc_sec, which must lie in 2000-2099, when
  * CLOCK_MONOTONIC reaches commit_ns; 0 means as soon as possible. commit_ns may
- * be up to 2 s ahead. If it cannot be met the call fails with ETIME.
+ * be up to 2 s ahead. If it cannot be met the call fails with ETIME. A call that
+ * fails because the card's last reply was lost may have set the RTC all the same.
  */
 struct gpsisa_set_time {
 	__s64 utc_sec;
@@ -272,7 +275,7 @@ struct gpsisa_report {
 /* This file's subscription. Setting it discards the records not yet read. */
 #define GPSISA_GET_EVENTS	_IOR(GPSISA_IOC_MAGIC, 0x4a, __u32)
 #define GPSISA_SET_EVENTS	_IOW(GPSISA_IOC_MAGIC, 0x4b, __u32)
-/* Has the card raise its simulated interrupt. */
+/* Has the card raise its simulated interrupt. Needs a file open for writing. */
 #define GPSISA_SIMULATE_IRQ	_IO(GPSISA_IOC_MAGIC, 0x4c)
 /* Needs CAP_SYS_TIME (or EPERM) and a file open for writing (or EBADF). */
 #define GPSISA_SET_TIME		_IOW(GPSISA_IOC_MAGIC, 0x4d, struct gpsisa_set_time)

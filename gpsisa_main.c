@@ -53,10 +53,13 @@ static int __init check_parameters(void)
 
 static int __init gpsisa_init(void)
 {
-	int ret = check_parameters() ?: gpsisa_cards_init(&config);
+	int ret = check_parameters() ?: gpsisa_readers_init();
 
 	if (ret)
 		return ret;
+	ret = gpsisa_cards_init(&config);
+	if (ret)
+		goto fail_readers;
 
 	/* ISA cards first, so that they are numbered as io= lists them. */
 	ret = gpsisa_platform_register();
@@ -71,6 +74,8 @@ fail_platform:
 	gpsisa_platform_unregister();
 fail_cards:
 	gpsisa_cards_exit();
+fail_readers:
+	gpsisa_readers_exit();
 	return ret;
 }
 module_init(gpsisa_init);
@@ -80,6 +85,7 @@ static void __exit gpsisa_exit(void)
 	gpsisa_pci_unregister();
 	gpsisa_platform_unregister();
 	gpsisa_cards_exit();
+	gpsisa_readers_exit();
 }
 module_exit(gpsisa_exit);
 

@@ -60,6 +60,7 @@ static int pci_card_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 {
 	struct gpsisa_slot slot = { .shared = true, .hint = "pci_bar= and pci_offset=" };
 	int ret, bar = find_bar(pdev);
+	struct gpsisa_card *card;
 
 	if (bar < 0) {
 		pci_err(pdev, "no such I/O BAR; check pci_id= and pci_bar=\n");
@@ -77,7 +78,15 @@ static int pci_card_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 
 	slot.address = pci_resource_start(pdev, bar) + pci_offset;
 	slot.irq = pdev->irq == IRQ_NOTCONNECTED ? 0 : pdev->irq;
-	return gpsisa_probe_result(gpsisa_card_add(&pdev->dev, &slot));
+	ret = gpsisa_card_add(&pdev->dev, &slot);
+	if (ret)
+		return gpsisa_probe_result(ret);
+
+	/* A polled card raises the line too, and no handler would own up to it. */
+	card = pci_get_drvdata(pdev);
+	if (!card->monitor.irq.claimed)
+		pci_intx(pdev, 0);
+	return 0;
 }
 
 static void pci_card_remove(struct pci_dev *pdev)

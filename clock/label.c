@@ -73,10 +73,12 @@ void gpsisa_label_follow(struct gpsisa_label *label, s64 index,
 
 /*
  * Hold trusted names against what the card showed late in second @index.
- * Returns false if it has contradicted them twice in a row.
+ * Returns false if it has contradicted them twice in a row. A card that is not
+ * @informed by satellites counts straight through a leap second, so its word
+ * neither ends a doubt nor changes the count.
  */
 bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
-			const struct gpsisa_reading *reading)
+			const struct gpsisa_reading *reading, bool informed)
 {
 	time64_t expected = utc_of(label, index);
 	s64 by_digits = label->leap + expected - reading->utc;
@@ -84,13 +86,14 @@ bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
 		       abs(by_digits - label->leap) <= 1 && abs(reading->leap - label->leap) <= 1;
 
 	if (by_digits == label->leap && reading->leap == label->leap) {
-		settle(label, reading->utc);
+		if (informed || label->tai + index < label->unsure)
+			settle(label, reading->utc);
 	} else if (leaping && label->tai + index >= label->unsure) {
 		label->leap = by_digits;
 		if (reading->leap_second)
 			label->inserted = label->tai + index;
-	} else if (by_digits == reading->leap) {
-		/* TAI holds, but the receiver has a new count. Believe it the second time. */
+	} else if (by_digits == reading->leap && informed && reading->leap > label->leap) {
+		/* TAI holds, but the receiver has a newer count. Believe it the second time. */
 		if (label->recount != reading->leap) {
 			label->recount = reading->leap;
 			return ++label->odd < 2;

@@ -32,7 +32,7 @@ struct gpsisa_label {
 void gpsisa_label_follow(struct gpsisa_label *label, s64 index,
 			 const struct gpsisa_reading *reading);
 bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
-			const struct gpsisa_reading *reading);
+			const struct gpsisa_reading *reading, bool informed);
 bool gpsisa_label_near_leap(const struct gpsisa_label *label);
 void gpsisa_label_name(const struct gpsisa_label *label, s64 index, bool leaps,
 		       struct gpsisa_time *time);

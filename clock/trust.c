@@ -80,6 +80,12 @@ static bool on_gps(const struct gpsisa_trust *trust)
 	return trust->health.reference == GPSISA_REFERENCE_GPS;
 }
 
+static bool fix_good(const struct gpsisa_fix *fix)
+{
+	return fix->type != GPSISA_FIX_NONE &&
+	       (fix->quality == GPSISA_QUALITY_GPS || fix->quality == GPSISA_QUALITY_DIFFERENTIAL);
+}
+
 /*
  * The card showed @reading at some instant from @from_ns to @to_ns. Returns
  * whether that was late enough in a second to name it.
@@ -87,6 +93,7 @@ static bool on_gps(const struct gpsisa_trust *trust)
 bool gpsisa_trust_reading(struct gpsisa_trust *trust, const struct gpsisa_reading *reading,
 			  s64 from_ns, s64 to_ns)
 {
+	bool informed = !on_gps(trust) || fix_good(&trust->health.fix);
 	const struct gpsisa_filter *filter = &trust->filter;
 	struct gpsisa_reading shown = *reading;
 	s64 index;
@@ -104,7 +111,7 @@ bool gpsisa_trust_reading(struct gpsisa_trust *trust, const struct gpsisa_readin
 	if (!on_gps(trust))
 		shown.leap = max_t(s32, shown.leap, trust->policy.min_leap);
 
-	if (trust->held && !gpsisa_label_check(&trust->label, index, &shown)) {
+	if (trust->held && !gpsisa_label_check(&trust->label, index, &shown, informed)) {
 		trust->jumped = true;
 		drop_names(trust);
 	}
@@ -112,12 +119,6 @@ bool gpsisa_trust_reading(struct gpsisa_trust *trust, const struct gpsisa_readin
 		gpsisa_label_follow(&trust->label, index, &shown);
 	trust->named_ns = to_ns;
 	return true;
-}
-
-static bool fix_good(const struct gpsisa_fix *fix)
-{
-	return fix->type != GPSISA_FIX_NONE &&
-	       (fix->quality == GPSISA_QUALITY_GPS || fix->quality == GPSISA_QUALITY_DIFFERENTIAL);
 }
 
 static u16 receiver_obstacle(const struct gpsisa_trust *trust, s64 now_ns)
@@ -150,7 +151,8 @@ static u16 obstacle(const struct gpsisa_trust *trust, s64 now_ns)
 		return GPSISA_REASON_NO_PULSES;
 	if (trust->label.named && now_ns - trust->named_ns > STALE_NS)
 		return GPSISA_REASON_UNREADABLE;
-	if (trust->label.named && trust->label.leap < trust->policy.min_leap)
+	/* Held names lose count only by a removed leap second, which was seen to happen. */
+	if (trust->label.named && !trust->held && trust->label.leap < trust->policy.min_leap)
 		return GPSISA_REASON_LEAP_COUNT;
 	return GPSISA_REASON_NONE;
 }
@@ -243,8 +245,10 @@ static void describe(const struct gpsisa_trust *trust, struct gpsisa_time *time)
 		time->age_ms = div_s64(age_ns, NSEC_PER_MSEC);
 	}
 	/* One wild reading must not change the count that goes with a trusted time. */
-	if (trust->held && on_gps(trust))
+	if (time->flags & GPSISA_TIME_TRUSTED)
 		time->leap_seconds = trust->label.leap;
+	if (trust->health.reference == GPSISA_REFERENCE_RTC)
+		time->flags |= GPSISA_TIME_FROM_RTC;
 }
 
 static void name(const struct gpsisa_trust *trust, s64 index, struct gpsisa_time *time)

@@ -17,12 +17,20 @@ void gpsisa_cache_init(struct gpsisa_cache *cache)
 /* Forget every answer, and fail all requests with @error unless it is 0. -ENODEV is final. */
 void gpsisa_cache_flush(struct gpsisa_cache *cache, int error)
 {
+	unsigned int ask;
+
 	spin_lock(&cache->lock);
-	memset(cache->answer, 0, sizeof(cache->answer));
+	/* The fields stay, for a caller who was told that they are there. */
+	for (ask = 0; ask < GPSISA_ASKS; ask++)
+		cache->answer[ask].at_ns = 0;
 	if (cache->error != -ENODEV)
 		cache->error = error;
+
+	/* Whoever still waits may have lost answers that had come already. */
 	if (cache->error)
 		WRITE_ONCE(cache->wanted, 0);
+	else if (cache->wanted & GPSISA_ASK_RECORDS)
+		WRITE_ONCE(cache->wanted, cache->wanted | GPSISA_ASK_RECORDS);
 	spin_unlock(&cache->lock);
 	wake_up_all(&cache->wait);
 }

@@ -104,7 +104,7 @@ static void report(struct gpsisa_monitor *mon)
 		.event = { .size = sizeof(report), .type = GPSISA_EVENT_REPORT },
 	};
 
-	if (!READ_ONCE(mon->clock->events->reporting))
+	if (!atomic_read(&mon->clock->events->reporting))
 		return;
 	gpsisa_cache_snapshot(&mon->cache, &report.snapshot);
 	gpsisa_clock_read(mon->clock, NULL, &report.event.time);
@@ -116,7 +116,7 @@ static unsigned long pending(const struct gpsisa_monitor *mon)
 {
 	unsigned long jobs = mon->todo | READ_ONCE(mon->cache.wanted);
 
-	if (READ_ONCE(mon->clock->events->reporting))
+	if (atomic_read(&mon->clock->events->reporting))
 		jobs |= GPSISA_ASK_RECORDS;
 	if (!mon->second.pulsed)
 		jobs |= BIT(GPSISA_ASK_MASK);
@@ -156,16 +156,20 @@ static s64 spare_until(const struct gpsisa_monitor *mon, unsigned long jobs)
 	return mon->second.close_ns - gpsisa_monitor_duration(mon, exchanges);
 }
 
-/* Of the records that fit, the one that has waited longest. */
+/* Of the records that fit, the fix, on which trust rests; then the one that has waited longest. */
 static unsigned int next_record(const struct gpsisa_monitor *mon, unsigned long jobs, s64 room_ns)
 {
 	unsigned long records = jobs & GPSISA_ASK_RECORDS;
 	unsigned int record, best = JOB_NONE;
 
-	for_each_set_bit(record, &records, GPSISA_ASKS)
-		if (gpsisa_monitor_duration(mon, gpsisa_proto_exchanges(record)) < room_ns &&
-		    (best == JOB_NONE || mon->tried_ns[record] < mon->tried_ns[best]))
+	for_each_set_bit(record, &records, GPSISA_ASKS) {
+		if (gpsisa_monitor_duration(mon, gpsisa_proto_exchanges(record)) >= room_ns)
+			continue;
+		if (record == GPSISA_REC_FIX)
+			return record;
+		if (best == JOB_NONE || mon->tried_ns[record] < mon->tried_ns[best])
 			best = record;
+	}
 	return best;
 }
 

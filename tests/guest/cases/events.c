@@ -9,7 +9,7 @@
 
 /* 2031-05-05T10:00:20Z */
 #define AT_20		"time=1935741620"
-#define MAX_READERS	4096
+#define MAX_READERS	1024
 
 static atomic_int signals;
 
@@ -157,6 +157,7 @@ static void sigio(void)
 	pause_for(3 * SECOND);
 	EXPECT_EQ(signals, 3);
 	EXPECT_OK(bind_card(false));
+	pause_for(10 * MS);
 	EXPECT_EQ(signals, 4);
 }
 
@@ -206,7 +207,7 @@ static void open_all(void)
 	while (open(DEVICE, O_RDONLY) >= 0)
 		count++;
 	EXPECT_EQ(errno, EUSERS);
-	EXPECT_IN(count, MAX_READERS - 2, MAX_READERS);
+	EXPECT_EQ(count, MAX_READERS);
 	raise(SIGSTOP);
 }
 
@@ -219,8 +220,10 @@ static void many_readers(void)
 	share_card();
 	waitpid(spawn(open_all), &status, WUNTRACED);
 	EXPECT(WIFSTOPPED(status));
-	next_event(open_card(O_RDONLY));
 	await_lock();
+	/* Another user, with no capability either. */
+	EXPECT_OK(setuid(1));
+	next_event(open_card(O_RDONLY));
 }
 
 const struct test_case event_cases[] = {
@@ -241,6 +244,6 @@ const struct test_case event_cases[] = {
 	{ "a slow reader is told what it lost, and harms no one", slow_reader, "" },
 	{ "a record that cannot be copied counts as lost", bad_buffer, "" },
 	{ "a gap before a file was opened is not its loss", late_subscriber, "" },
-	{ "users cannot use up the readers that a time daemon needs", many_readers, "" },
+	{ "one user cannot use up the readers", many_readers, "" },
 	{}
 };

@@ -11,7 +11,7 @@ static void restart(int before, int count_delay)
 	context("from %d s before, with the count %d s late", before, count_delay);
 	judge_end();
 	EXPECT_OK(bind_card(false));
-	sim("time=%lld leap=20 leap_at=%lld leap_count_delay=%d", MIDNIGHT - before, MIDNIGHT,
+	sim("time=%lld leap=18 leap_at=%lld leap_count_delay=%d", MIDNIGHT - before, MIDNIGHT,
 	    count_delay);
 	EXPECT_OK(bind_card(true));
 	judge_begin();
@@ -67,6 +67,19 @@ static void leap_in_holdover(void)
 	expect_settled();
 }
 
+/* Without satellites the card counts straight through the leap, and learns of it later. */
+static void leap_without_antenna(void)
+{
+	restart(14, 0);
+	await_lock();
+	sim("antenna=0 stale_leap=18");
+	observe(90 * SECOND);
+	EXPECT(seen.time.flags & GPSISA_TIME_TRUSTED && seen.time.flags & GPSISA_TIME_UTC_UNSURE);
+	sim("antenna=1 stale_leap=-1");
+	await_lock();
+	expect_settled();
+}
+
 static void slow_card(void)
 {
 	int before;
@@ -85,8 +98,10 @@ const struct test_case leap_cases[] = {
 	{ "23:59:59 removed", through_leap, "leap_form=skip59,digit_delay_ms=300" },
 	{ "00:00:00 removed", through_leap, "leap_form=skip00,latch=0" },
 	{ "a start close to an added second", start_near_leap, "leap_form=add60" },
-	{ "a start close to a removed second", start_near_leap, "leap_form=skip00" },
+	{ "a start close to a removed second", start_near_leap, "leap_form=skip00",
+	  "min_leap=17" },
 	{ "in holdover", leap_in_holdover, "leap_form=add00" },
+	{ "without an antenna", leap_without_antenna, "leap_form=add60" },
 	{ "added, on a slow card", slow_card, "leap_form=add60,reply_us=20000,digit_delay_ms=500" },
 	{ "removed, on a slow card", slow_card, "leap_form=skip59,reply_us=20000" },
 	{}

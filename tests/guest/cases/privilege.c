@@ -13,6 +13,7 @@ static void try_set_time(void)
 	EXPECT_ERRNO(ioctl(open_card(O_RDWR), GPSISA_SET_TIME, &set), EPERM);
 	EXPECT_ERRNO(ioctl(card, GPSISA_SET_TIME, &set), EPERM);
 	EXPECT_ERRNO(ioctl(open_card(O_RDONLY), GPSISA_MEASURE_DIGITS, &delay), EBADF);
+	EXPECT_ERRNO(ioctl(open_card(O_RDONLY), GPSISA_SIMULATE_IRQ), EBADF);
 }
 
 static void set_time(void)
@@ -87,6 +88,28 @@ static void flood(void)
 	}
 }
 
+static void idle(void)
+{
+	pause();
+}
+
+/* Each record sends a signal from every file to every process. */
+static void multiply_signals(void)
+{
+	int i, fd;
+
+	become_nobody();
+	signal(SIGIO, SIG_IGN);
+	for (i = 0; i < 20; i++)
+		spawn(idle);
+	for (i = 0; i < 100; i++) {
+		fd = subscribe(O_RDONLY, ALL_EVENTS);
+		EXPECT_OK(fcntl(fd, F_SETOWN, -getpgrp()));
+		EXPECT_OK(fcntl(fd, F_SETFL, O_ASYNC));
+	}
+	pause();
+}
+
 static void withstand(void (*user)(void), int users)
 {
 	__s64 pulses, good;
@@ -98,7 +121,7 @@ static void withstand(void (*user)(void), int users)
 	observe_until(500 * MS);
 	pulses = truth("pulses");
 	good = seen.good_pulses;
-	expect_steady_lock(20 * SECOND);
+	expect_steady_lock(10 * SECOND);
 	EXPECT_EQ(seen.good_pulses - good, truth("pulses") - pulses);
 	EXPECT_EQ(seen.lost + counter("pulses_stray"), 0);
 	EXPECT_EQ(waitpid(-1, NULL, WNOHANG), 0);
@@ -114,6 +137,12 @@ static void forged_pulses(void)
 	withstand(forge, 2);
 }
 
+static void signals(void)
+{
+	signal(SIGIO, SIG_IGN);
+	withstand(multiply_signals, 1);
+}
+
 static void flooding(void)
 {
 	withstand(flood, 6);
@@ -125,5 +154,6 @@ const struct test_case privilege_cases[] = {
 	{ "a user cannot switch off another's pulses", others_pulses, "" },
 	{ "a user cannot forge a pulse", forged_pulses, "" },
 	{ "a user cannot starve the clock", flooding, "" },
+	{ "nor by asking for many signals", signals, "" },
 	{}
 };

@@ -72,6 +72,15 @@ static void stale_leap_count(void)
 	expect_steady_lock(5 * SECOND);
 }
 
+static void receiver_restarts(void)
+{
+	await_lock();
+	sim("antenna=0 stale_leap=13");
+	await_state(GPSISA_STATE_ACQUIRING, 4 * SECOND);
+	sim("antenna=1");
+	stale_leap_count();
+}
+
 static void estimated_fix(void)
 {
 	expect_untrusted(8 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_NO_FIX);
@@ -208,6 +217,7 @@ static void trusted_rtc(void)
 	EXPECT_OK(write_text(SYSFS "trust_rtc", "1"));
 	observe(3 * SECOND);
 	EXPECT(GPSISA_UTC_IS_GOOD(seen.time.flags) && seen.good_pulses);
+	EXPECT(seen.time.flags & GPSISA_TIME_FROM_RTC);
 	EXPECT_OK(write_text(SYSFS "trust_rtc", "0"));
 	expect_untrusted(3 * SECOND, GPSISA_STATE_RTC, GPSISA_REASON_RTC);
 }
@@ -311,6 +321,7 @@ const struct test_case trust_cases[] = {
 	{ "a cold start with a stale leap count", stale_leap_count, "stale_leap=13" },
 	{ "min_leap decides what is stale", stale_leap_count, "leap=20,stale_leap=18",
 	  "min_leap=19" },
+	{ "the receiver restarts with a stale leap count", receiver_restarts, "" },
 	{ "an estimated fix is none", estimated_fix, "quality=6" },
 	{ "one wild reading moves nothing", wild_readings, "" },
 	{ "one wild reading while acquiring", wild_while_acquiring, "" },
