@@ -81,10 +81,15 @@ s64 gpsisa_filter_time(const struct gpsisa_filter *filter, s64 raw_ns, u32 *nsec
 static s64 drift(const struct gpsisa_filter *filter, s64 raw_ns)
 {
 	s64 ms = div_s64(abs(raw_ns - filter->edge_ns), NSEC_PER_MSEC);
-	s32 ppb = SKEW_MAX_NS;
+	s32 ppb = SKEW_MAX_NS + abs(filter->skew >> SKEW_SHIFT);
+	s32 noise_ns = filter->blur_ns + filter->peak_ns;
 
-	if (filter->memory > 1)
-		ppb = WANDER_PPB + 2 * (filter->blur_ns + filter->peak_ns) / filter->memory;
+	/* The card's own delay may vary too, and a few stamps can line up by chance. */
+	if (filter->memory < MEMORY_TO_JUDGE)
+		noise_ns = max_t(s32, noise_ns, IRQ_LATENCY_NS);
+	/* Two stamps give a rate, but only a third can show that one of them was late. */
+	if (filter->memory > 2)
+		ppb = WANDER_PPB + 2 * noise_ns / filter->memory;
 	return div_s64(ms * ppb, MSEC_PER_SEC);
 }
 
@@ -197,21 +202,28 @@ static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsi
 				 s64 index, s32 residual, s64 now_ns)
 {
 	bool steady = abs(residual - filter->residual_ns) < abs(residual) / 4;
-	bool worse = pulse->grade < filter->grade && filter->count >= GPSISA_FIRM_PULSES;
+	bool firm = filter->count >= GPSISA_FIRM_PULSES;
+	bool worse = firm && pulse->grade < filter->grade;
 	bool odd = abs(residual) > gate(filter, pulse->raw_ns);
+	bool jump = firm && abs(residual) > JUMP_NS;
+	bool unproven;
 
+	/* An odd stamp needs a run of its like, and a jump the word of the stamp before it too. */
+	filter->suspects = odd || jump ? min(filter->suspects + 1, PERSISTENT) : 0;
+	unproven = filter->suspects && (filter->suspects < PERSISTENT || (jump && !steady));
 	filter->residual_ns = residual;
+
 	if (pulse->grade > filter->grade && abs(residual) <= JUMP_NS) {
 		/* Better stamps do not share the old ones' bias: keep only the rate. */
 		move(filter, index, residual, now_ns);
 		filter->memory = 1;
 		filter->bias_ns = 0;
 		filter->peak_ns = 0;
-	} else if (!worse && !odd) {
+	} else if (!worse && !filter->suspects) {
 		fit(filter, index, residual, now_ns);
-	} else if (++filter->rejected < PERSISTENT + worse) {
+	} else if (++filter->rejected < PERSISTENT + worse || unproven) {
 		return GPSISA_PULSE_LATE;
-	} else if (odd && steady && abs(residual) > JUMP_NS) {
+	} else if (odd && jump) {
 		return start(filter, pulse);
 	} else if (odd && steady) {
 		move(filter, index, residual, now_ns);
@@ -223,6 +235,7 @@ static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsi
 		fit(filter, index, residual, now_ns);
 	}
 	filter->rejected = 0;
+	filter->suspects = 0;
 	set_grade(filter, pulse);
 	return GPSISA_PULSE_GOOD;
 }

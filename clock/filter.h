@@ -41,6 +41,7 @@ enum gpsisa_verdict {
  * @bias_ns: mean residual
  * @peak_ns: the largest recent residual, fading
  * @rejected: stamps in a row that were kept out of the fit
+ * @suspects: how many of the latest of those were far from the grid
  * @rival_ns: the latest stray
  * @rivals: strays in a row that were a second apart
  */
@@ -66,6 +67,7 @@ struct gpsisa_filter {
 	s32 bias_ns;
 	s32 peak_ns;
 	u32 rejected;
+	s32 suspects;
 
 	s64 rival_ns;
 	u32 rivals;
