@@ -65,6 +65,7 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	struct gpsisa_monitor *mon = &card->monitor;
 
 	gpsisa_port_init(&card->port, slot->ops ?: &io, id);
+	card->port.reply_irq = card_config->reply_irq;
 	gpsisa_events_init(&card->events);
 
 	card->clock.dev = &card->dev;

@@ -11,6 +11,7 @@
 
 #define PULSE_BITS	(GPSISA_MASK_SECOND | GPSISA_MASK_MINUTE)
 #define RESERVED_BIT	0x04
+#define MASK_REPLY	0x60
 
 /* The widest gap between two reads that still earns each grade. */
 #define EDGE_WIDTH_NS	(20 * NSEC_PER_USEC)
@@ -124,16 +125,23 @@ u8 gpsisa_port_read(struct gpsisa_port *port)
 	return byte;
 }
 
+/* The reply to the simulated interrupt, a mask, may have replaced its notice. */
+static bool comes_with_interrupt(const struct gpsisa_port *port, u8 byte)
+{
+	return port->reply_irq || gpsisa_is_notice(byte) || (byte & 0xf0) == MASK_REPLY;
+}
+
 /* Returns whether the card can have raised this interrupt. */
 bool gpsisa_port_interrupt(struct gpsisa_port *port, const struct gpsisa_stamp *stamp)
 {
 	unsigned long flags;
 	bool changed, ours;
-	u8 before;
+	u8 before, byte;
 
 	raw_spin_lock_irqsave(&port->lock, flags);
 	before = port->last;
-	changed = sample(port, stamp) != before;
+	byte = sample(port, stamp);
+	changed = byte != before && comes_with_interrupt(port, byte);
 	ours = changed || port->irq_owed;
 	port->irq_owed = false;
 	if (changed)

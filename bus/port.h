@@ -16,6 +16,7 @@
  * struct gpsisa_port - the port, and what was last seen in it
  * @ops: the accessors
  * @id: the card's number, for the trace
+ * @reply_irq: the card may be asked to interrupt for its replies
  * @changed: completed when the interrupt handler finds a new byte
  * @lock: guards all below; no other lock of the driver's is taken under it
  * @last: the byte last read
@@ -34,6 +35,7 @@
 struct gpsisa_port {
 	struct gpsisa_port_ops ops;
 	int id;
+	bool reply_irq;
 	struct completion changed;
 
 	raw_spinlock_t lock;

@@ -117,8 +117,7 @@ with_neighbour() {
 	return $status
 }
 
-# Over three pulses of each card the driver claims those six interrupts, and none goes unclaimed.
-# Of the neighbour's it claims only the few that find a new reply in a port.
+# Over three pulses of each card the driver claims six interrupts, and none goes unclaimed.
 claims_its_own() {
 	echo "irq == $SHARED" >$TRACE/events/irq/irq_handler_entry/filter &&
 		echo "irq == $SHARED" >$TRACE/events/irq/irq_handler_exit/filter &&
@@ -135,13 +134,8 @@ claims_its_own() {
 			if (name == first)
 				claimed = 0
 		}
-		/ret=handled/ { claimed = 1; if (name ~ /gpsisa/) ours++; else theirs++ }
-		END {
-			if (ours >= 6 && ours < theirs / 4 && !unclaimed)
-				print "fair"
-			else
-				print ours + 0 " ours, " theirs + 0 " theirs, " unclaimed + 0 " unclaimed"
-		}' $TRACE/trace)" fair
+		/ret=handled/ { claimed = 1; ours += name ~ /gpsisa/ }
+		END { print ours + 0, unclaimed + 0 }' $TRACE/trace)" "6 0"
 }
 
 busy_line() {
