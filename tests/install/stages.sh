@@ -20,11 +20,11 @@ manual() {
 	done
 }
 
-# Every path but those that a running system changes by itself.
+# Every path but those that a running system, or a new kernel, changes by itself.
 list_files() {
 	find / -xdev \( -path '/usr/src/linux-headers-*' -o -path /srv -o -path /home -o -path /tmp \
 		-o -regex '/var/\(log\|cache\|tmp\|backups\|lib/\(chrony\|systemd\|private\)\)' \) \
-		-prune -o -print | grep -v -e '-old$' | sort
+		-prune -o -print | grep -v -e '-old$' -e '^/initrd\.img' | sort
 }
 
 leaves_nothing() {
