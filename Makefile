@@ -6,7 +6,6 @@ PREFIX ?= /usr/local
 DESTDIR ?=
 
 DEMO := tools/vm/run --no-tests --daemons --add tools/vm/demo.sh
-NEED := tools/vm/need
 
 .PHONY: all modules tools demo shell test lint matrix soak bench coverage fuzz \
 	mutants deb install uninstall test-install test-clean-root clean help
@@ -45,8 +44,7 @@ bench: ## measure accuracy and cost
 coverage: ## the driver's line coverage
 	@tests/coverage
 
-fuzz: ## libFuzzer on the decoders, the clock and the time parser
-	@$(NEED) clang libclang-rt-dev
+fuzz: ## longer runs of libFuzzer and of the ioctl fuzzer
 	@tests/fuzz/run
 
 mutants: ## break the driver on purpose, and see the tests notice
