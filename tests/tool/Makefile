@@ -2,7 +2,6 @@
 # The default target is the helpers of the guest suites. The *.test scripts build the rest.
 O ?= .
 CFLAGS ?= -O2 -g
-FUZZ_CC ?= clang
 
 tool := ../../tools/gpsisactl
 flags := -std=gnu11 -Wall -Wextra -I../.. -I$(tool) -D_GNU_SOURCE
@@ -25,7 +24,7 @@ $(O)/unit: $(wildcard unit*.c) $(headers) \
 
 $(O)/fuzz-time: fuzz-time.c $(tool)/timeparse.c $(tool)/format.c $(headers)
 	@mkdir -p $(O)
-	$(FUZZ_CC) $(flags) $(time64) $(sanitize) -fsanitize=fuzzer $(CPPFLAGS) $(CFLAGS) \
+	clang $(flags) $(time64) $(sanitize) -fsanitize=fuzzer $(CPPFLAGS) $(CFLAGS) \
 		$(LDFLAGS) -o $@ $(filter %.c,$^) -lm
 
 .PHONY: all
