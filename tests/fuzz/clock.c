@@ -21,6 +21,7 @@ struct world {
 	bool honest;
 	bool lied;		/* in the latest reading */
 	bool strayed;		/* in the latest second */
+	int clean;		/* stamps since the latest that was late by more than it admits */
 	s64 second;
 };
 
@@ -71,6 +72,17 @@ static void reading(struct world *world, int kind, int8_t amount)
 	review(world, 800 * NSEC_PER_MSEC);
 }
 
+/* Stamps that grow later in step are, to any filter, a host with another rate. */
+static s64 lateness(struct world *world, int kind, u8 how, u8 amount)
+{
+	if (kind == LATE_PULSE && (!world->honest || world->clean >= 2)) {
+		world->clean = 0;
+		return amount * amount * 200;
+	}
+	world->clean += (how & 3) != GPSISA_GRADE_VAGUE;
+	return world->honest && (how & 3) == GPSISA_GRADE_EDGE ? amount * 4 : amount * 100;
+}
+
 static void one_second(struct world *world, int kind, u8 how, u8 amount)
 {
 	struct gpsisa_health health = {
@@ -80,7 +92,7 @@ static void one_second(struct world *world, int kind, u8 how, u8 amount)
 
 	world->second += kind == GAP ? 1 + amount * amount : 1;
 	if (kind != NO_PULSE && kind != SILENT && (kind != STRAY || !(how & 8)))
-		pulse(world, kind == LATE_PULSE ? amount * amount * 200 : amount * 100, how);
+		pulse(world, lateness(world, kind, how, amount), how);
 
 	health.fix_ns = edge(world) + 20 * NSEC_PER_MSEC;
 	health.status_ns = health.fix_ns;

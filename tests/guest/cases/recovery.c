@@ -117,33 +117,17 @@ static void storm_of_notices(void)
 	storm("storm_hz");
 }
 
-static void expect_fresh_start(void)
+/* The whole way down and up but for the sleep itself, from which -icount never wakes. */
+static void sleep_and_wake(void)
 {
+	await_lock();
+	EXPECT_OK(write_text("/sys/module/suspend/parameters/pm_test_delay", "0"));
+	EXPECT_OK(write_text("/sys/power/pm_test", "core"));
+	EXPECT_OK(write_text("/sys/power/state", "mem"));
 	observe(0);
 	EXPECT(!(seen.time.flags & GPSISA_TIME_TRUSTED));
 	await_lock();
 	expect_steady_lock(3 * SECOND);
-}
-
-static void sleep_and_wake(void)
-{
-	await_lock();
-	EXPECT_OK(write_text("/sys/class/rtc/rtc0/wakealarm", "+6"));
-	EXPECT_OK(write_text("/sys/power/state", "freeze"));
-	expect_fresh_start();
-	EXPECT_IN(seen.lost, 4, 8);
-
-	/* This stops and restarts the kernel's timekeeping too. The card loses power. */
-	EXPECT_OK(write_text("/sys/module/suspend/parameters/pm_test_delay", "0"));
-	EXPECT_OK(write_text("/sys/power/pm_test", "core"));
-	EXPECT_OK(write_text("/sys/power/state", "mem"));
-	EXPECT_OK(write_text("/sys/power/pm_test", "none"));
-	sim("reset=1");
-	time_excused = true;
-	observe(2 * SECOND);
-	EXPECT(!(seen.time.flags & GPSISA_TIME_TRUSTED));
-	time_excused = false;
-	await_lock();
 }
 
 const struct test_case recovery_cases[] = {
