@@ -86,7 +86,9 @@ bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
 		       abs(by_digits - label->leap) <= 1 && abs(reading->leap - label->leap) <= 1;
 
 	if (by_digits == label->leap && reading->leap == label->leap) {
-		if (informed || label->tai + index < label->unsure)
+		label->recount = -1;
+		/* A doubt is not ended by a card that has just said otherwise. */
+		if ((informed && !label->odd) || label->tai + index < label->unsure)
 			settle(label, reading->utc);
 	} else if (leaping && label->tai + index >= label->unsure) {
 		label->leap = by_digits;

@@ -134,6 +134,15 @@ static void new_count_keeps_tai(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, time_at(world, 0).tai_sec, tai + 2);
 }
 
+static void tick_as_if_leapt(struct world *world)
+{
+	world->shown.utc--;
+	world->shown.leap++;
+	tick(world);
+	world->shown.leap--;
+	world->shown.utc++;
+}
+
 /* It looks like a leap second, but must not make 23:59:58 pass for the time. */
 static void wild_reading_at_month_end(struct kunit *test)
 {
@@ -141,13 +150,26 @@ static void wild_reading_at_month_end(struct kunit *test)
 
 	while (world->shown.utc < MONTH_END - 2)
 		tick(world);
-	world->shown.utc--;
-	tick(world);
-	world->shown.utc++;
+	tick_as_if_leapt(world);
 	KUNIT_EXPECT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags));
 	while (world->shown.utc < MONTH_END + 2)
 		tick(world);
 	assert_right(test, world);
+}
+
+/* One at the month's end and one later are no leap second, with the truth between them. */
+static void two_wild_readings_apart(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+
+	while (world->shown.utc < MONTH_END - 2)
+		tick(world);
+	tick_as_if_leapt(world);
+	world->shown.utc += 100;
+	world->edge_ns += 100LL * HOST_SECOND_NS;
+	tick(world);
+	tick_as_if_leapt(world);
+	KUNIT_EXPECT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags));
 }
 
 static void time_never_goes_back(struct kunit *test)
@@ -182,6 +204,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(early_reading_names_nothing),
 	KUNIT_CASE(new_count_keeps_tai),
 	KUNIT_CASE(wild_reading_at_month_end),
+	KUNIT_CASE(two_wild_readings_apart),
 	KUNIT_CASE(time_never_goes_back),
 	KUNIT_CASE(no_holdover_without_a_limit),
 	{}
