@@ -7,7 +7,7 @@
 . /tests/guest/lib.sh
 
 sleeps() {
-	load && wait_for 200 state_is 0 locked || return
+	load '' && wait_for 200 state_is 0 locked || return
 	lost=$(cat /sys/class/gpsisa/gpsisa0/pulses_lost)
 	echo +6 >/sys/class/rtc/rtc0/wakealarm && echo mem >/sys/power/state &&
 		dmesg | grep 'Waking up from system sleep state S3' &&
