@@ -77,6 +77,7 @@ static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
 	else
 		pulse.grade = GPSISA_GRADE_VAGUE;
 
+	pulse.crowded = port->held_ns && read_ns - port->held_ns < NSEC_PER_SEC / 2;
 	pulse.raw_ns = now.raw_ns;
 	if (pulse.grade == GPSISA_GRADE_EDGE || pulse.grade == GPSISA_GRADE_COARSE) {
 		pulse.width_ns = width_ns;
@@ -110,6 +111,8 @@ static u8 sample(struct gpsisa_port *port, const struct gpsisa_stamp *irq)
 		port->last = byte;
 		trace_gpsisa_port(port->id, false, byte);
 	}
+	if (new_pulse_bits(0, byte))
+		port->held_ns = read_ns;
 	port->read_ns = read_ns;
 	return byte;
 }

@@ -22,6 +22,7 @@
  * @last: the byte last read
  * @read_ns: when it was read
  * @pulse_ns: when a pulse was last seen
+ * @held_ns: when its notice was last seen, new or not; or 0
  * @heard: when the interrupt handler last found a new byte
  * @busy: a reply is due
  * @watched: the port is being read back to back, for the pulse
@@ -42,6 +43,7 @@ struct gpsisa_port {
 	u8 last;
 	s64 read_ns;
 	s64 pulse_ns;
+	s64 held_ns;
 	struct gpsisa_stamp heard;
 	bool busy;
 	bool watched;

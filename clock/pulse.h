@@ -21,6 +21,7 @@ enum gpsisa_grade {
  * @grade: how the stamp was taken
  * @bits: the GPSISA_MASK_* bits that are new in the notice
  * @doubtful: a reply was due, and a garbled reply can look like a notice
+ * @crowded: the port held another pulse's notice less than half a second before
  */
 struct gpsisa_pulse {
 	s64 raw_ns;
@@ -29,6 +30,7 @@ struct gpsisa_pulse {
 	enum gpsisa_grade grade;
 	u8 bits;
 	bool doubtful;
+	bool crowded;
 };
 
 #endif

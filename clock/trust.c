@@ -72,6 +72,11 @@ enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 		trust->jumped |= trust->held;
 		drop_names(trust);
 	}
+
+	/* Until the grid is firm, only the silence before it tells a pulse from a storm. */
+	if (pulse->crowded && trust->filter.count < GPSISA_FIRM_PULSES &&
+	    verdict != GPSISA_PULSE_REPEAT)
+		return GPSISA_PULSE_STRAY;
 	return verdict;
 }
 

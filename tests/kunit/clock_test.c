@@ -188,6 +188,20 @@ static void time_never_goes_back(struct kunit *test)
 	}
 }
 
+static void storm_is_no_pulse(struct kunit *test)
+{
+	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_COARSE, .crowded = true };
+	struct world *world = locked_world(test);
+	int ms;
+
+	gpsisa_trust_forget(&world->trust);
+	for (ms = 800; ms < 5000; ms++) {
+		pulse.raw_ns = world->edge_ns + (s64)ms * NSEC_PER_MSEC;
+		KUNIT_ASSERT_GE(test, gpsisa_trust_pulse(&world->trust, &pulse, pulse.raw_ns),
+				GPSISA_PULSE_REPEAT);
+	}
+}
+
 static void no_holdover_without_a_limit(struct kunit *test)
 {
 	struct world *world = locked_world(test);
@@ -206,6 +220,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(wild_reading_at_month_end),
 	KUNIT_CASE(two_wild_readings_apart),
 	KUNIT_CASE(time_never_goes_back),
+	KUNIT_CASE(storm_is_no_pulse),
 	KUNIT_CASE(no_holdover_without_a_limit),
 	{}
 };

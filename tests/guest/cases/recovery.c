@@ -115,6 +115,13 @@ static void storm_of_interrupts(void)
 static void storm_of_notices(void)
 {
 	storm("storm_hz");
+
+	/* Nor does one make a pulse or a lock while the driver has no grid to go by. */
+	sim("storm_hz=2000 pulses=0");
+	observe(12 * SECOND);
+	EXPECT_OK(write_text(SYSFS "holdover_limit", "0"));
+	observe(10 * SECOND);
+	EXPECT(!(seen.time.flags & GPSISA_TIME_TRUSTED));
 }
 
 /* The whole way down and up but for the sleep itself, from which -icount never wakes. */
