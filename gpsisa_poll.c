@@ -45,7 +45,7 @@ static void look(struct gpsisa_poll *poll, bool last)
 {
 	s64 since_ns = poll->aim.edge_ns - poll->aim.slack_ns - STEP_MAX_NS;
 
-	if (gpsisa_port_watch(poll->port, since_ns, !last) && poll->aim.edge_ns) {
+	if (gpsisa_port_watch(poll->port, since_ns, !last, !poll->aim.alone) && poll->aim.edge_ns) {
 		poll->aim.edge_ns = 0;
 		poll->spin_from_ns = 0;
 	}

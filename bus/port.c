@@ -70,7 +70,7 @@ static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
 
 	if (port->watched && width_ns <= EDGE_WIDTH_NS)
 		pulse.grade = GPSISA_GRADE_EDGE;
-	else if (irq)
+	else if (irq || port->forestalls)
 		pulse.grade = GPSISA_GRADE_IRQ;
 	else if (width_ns <= COARSE_WIDTH_NS)
 		pulse.grade = GPSISA_GRADE_COARSE;
@@ -158,15 +158,18 @@ bool gpsisa_port_interrupt(struct gpsisa_port *port, const struct gpsisa_stamp *
 
 /*
  * Read the port, and return whether a pulse has been seen since @since_ns.
- * @spinning promises that the next read follows at once.
+ * @spinning promises that the next read follows at once, and @has_irq that the
+ * card's interrupt works.
  */
-bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning)
+bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning, bool has_irq)
 {
 	unsigned long flags;
 	bool seen;
 
 	raw_spin_lock_irqsave(&port->lock, flags);
+	port->forestalls = has_irq;
 	sample(port, NULL);
+	port->forestalls = false;
 	seen = port->pulse_ns >= since_ns;
 	port->watched = spinning && !seen;
 	raw_spin_unlock_irqrestore(&port->lock, flags);

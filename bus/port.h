@@ -26,6 +26,7 @@
  * @heard: when the interrupt handler last found a new byte
  * @busy: a reply is due
  * @watched: the port is being read back to back, for the pulse
+ * @forestalls: this read comes no later than the interrupt would, so its stamp is as good
  * @irq_owed: a plain read took the notice that an interrupt will come for
  * @unheard: a pulse lay in the port unnoticed, as when the interrupt is dead
  * @listener: queued for each pulse; pulses are dropped while there is none
@@ -47,6 +48,7 @@ struct gpsisa_port {
 	struct gpsisa_stamp heard;
 	bool busy;
 	bool watched;
+	bool forestalls;
 	bool irq_owed;
 	bool unheard;
 	struct work_struct *listener;
@@ -67,7 +69,7 @@ bool gpsisa_port_take_pulse(struct gpsisa_port *port, struct gpsisa_pulse *pulse
 
 u8 gpsisa_port_read(struct gpsisa_port *port);
 bool gpsisa_port_interrupt(struct gpsisa_port *port, const struct gpsisa_stamp *stamp);
-bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning);
+bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning, bool has_irq);
 
 void gpsisa_port_begin(struct gpsisa_port *port, u8 command);
 void gpsisa_port_end(struct gpsisa_port *port);

@@ -203,7 +203,9 @@ static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsi
 {
 	bool steady = abs(residual - filter->residual_ns) < abs(residual) / 4;
 	bool firm = filter->count >= GPSISA_FIRM_PULSES;
-	bool worse = firm && pulse->grade < filter->grade;
+	/* A coarse stamp has no bias, and a rate from it beats none. */
+	bool gives_rate = filter->memory == 1 && pulse->grade == GPSISA_GRADE_COARSE;
+	bool worse = firm && pulse->grade < filter->grade && !gives_rate;
 	bool odd = abs(residual) > gate(filter, pulse->raw_ns);
 	bool jump = firm && abs(residual) > JUMP_NS;
 	bool unproven;

@@ -26,6 +26,7 @@ enum {
 /* A card is slow if two reads of the time do not fit into the end of a second. */
 #define SLOW_NS		(125 * NSEC_PER_MSEC)
 #define TIME_OVERDUE_NS	(2LL * NSEC_PER_SEC)
+#define FIX_OVERDUE_NS	(2500LL * NSEC_PER_MSEC)
 #define STATUS_DUE_NS	(1500LL * NSEC_PER_MSEC)
 #define MAX_SIMULATIONS	16
 #define MAX_EXTRAS	(3 * MAX_SIMULATIONS)
@@ -156,7 +157,7 @@ static s64 spare_until(const struct gpsisa_monitor *mon, unsigned long jobs)
 	return mon->second.close_ns - gpsisa_monitor_duration(mon, exchanges);
 }
 
-/* Of the records that fit, the fix, on which trust rests; then the one that has waited longest. */
+/* Of the records that fit, the one that has waited longest; but trust rests on the fix. */
 static unsigned int next_record(const struct gpsisa_monitor *mon, unsigned long jobs, s64 room_ns)
 {
 	unsigned long records = jobs & GPSISA_ASK_RECORDS;
@@ -165,7 +166,8 @@ static unsigned int next_record(const struct gpsisa_monitor *mon, unsigned long 
 	for_each_set_bit(record, &records, GPSISA_ASKS) {
 		if (gpsisa_monitor_duration(mon, gpsisa_proto_exchanges(record)) >= room_ns)
 			continue;
-		if (record == GPSISA_REC_FIX)
+		if (record == GPSISA_REC_FIX &&
+		    ktime_get_raw_ns() - mon->tried_ns[record] > FIX_OVERDUE_NS)
 			return record;
 		if (best == JOB_NONE || mon->tried_ns[record] < mon->tried_ns[best])
 			best = record;
