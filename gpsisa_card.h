@@ -3,6 +3,7 @@
  * One card, and the parts of the driver that see all of it.
  *
  * Lock order, outermost first:
+ *   gpsisa_proto.turn	mutex		who is next
  *   gpsisa_proto.lock	mutex		one operation on the card at a time
  *   gpsisa_clock.lock	mutex		the trust, and the order of announcements
  *   gpsisa_reader.lock	spinlock	one reader's queue

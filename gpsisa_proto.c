@@ -46,13 +46,20 @@ void gpsisa_proto_init(struct gpsisa_proto *proto, struct gpsisa_port *port,
 	proto->link.port = port;
 	proto->link.timeout_ns = (s64)timeout_ms * NSEC_PER_MSEC;
 	proto->signature_command = CMD_SIGNATURE;
+	mutex_init(&proto->turn);
 	mutex_init(&proto->lock);
 }
 
 int gpsisa_proto_lock(struct gpsisa_proto *proto, s64 deadline_ns)
 {
-	if (mutex_lock_killable(&proto->lock))
-		return -EINTR;
+	int ret = mutex_lock_killable(&proto->turn);
+
+	if (ret)
+		return ret;
+	ret = mutex_lock_killable(&proto->lock);
+	mutex_unlock(&proto->turn);
+	if (ret)
+		return ret;
 	if (proto->closed) {
 		mutex_unlock(&proto->lock);
 		return -ENODEV;

@@ -27,6 +27,7 @@ struct gpsisa_proto_counters {
 
 /**
  * struct gpsisa_proto - the conversation with one card
+ * @turn: keeps the real-time monitor from taking @lock again ahead of an upload that waits
  * @lock: held across whole operations
  * @link: the single exchanges
  * @closed: the port is no longer ours
@@ -36,6 +37,7 @@ struct gpsisa_proto_counters {
  * @counters: may be read without the lock
  */
 struct gpsisa_proto {
+	struct mutex turn;		/* held while waiting for the lock */
 	struct mutex lock;		/* guards all below */
 	struct gpsisa_link link;
 	bool closed;
