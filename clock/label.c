@@ -75,7 +75,7 @@ void gpsisa_label_follow(struct gpsisa_label *label, s64 index,
  * Hold trusted names against what the card showed late in second @index.
  * Returns false if it has contradicted them twice in a row. A card that is not
  * @informed by satellites counts straight through a leap second, so its word
- * neither ends a doubt nor changes the count.
+ * never ends a doubt, and changes the count only while UTC is in doubt.
  */
 bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
 			const struct gpsisa_reading *reading, bool informed)
