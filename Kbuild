@@ -9,25 +9,26 @@ GPSISA_HWMON ?= $(CONFIG_HWMON)
 subdir-ccflags-y := -I$(src)
 
 obj-m += gpsisa.o
-gpsisa-y := gpsisa_main.o gpsisa_card.o gpsisa_cdev.o gpsisa_clock.o gpsisa_event.o gpsisa_irq.o \
-	    gpsisa_poll.o gpsisa_proto.o gpsisa_record.o \
-	    bus/link.o bus/platform.o bus/port.o \
-	    clock/filter.o clock/label.o clock/trust.o \
-	    monitor/cache.o monitor/digits.o monitor/health.o monitor/request.o \
-	    monitor/schedule.o \
-	    subsys/sysfs.o
-gpsisa-$(CONFIG_PCI) += bus/pci.o
+gpsisa-y := gpsisa_main.o
+gpsisa-y += probe/card.o probe/platform.o
+gpsisa-y += iface/cdev.o iface/sysfs.o
+gpsisa-y += monitor/bringup.o monitor/cache.o monitor/digits.o monitor/health.o monitor/irqtest.o \
+	    monitor/request.o monitor/schedule.o
+gpsisa-y += clock/clock.o clock/event.o clock/filter.o clock/label.o clock/trust.o
+gpsisa-y += gpsisa_proto.o gpsisa_irq.o
+gpsisa-y += hw/link.o hw/poll.o hw/port.o hw/record.o hw/sleep.o
+gpsisa-$(CONFIG_PCI) += probe/pci.o
 
 ifneq ($(filter y m,$(GPSISA_PPS)),)
-gpsisa-y += subsys/pps.o
+gpsisa-y += iface/pps.o
 ccflags-y += -DGPSISA_PPS
 endif
 ifneq ($(filter y m,$(GPSISA_PTP)),)
-gpsisa-y += subsys/ptp.o
+gpsisa-y += iface/ptp.o
 ccflags-y += -DGPSISA_PTP
 endif
 ifneq ($(filter y m,$(GPSISA_HWMON)),)
-gpsisa-y += subsys/hwmon.o
+gpsisa-y += iface/hwmon.o
 ccflags-y += -DGPSISA_HWMON
 endif
 

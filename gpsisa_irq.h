@@ -3,7 +3,7 @@
 #ifndef GPSISA_IRQ_H
 #define GPSISA_IRQ_H
 
-#include "bus/port.h"
+#include "hw/port.h"
 
 /**
  * struct gpsisa_irq - the line

@@ -5,9 +5,9 @@
 
 #include <linux/module.h>
 
-#include "bus/bus.h"
-#include "gpsisa_card.h"
-#include "gpsisa_version.h"
+#include "probe/bus.h"
+#include "probe/card.h"
+#include "include/gpsisa_version.h"
 
 #define TIMEOUT_MAX_MS	1000
 #define LEAP_MAX	99

@@ -6,8 +6,8 @@
 #include <linux/limits.h>
 #include <linux/mutex.h>
 
-#include "bus/link.h"
-#include "gpsisa_record.h"
+#include "hw/link.h"
+#include "hw/record.h"
 
 #define GPSISA_NEVER S64_MAX
 

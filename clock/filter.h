@@ -5,7 +5,7 @@
 
 #include <linux/time64.h>
 
-#include "clock/pulse.h"
+#include "hw/pulse.h"
 
 /* A pulse further than this from the grid is not that second's pulse. */
 #define GPSISA_TOLERANCE_NS	(20 * NSEC_PER_MSEC)

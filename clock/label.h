@@ -3,7 +3,7 @@
 #ifndef GPSISA_LABEL_H
 #define GPSISA_LABEL_H
 
-#include "gpsisa_record.h"
+#include "hw/record.h"
 
 /**
  * struct gpsisa_label - the names

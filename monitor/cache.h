@@ -7,7 +7,7 @@
 #include <linux/spinlock.h>
 #include <linux/wait.h>
 
-#include "gpsisa_record.h"
+#include "hw/record.h"
 
 /* What can be asked for: the records up to GPSISA_REC_SNR2, and these. */
 enum {

@@ -7,11 +7,14 @@
 #ifndef GPSISA_MONITOR_H
 #define GPSISA_MONITOR_H
 
-#include "gpsisa_clock.h"
+#include "clock/clock.h"
 #include "gpsisa_irq.h"
-#include "gpsisa_poll.h"
+#include "hw/poll.h"
 #include "gpsisa_proto.h"
 #include "monitor/cache.h"
+
+/* The clock needs every second, so readers' subscriptions never reach the card. */
+#define GPSISA_MASK_PULSES	(GPSISA_MASK_SECOND | GPSISA_MASK_MINUTE)
 
 /* The module parameters that apply to every card. */
 struct gpsisa_config {
@@ -102,13 +105,18 @@ int gpsisa_monitor_snapshot(struct gpsisa_monitor *mon, unsigned long asks,
 			    struct gpsisa_snapshot *snapshot);
 int gpsisa_monitor_set_time(struct gpsisa_monitor *mon, time64_t utc, s64 commit_ns);
 
-/* health.c; the jobs here and below need the protocol's lock */
-int gpsisa_health_bring_up(struct gpsisa_monitor *mon);
-void gpsisa_health_shut_down(struct gpsisa_monitor *mon);
+/* bringup.c; but for the first, the functions from here on need the protocol's lock */
+int gpsisa_bring_up(struct gpsisa_monitor *mon);
+void gpsisa_shut_down(struct gpsisa_monitor *mon);
+int gpsisa_restore_mask(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
+
+/* irqtest.c */
+u32 gpsisa_irqtest_claim(struct gpsisa_monitor *mon);
+int gpsisa_irqtest_check(struct gpsisa_monitor *mon);
+int gpsisa_irqtest_simulate(struct gpsisa_monitor *mon);
+
+/* health.c */
 int gpsisa_health_reference(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
-int gpsisa_health_mask(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
-int gpsisa_health_interrupts(struct gpsisa_monitor *mon);
-int gpsisa_health_simulate(struct gpsisa_monitor *mon);
 int gpsisa_health_record(struct gpsisa_monitor *mon, enum gpsisa_record record,
 			 struct gpsisa_fields *answer);
 

@@ -218,11 +218,11 @@ static int talk(struct gpsisa_monitor *mon, unsigned int job, struct gpsisa_fiel
 	case GPSISA_ASK_REFERENCE:
 		return gpsisa_health_reference(mon, answer);
 	case GPSISA_ASK_MASK:
-		return gpsisa_health_mask(mon, answer);
+		return gpsisa_restore_mask(mon, answer);
 	case JOB_INTERRUPTS:
-		return gpsisa_health_interrupts(mon);
+		return gpsisa_irqtest_check(mon);
 	case GPSISA_ASK_SIMULATE:
-		return gpsisa_health_simulate(mon);
+		return gpsisa_irqtest_simulate(mon);
 	case GPSISA_ASK_DIGITS:
 		return gpsisa_digits_measure(mon, answer);
 	case JOB_CLEAR:
@@ -314,7 +314,7 @@ static int gpsisa_monitor_thread(void *data)
 	/* Here and not in the caller, whom a signal could cut short. */
 	gpsisa_poll_stop(&mon->poll);
 	if (!gpsisa_proto_lock(&mon->proto, GPSISA_NEVER)) {
-		gpsisa_health_shut_down(mon);
+		gpsisa_shut_down(mon);
 		gpsisa_proto_unlock(&mon->proto);
 	}
 	return 0;

@@ -9,8 +9,8 @@
 #include <linux/module.h>
 #include <linux/pps_kernel.h>
 
-#include "gpsisa_compat.h"
-#include "gpsisa_platform.h"
+#include "hw/stamp.h"
+#include "include/gpsisa_platform.h"
 
 #define UNMASK_SECOND 0x61
 

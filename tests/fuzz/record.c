@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Any nibbles either fail to decode, or give values that can be. */
 
-#include "gpsisa_record.h"
+#include "hw/record.h"
 
 #define FLOOR 1767225600
 

@@ -4,7 +4,7 @@
 #include <linux/time.h>
 
 #include "rig.h"
-#include "tools/sim/model_internal.h"
+#include "tools/sim/model_record.h"
 
 #define ROUNDS		300
 #define FLOOR		mktime64(2026, 1, 1, 0, 0, 0)

@@ -3,13 +3,14 @@
 
 #include <linux/module.h>
 
-#include "gpsisa_record.c"
+#include "hw/record.c"
 #include "gpsisa_proto.c"
 #include "clock/filter.c"
 #include "clock/label.c"
 #include "clock/trust.c"
-#include "bus/link.c"
-#include "bus/port.c"
+#include "hw/link.c"
+#include "hw/port.c"
+#include "hw/sleep.c"
 
 MODULE_DESCRIPTION("KUnit tests of the gpsisa driver");
 MODULE_LICENSE("GPL");

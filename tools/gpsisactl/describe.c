@@ -18,7 +18,7 @@ static bool line(FILE *out, const char *label, bool known)
 
 static void state(FILE *out, const struct gpsisa_time *time)
 {
-	fputs(state_name(time->state), out);
+	fputs(gpsisa_state_name(time->state), out);
 	if (time->reason != GPSISA_REASON_NONE)
 		fprintf(out, " (%s)", reason_text(time->reason));
 }
@@ -64,7 +64,7 @@ void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsis
 	state(out, &s->time);
 	fputc('\n', out);
 	if (line(out, "Reference", s->flags & GPSISA_VALID))
-		fprintf(out, "%s\n", reference_name(s->reference));
+		fprintf(out, "%s\n", gpsisa_reference_name(s->reference));
 	times(out, &s->time);
 	if (line(out, "Temperature", s->receiver.flags & GPSISA_VALID))
 		fprintf(out, "%d C\n", s->receiver.temperature_c);

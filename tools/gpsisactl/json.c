@@ -35,8 +35,8 @@ static void time_members(FILE *out, const struct gpsisa_time *time)
 {
 	string(out, "utc", time->flags & GPSISA_TIME_VALID, format_utc(time).s);
 	member(out, "system_time", true, "%s", format_seconds(time->system_ns).s);
-	string(out, "state", true, state_name(time->state));
-	string(out, "reason", time->reason != GPSISA_REASON_NONE, reason_name(time->reason));
+	string(out, "state", true, gpsisa_state_name(time->state));
+	string(out, "reason", time->reason != GPSISA_REASON_NONE, gpsisa_reason_name(time->reason));
 	boolean(out, "trusted", GPSISA_UTC_IS_GOOD(time->flags));
 	member(out, "error_ns", time->flags & GPSISA_TIME_TRUSTED, "%llu", time->error_ns);
 }
@@ -60,7 +60,7 @@ void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_
 
 	fprintf(out, "{\"signature\": \"%s\"", info->signature);
 	member(out, "firmware", true, "\"%u.%u\"", info->firmware_major, info->firmware_minor);
-	string(out, "reference", s->flags & GPSISA_VALID, reference_name(s->reference));
+	string(out, "reference", s->flags & GPSISA_VALID, gpsisa_reference_name(s->reference));
 	time_members(out, &s->time);
 	member(out, "leap_seconds", digits, "%u", s->time.leap_seconds);
 	member(out, "week_rollovers", digits, "%u", s->time.week_rollovers);

@@ -13,7 +13,7 @@
 
 #include "commands.h"
 #include "gpsisa_ioctl.h"
-#include "gpsisa_version.h"
+#include "include/gpsisa_version.h"
 #include "names.h"
 
 #define SHM_UNIT_MAX	255

@@ -1,27 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Words for the driver's numbers. The short names are those of sysfs. */
+/* Words for the driver's numbers. The short names are in gpsisa_names.h. */
 #include <strings.h>
 
 #include "gpsisa_ioctl.h"
 #include "names.h"
 #include "util.h"
 
-static const struct {
-	const char *name;
-	const char *text;
-} reasons[] = {
-	[GPSISA_REASON_NONE] = { "none", "all is well" },
-	[GPSISA_REASON_SETTLING] = { "settling", "counting three good seconds" },
-	[GPSISA_REASON_NO_FIX] = { "no_fix", "no satellite fix; check the antenna" },
-	[GPSISA_REASON_NO_PULSES] = { "no_pulses", "the card sends no pulses" },
-	[GPSISA_REASON_LEAP_COUNT] = { "leap_count", "the receiver's leap count is out of date" },
-	[GPSISA_REASON_LEAP_WINDOW] = { "leap_window", "waiting out a possible leap second" },
-	[GPSISA_REASON_TIME_JUMP] = { "time_jump", "the card's time jumped" },
-	[GPSISA_REASON_UNREADABLE] = { "unreadable", "the card's replies are garbled" },
-	[GPSISA_REASON_RTC] = { "rtc", "the card runs on its RTC, not on GPS" },
-	[GPSISA_REASON_NO_REFERENCE] = { "no_reference", "the card has neither GPS nor RTC" },
-	[GPSISA_REASON_NO_ANSWER] = { "no_answer", "the card does not answer" },
-	[GPSISA_REASON_SELF_TEST] = { "self_test", "the receiver failed its self-test" },
+static const char * const reasons[] = {
+	[GPSISA_REASON_NONE] = "all is well",
+	[GPSISA_REASON_SETTLING] = "counting three good seconds",
+	[GPSISA_REASON_NO_FIX] = "no satellite fix; check the antenna",
+	[GPSISA_REASON_NO_PULSES] = "the card sends no pulses",
+	[GPSISA_REASON_LEAP_COUNT] = "the receiver's leap count is out of date",
+	[GPSISA_REASON_LEAP_WINDOW] = "waiting out a possible leap second",
+	[GPSISA_REASON_TIME_JUMP] = "the card's time jumped",
+	[GPSISA_REASON_UNREADABLE] = "the card's replies are garbled",
+	[GPSISA_REASON_RTC] = "the card runs on its RTC, not on GPS",
+	[GPSISA_REASON_NO_REFERENCE] = "the card has neither GPS nor RTC",
+	[GPSISA_REASON_NO_ANSWER] = "the card does not answer",
+	[GPSISA_REASON_SELF_TEST] = "the receiver failed its self-test",
 };
 
 static const struct {
@@ -34,39 +31,9 @@ static const struct {
 	{ GPSISA_EVENT_STATE, "state" },
 };
 
-const char *state_name(__u32 state)
-{
-	static const char * const names[] = {
-		[GPSISA_STATE_ACQUIRING] = "acquiring",
-		[GPSISA_STATE_LOCKED] = "locked",
-		[GPSISA_STATE_HOLDOVER] = "holdover",
-		[GPSISA_STATE_RTC] = "rtc",
-		[GPSISA_STATE_NO_REFERENCE] = "no_reference",
-		[GPSISA_STATE_FAULT] = "fault",
-	};
-
-	return state < ARRAY_SIZE(names) ? names[state] : "unknown";
-}
-
-const char *reason_name(__u32 reason)
-{
-	return reason < ARRAY_SIZE(reasons) ? reasons[reason].name : "unknown";
-}
-
 const char *reason_text(__u32 reason)
 {
-	return reason < ARRAY_SIZE(reasons) ? reasons[reason].text : "see the kernel log";
-}
-
-const char *reference_name(__u32 reference)
-{
-	static const char * const names[] = {
-		[GPSISA_REFERENCE_NONE] = "none",
-		[GPSISA_REFERENCE_GPS] = "gps",
-		[GPSISA_REFERENCE_RTC] = "rtc",
-	};
-
-	return reference < ARRAY_SIZE(names) ? names[reference] : "unknown";
+	return reason < ARRAY_SIZE(reasons) ? reasons[reason] : "see the kernel log";
 }
 
 const char *fix_name(__u32 type)

@@ -71,7 +71,7 @@ static void log_state(struct server *server, const struct gpsisa_time *time)
 		action = "withholding the time round a possible leap second";
 	else if (server->shm && !shm_holds(time))
 		action = "32-bit shared memory cannot hold a date after January 2038";
-	log_change(server, "%s (%s); %s", state_name(time->state), reason_text(time->reason),
+	log_change(server, "%s (%s); %s", gpsisa_state_name(time->state), reason_text(time->reason),
 		   action);
 }
 

@@ -7,7 +7,7 @@
 
 PACKAGING=$ROOT/tools/packaging
 VERSION=$(bash -c '. "$1" && echo "$PACKAGE_VERSION"' bash "$ROOT/dkms.conf")
-[ -n "$VERSION" ] || die "gpsisa_version.h gives no version"
+[ -n "$VERSION" ] || die "include/gpsisa_version.h gives no version"
 umask 022
 
 # put DIRECTORY FILE...

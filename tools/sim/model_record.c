@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The card model's records, nibble by nibble as the protocol text lays them out. */
-#include "model_internal.h"
+#include "model_record.h"
+#include "model_time.h"
 
 #define MODEL_UNITS_PER_DEGREE	600000
 #define MODEL_DAYS_IN_4_YEARS	1461

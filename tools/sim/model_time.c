@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The card model's clocks: true time, the card's ticks, and the time it displays. */
-#include "model_internal.h"
+#include "model_time.h"
 
 #define MODEL_TAI_MINUS_GPS	19
 #define MODEL_GPS_ERA		(1024LL * 7 * MODEL_DAY)

@@ -4,7 +4,7 @@
 #include <linux/irq.h>
 #include <linux/slab.h>
 
-#include "../../gpsisa_compat.h"
+#include "../../include/gpsisa_compat.h"
 #include "sim.h"
 
 /* A level that stays high interrupts again after this, so that the CPU gets some work done. */

@@ -8,8 +8,8 @@
 #include <linux/slab.h>
 #include <linux/sysfs.h>
 
-#include "../../gpsisa_platform.h"
-#include "../../gpsisa_version.h"
+#include "../../include/gpsisa_platform.h"
+#include "../../include/gpsisa_version.h"
 #include "sim.h"
 
 #define SIM_MAX_CARDS 16

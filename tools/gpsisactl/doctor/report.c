@@ -9,7 +9,7 @@
 
 #include "describe.h"
 #include "doctor.h"
-#include "gpsisa_version.h"
+#include "include/gpsisa_version.h"
 
 static void heading(FILE *out, const char *title)
 {

@@ -124,7 +124,7 @@ static void check_lock(struct doctor *doctor)
 		finding(doctor, PASS, "state", "locked");
 	} else {
 		finding(doctor, time->flags & GPSISA_TIME_TRUSTED ? WARN : FAIL, "state", "%s: %s",
-			state_name(time->state), reason_text(time->reason));
+			gpsisa_state_name(time->state), reason_text(time->reason));
 		next_step(doctor, "%s", lock_step(time->reason));
 	}
 }

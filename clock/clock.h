@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The card's clock: feeds clock/trust.c under a lock, and announces what comes of it. */
+#ifndef GPSISA_CLOCK_H
+#define GPSISA_CLOCK_H
+
+#include <linux/device.h>
+#include <linux/seqlock.h>
+
+#include "hw/port.h"
+#include "clock/trust.h"
+#include "clock/event.h"
+
+struct gpsisa_clock;
+
+/**
+ * struct gpsisa_clock_hooks - calls to the layers above, made with the clock's lock held
+ * @pulse: a trusted pulse with a good stamp
+ * @notice: any pulse, strays too, has been dealt with
+ * @state: the state has changed
+ */
+struct gpsisa_clock_hooks {
+	void (*pulse)(struct gpsisa_clock *clock, const struct gpsisa_time *time);
+	void (*notice)(struct gpsisa_clock *clock);
+	void (*state)(struct gpsisa_clock *clock);
+};
+
+/**
+ * struct gpsisa_clock - one card's clock
+ * @dev: for the log
+ * @port: where pulses come from
+ * @events: where they go
+ * @hooks: who else is told
+ * @work: takes pulses from @port
+ * @lock: also keeps announcements in order
+ * @seq: lets the time be read from @trust without @lock
+ * @trust: what the time is made from
+ * @announced: the state last announced
+ * @second_ns: the stamp of the last second event, counting time asleep
+ * @minute_ns: the same for the minute
+ * @pulses: count of second events
+ * @pulses_lost: count of seconds without one
+ * @pulses_late: count of those marked late
+ * @pulses_stray: count of notices that were no second's pulse
+ */
+struct gpsisa_clock {
+	struct device *dev;
+	struct gpsisa_port *port;
+	struct gpsisa_events *events;
+	const struct gpsisa_clock_hooks *hooks;
+	struct work_struct work;
+
+	struct mutex lock;		/* guards all below */
+	seqcount_mutex_t seq;
+	struct gpsisa_trust trust;
+	u16 announced;
+	s64 second_ns;
+	s64 minute_ns;
+	unsigned long pulses;
+	unsigned long pulses_lost;
+	unsigned long pulses_late;
+	unsigned long pulses_stray;
+};
+
+/**
+ * struct gpsisa_second - the second that the bus is in, for those who plan exchanges
+ * @phased: the pulse can be predicted; otherwise only @review_ns is set
+ * @epoch: with @index, tells this second from every other
+ * @index: its number
+ * @pulsed: its pulse came
+ * @settled: the next reading of the digits is not needed for a lock
+ * @edge_ns: when it began
+ * @open_ns: the bus may be used from here
+ * @close_ns: to here
+ * @next_ns: when the next pulse is expected
+ * @slack_ns: how far off that may be
+ * @review_ns: the state may change then with nothing else happening
+ */
+struct gpsisa_second {
+	bool phased;
+	u32 epoch;
+	s64 index;
+	bool pulsed;
+	bool settled;
+	s64 edge_ns;
+	s64 open_ns;
+	s64 close_ns;
+	s64 next_ns;
+	s64 slack_ns;
+	s64 review_ns;
+};
+
+void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap);
+void gpsisa_clock_start(struct gpsisa_clock *clock);
+void gpsisa_clock_stop(struct gpsisa_clock *clock);
+
+struct gpsisa_trust *gpsisa_clock_begin(struct gpsisa_clock *clock);
+void gpsisa_clock_commit(struct gpsisa_clock *clock);
+
+void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *second);
+void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,
+		       struct gpsisa_time *time);
+
+#endif

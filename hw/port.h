@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The card's one port. Every read passes here, so that no reader can swallow a pulse. */
+#ifndef GPSISA_PORT_H
+#define GPSISA_PORT_H
+
+#include <linux/completion.h>
+#include <linux/kfifo.h>
+#include <linux/spinlock.h>
+#include <linux/workqueue.h>
+
+#include "hw/pulse.h"
+#include "hw/stamp.h"
+#include "include/gpsisa_platform.h"
+
+/**
+ * struct gpsisa_port - the port, and what was last seen in it
+ * @ops: the accessors
+ * @id: the card's number, for the trace
+ * @reply_irq: the card may be asked to interrupt for its replies
+ * @changed: completed when the interrupt handler finds a new byte
+ * @lock: guards all below; no other lock of the driver's is taken under it
+ * @last: the byte last read
+ * @read_ns: when it was read
+ * @pulse_ns: when a pulse was last seen
+ * @held_ns: when its notice was last seen, new or not; or 0
+ * @heard: when the interrupt handler last found a new byte
+ * @busy: a reply is due
+ * @watched: the port is being read back to back, for the pulse
+ * @forestalls: this read comes no later than the interrupt would, so its stamp is as good
+ * @irq_owed: a plain read took the notice that an interrupt will come for
+ * @unheard: a pulse lay in the port unnoticed, as when the interrupt is dead
+ * @listener: queued for each pulse; pulses are dropped while there is none
+ * @pulses: those that @listener has yet to take
+ * @reads: count of port reads
+ * @writes: count of port writes
+ */
+struct gpsisa_port {
+	struct gpsisa_port_ops ops;
+	int id;
+	bool reply_irq;
+	struct completion changed;
+
+	raw_spinlock_t lock;
+	u8 last;
+	s64 read_ns;
+	s64 pulse_ns;
+	s64 held_ns;
+	struct gpsisa_stamp heard;
+	bool busy;
+	bool watched;
+	bool forestalls;
+	bool irq_owed;
+	bool unheard;
+	struct work_struct *listener;
+	DECLARE_KFIFO(pulses, struct gpsisa_pulse, 8);
+	unsigned long reads;
+	unsigned long writes;
+};
+
+/* A byte that the card sends of its own accord. */
+static inline bool gpsisa_is_notice(u8 byte)
+{
+	return (byte & 0xf0) == 0x50;
+}
+
+void gpsisa_port_init(struct gpsisa_port *port, const struct gpsisa_port_ops *ops, int id);
+void gpsisa_port_listen(struct gpsisa_port *port, struct work_struct *listener);
+bool gpsisa_port_take_pulse(struct gpsisa_port *port, struct gpsisa_pulse *pulse);
+
+u8 gpsisa_port_read(struct gpsisa_port *port);
+bool gpsisa_port_interrupt(struct gpsisa_port *port, const struct gpsisa_stamp *stamp);
+bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning, bool has_irq);
+
+void gpsisa_port_begin(struct gpsisa_port *port, u8 command);
+void gpsisa_port_end(struct gpsisa_port *port);
+
+bool gpsisa_port_holds_notice(struct gpsisa_port *port);
+struct gpsisa_stamp gpsisa_port_heard(struct gpsisa_port *port);
+bool gpsisa_port_take_unheard(struct gpsisa_port *port);
+
+#endif

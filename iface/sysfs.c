@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+/* /sys/class/gpsisa/gpsisaN; see Documentation/ABI/sysfs-class-gpsisa. */
+
+#include <linux/capability.h>
+#include <linux/sysfs.h>
+
+#include "iface/iface.h"
+#include "include/gpsisa_names.h"
+
+static struct gpsisa_monitor *monitor_of(struct device *dev)
+{
+	return dev_get_drvdata(dev);
+}
+
+static struct gpsisa_time time_of(struct device *dev)
+{
+	struct gpsisa_time time;
+
+	gpsisa_clock_read(monitor_of(dev)->clock, NULL, &time);
+	return time;
+}
+
+static ssize_t state_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", gpsisa_state_name(time_of(dev).state));
+}
+static DEVICE_ATTR_RO(state);
+
+static ssize_t reason_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", gpsisa_reason_name(time_of(dev).reason));
+}
+static DEVICE_ATTR_RO(reason);
+
+static ssize_t reference_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	struct gpsisa_snapshot snapshot;
+
+	/* The monitor asks each second, so there is nothing to wait for. */
+	gpsisa_cache_snapshot(&monitor_of(dev)->cache, &snapshot);
+	if (!(snapshot.flags & GPSISA_VALID))
+		return sysfs_emit(buf, "unknown\n");
+	return sysfs_emit(buf, "%s\n", gpsisa_reference_name(snapshot.reference));
+}
+static DEVICE_ATTR_RO(reference);
+
+static ssize_t signature_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", monitor_of(dev)->info.signature);
+}
+static DEVICE_ATTR_RO(signature);
+
+static ssize_t firmware_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	const struct gpsisa_info *info = &monitor_of(dev)->info;
+
+	return sysfs_emit(buf, "%u.%u\n", info->firmware_major, info->firmware_minor);
+}
+static DEVICE_ATTR_RO(firmware);
+
+static ssize_t capture_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	return sysfs_emit(buf, "%s\n", gpsisa_monitor_polls(monitor_of(dev)) ? "poll" : "irq");
+}
+static DEVICE_ATTR_RO(capture);
+
+/* One member of struct gpsisa_policy. */
+struct setting {
+	struct device_attribute attr;
+	size_t offset;
+	s32 min;
+	s32 max;
+};
+
+static s32 *setting_value(struct device *dev, const struct setting *setting)
+{
+	return (void *)&monitor_of(dev)->clock->trust.policy + setting->offset;
+}
+
+static ssize_t setting_show(struct device *dev, struct device_attribute *attr, char *buf)
+{
+	const struct setting *setting = container_of(attr, struct setting, attr);
+
+	return sysfs_emit(buf, "%d\n", READ_ONCE(*setting_value(dev, setting)));
+}
+
+static ssize_t setting_store(struct device *dev, struct device_attribute *attr, const char *buf,
+			     size_t count)
+{
+	const struct setting *setting = container_of(attr, struct setting, attr);
+	struct gpsisa_monitor *mon = monitor_of(dev);
+	s32 value;
+	int ret;
+
+	if (!capable(CAP_SYS_TIME))
+		return -EPERM;
+	ret = kstrtos32(buf, 10, &value);
+	if (ret)
+		return ret;
+	if (value < setting->min || value > setting->max)
+		return -ERANGE;
+
+	gpsisa_clock_begin(mon->clock);
+	WRITE_ONCE(*setting_value(dev, setting), value);
+	gpsisa_clock_commit(mon->clock);
+	gpsisa_monitor_kick(mon);
+	return count;
+}
+
+#define SETTING(_name, _min, _max) {						\
+	{ .attr = { #_name, 0644 }, .show = setting_show, .store = setting_store },	\
+	offsetof(struct gpsisa_policy, _name), _min, _max			\
+}
+
+static struct setting holdover_limit = SETTING(holdover_limit, 0, GPSISA_HOLDOVER_MAX);
+static struct setting trust_rtc = SETTING(trust_rtc, 0, 1);
+static struct setting offset_ns = SETTING(offset_ns, -GPSISA_OFFSET_MAX_NS, GPSISA_OFFSET_MAX_NS);
+
+/* An unsigned long that the monitor leads to. */
+#define COUNTER(_name, _member)								\
+static ssize_t _name##_show(struct device *dev, struct device_attribute *attr, char *buf)	\
+{											\
+	return sysfs_emit(buf, "%lu\n", READ_ONCE(monitor_of(dev)->_member));		\
+}											\
+static DEVICE_ATTR_RO(_name)
+
+COUNTER(timeouts, proto.counters.timeouts);
+COUNTER(checksum_errors, proto.counters.checksum_errors);
+COUNTER(protocol_errors, proto.counters.protocol_errors);
+COUNTER(card_errors, proto.counters.card_errors);
+COUNTER(collisions, proto.link.collisions);
+COUNTER(record_reads, proto.counters.record_reads);
+COUNTER(pulses, clock->pulses);
+COUNTER(pulses_lost, clock->pulses_lost);
+COUNTER(pulses_late, clock->pulses_late);
+COUNTER(pulses_stray, clock->pulses_stray);
+COUNTER(port_reads, port->reads);
+COUNTER(port_writes, port->writes);
+COUNTER(spin_ns, poll.spin_ns);
+COUNTER(spin_max_ns, poll.spin_max_ns);
+
+static struct attribute *attrs[] = {
+	&dev_attr_state.attr,
+	&dev_attr_reason.attr,
+	&dev_attr_reference.attr,
+	&dev_attr_signature.attr,
+	&dev_attr_firmware.attr,
+	&dev_attr_capture.attr,
+	&holdover_limit.attr.attr,
+	&trust_rtc.attr.attr,
+	&offset_ns.attr.attr,
+	&dev_attr_timeouts.attr,
+	&dev_attr_checksum_errors.attr,
+	&dev_attr_protocol_errors.attr,
+	&dev_attr_card_errors.attr,
+	&dev_attr_collisions.attr,
+	&dev_attr_record_reads.attr,
+	&dev_attr_pulses.attr,
+	&dev_attr_pulses_lost.attr,
+	&dev_attr_pulses_late.attr,
+	&dev_attr_pulses_stray.attr,
+	&dev_attr_port_reads.attr,
+	&dev_attr_port_writes.attr,
+	&dev_attr_spin_ns.attr,
+	&dev_attr_spin_max_ns.attr,
+	NULL
+};
+
+static const struct attribute_group group = { .attrs = attrs };
+
+const struct attribute_group *gpsisa_sysfs_groups[] = { &group, NULL };

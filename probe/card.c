@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A card's life, whatever its bus: claim, register, suspend, remove. */
+
+#include <linux/idr.h>
+#include <linux/io.h>
+#include <linux/ioport.h>
+#include <linux/module.h>
+#include <linux/slab.h>
+
+#include "probe/card.h"
+
+#define MAX_CARDS 32
+
+static const struct gpsisa_config *card_config;
+static struct class *card_class;
+static dev_t first_devt;
+static DEFINE_IDA(card_ids);
+
+static struct gpsisa_card *clock_to_card(struct gpsisa_clock *clock)
+{
+	return container_of(clock, struct gpsisa_card, clock);
+}
+
+static void on_pulse(struct gpsisa_clock *clock, const struct gpsisa_time *time)
+{
+	gpsisa_pps_event(clock_to_card(clock)->pps, time);
+}
+
+static void on_notice(struct gpsisa_clock *clock)
+{
+	gpsisa_monitor_kick(&clock_to_card(clock)->monitor);
+}
+
+static void on_state(struct gpsisa_clock *clock)
+{
+	sysfs_notify(&clock->dev->kobj, NULL, "state");
+}
+
+static const struct gpsisa_clock_hooks clock_hooks = {
+	.pulse = on_pulse,
+	.notice = on_notice,
+	.state = on_state,
+};
+
+static u8 io_read(void *context)
+{
+	return inb((unsigned long)context);
+}
+
+static void io_write(void *context, u8 byte)
+{
+	outb(byte, (unsigned long)context);
+}
+
+static void release_card(struct device *dev)
+{
+	kfree(container_of(dev, struct gpsisa_card, dev));
+}
+
+static int init_card(struct gpsisa_card *card, struct device *parent,
+		     const struct gpsisa_slot *slot, int id)
+{
+	struct gpsisa_port_ops io = { io_read, io_write, (void *)slot->address };
+	struct gpsisa_monitor *mon = &card->monitor;
+
+	gpsisa_port_init(&card->port, slot->ops ?: &io, id);
+	card->port.reply_irq = card_config->reply_irq;
+	gpsisa_events_init(&card->events);
+
+	card->clock.dev = &card->dev;
+	card->clock.port = &card->port;
+	card->clock.events = &card->events;
+	card->clock.hooks = &clock_hooks;
+	gpsisa_clock_init(&card->clock, card_config->min_leap);
+
+	gpsisa_monitor_init(mon, &card->clock, card_config);
+	mon->irq.number = slot->irq;
+	mon->irq.shared = slot->shared;
+	mon->info.port = slot->address;
+	mon->info.irq = slot->irq;
+
+	gpsisa_node_init(&card->node, mon);
+	device_initialize(&card->dev);
+	card->dev.class = card_class;
+	card->dev.parent = parent;
+	card->dev.devt = first_devt + id;
+	card->dev.groups = gpsisa_sysfs_groups;
+	card->dev.release = release_card;
+	dev_set_drvdata(&card->dev, mon);
+	return dev_set_name(&card->dev, KBUILD_MODNAME "%d", id);
+}
+
+/* Ends every call in progress, and every later one. */
+static void turn_away_callers(struct gpsisa_card *card)
+{
+	gpsisa_cache_flush(&card->monitor.cache, -ENODEV);
+	gpsisa_events_close(&card->events);
+}
+
+/* Undoes as much of register_card() as was done, once the device has been added. */
+static void unregister_card(struct gpsisa_card *card)
+{
+	turn_away_callers(card);
+	gpsisa_monitor_stop(&card->monitor);
+	gpsisa_proto_close(&card->monitor.proto);
+	gpsisa_hwmon_unregister(card->hwmon);
+	gpsisa_ptp_unregister(card->ptp);
+	gpsisa_pps_unregister(card->pps);
+	cdev_device_del(&card->node.cdev, &card->dev);
+}
+
+static int register_interfaces(struct gpsisa_card *card)
+{
+	card->pps = gpsisa_pps_register(&card->clock);
+	if (IS_ERR(card->pps))
+		return PTR_ERR(card->pps);
+	card->ptp = gpsisa_ptp_register(&card->clock);
+	if (IS_ERR(card->ptp))
+		return PTR_ERR(card->ptp);
+	card->hwmon = gpsisa_hwmon_register(&card->monitor);
+	return PTR_ERR_OR_ZERO(card->hwmon);
+}
+
+static int register_card(struct gpsisa_card *card)
+{
+	int ret = cdev_device_add(&card->node.cdev, &card->dev);
+
+	if (ret) {
+		/* The node may have been opened before the device failed. */
+		turn_away_callers(card);
+		gpsisa_proto_close(&card->monitor.proto);
+		return ret;
+	}
+
+	ret = register_interfaces(card) ?: gpsisa_monitor_start(&card->monitor);
+	if (ret)
+		unregister_card(card);
+	return ret;
+}
+
+static void explain(struct device *parent, const struct gpsisa_slot *slot, int err)
+{
+	if (err == -EBUSY)
+		dev_err(parent, "I/O port 0x%lx is in use; see /proc/ioports\n", slot->address);
+	else if (err == -ENXIO)
+		dev_err(parent, "no card at I/O port 0x%lx (it reads 0xff); check %s\n",
+			slot->address, slot->hint);
+	else if (err == -ENODEV)
+		dev_err(parent, "the device at I/O port 0x%lx is not a GPSISA or GPSPCI card\n",
+			slot->address);
+	else
+		dev_err(parent, "cannot set up the card (error %d)\n", err);
+}
+
+static void release_port(unsigned long address)
+{
+	if (address)
+		release_region(address, 1);
+}
+
+/* Masks a card ahead of its probe, which is left to report any error. */
+void gpsisa_card_silence(unsigned long address)
+{
+	struct gpsisa_port_ops io = { io_read, io_write, (void *)address };
+	struct gpsisa_card *card = kzalloc(sizeof(*card), GFP_KERNEL);
+
+	if (card && request_region(address, 1, KBUILD_MODNAME)) {
+		struct gpsisa_proto *proto = &card->monitor.proto;
+
+		gpsisa_port_init(&card->port, &io, -1);
+		gpsisa_proto_init(proto, &card->port, card_config->timeout_ms);
+		if (!gpsisa_proto_lock(proto, GPSISA_NEVER)) {
+			if (!gpsisa_proto_clear(proto))
+				gpsisa_proto_silence(proto);
+			gpsisa_proto_unlock(proto);
+		}
+		release_port(address);
+	}
+	kfree(card);
+}
+
+/* On failure logs one line, and leaves nothing claimed. */
+int gpsisa_card_add(struct device *parent, const struct gpsisa_slot *slot)
+{
+	struct gpsisa_card *card;
+	struct gpsisa_info *info;
+	int id, ret = -EBUSY;
+
+	if (slot->address && !request_region(slot->address, 1, KBUILD_MODNAME))
+		goto fail;
+
+	id = ida_alloc_max(&card_ids, MAX_CARDS - 1, GFP_KERNEL);
+	ret = id;
+	if (id < 0)
+		goto fail_port;
+
+	ret = -ENOMEM;
+	card = kzalloc(sizeof(*card), GFP_KERNEL);
+	if (!card)
+		goto fail_id;
+
+	ret = init_card(card, parent, slot, id) ?: gpsisa_bring_up(&card->monitor) ?:
+	      register_card(card);
+	if (ret)
+		goto fail_card;
+
+	dev_set_drvdata(parent, card);
+	info = &card->monitor.info;
+	dev_info(&card->dev, "%s, firmware %u.%u, on %s, port 0x%x, IRQ %u\n", info->signature,
+		 info->firmware_major, info->firmware_minor, dev_name(parent), info->port,
+		 info->irq);
+	/* So that the state tells the reference by the time that insmod returns. */
+	gpsisa_monitor_ask(&card->monitor, BIT(GPSISA_ASK_REFERENCE));
+	return 0;
+
+fail_card:
+	gpsisa_irq_release(&card->monitor.irq);
+	put_device(&card->dev);
+fail_id:
+	ida_free(&card_ids, id);
+fail_port:
+	release_port(slot->address);
+fail:
+	explain(parent, slot, ret);
+	return ret;
+}
+
+/* Whether a handler is installed for the card's interrupt. */
+bool gpsisa_card_has_irq(struct device *parent)
+{
+	const struct gpsisa_card *card = dev_get_drvdata(parent);
+
+	return card->monitor.irq.claimed;
+}
+
+void gpsisa_card_remove(struct device *parent)
+{
+	struct gpsisa_card *card = dev_get_drvdata(parent);
+
+	unregister_card(card);
+	gpsisa_irq_release(&card->monitor.irq);
+	release_port(card->monitor.info.port);
+	ida_free(&card_ids, card->port.id);
+	put_device(&card->dev);
+}
+
+/* The next kernel must not find the card interrupting. */
+void gpsisa_card_shutdown(struct device *parent)
+{
+	struct gpsisa_card *card = dev_get_drvdata(parent);
+
+	gpsisa_monitor_stop(&card->monitor);
+}
+
+static int __maybe_unused gpsisa_suspend(struct device *parent)
+{
+	gpsisa_card_shutdown(parent);
+	return 0;
+}
+
+static int __maybe_unused gpsisa_resume(struct device *parent)
+{
+	struct gpsisa_card *card = dev_get_drvdata(parent);
+
+	return gpsisa_monitor_start(&card->monitor);
+}
+
+const struct dev_pm_ops gpsisa_pm_ops = {
+	SET_SYSTEM_SLEEP_PM_OPS(gpsisa_suspend, gpsisa_resume)
+};
+
+int gpsisa_cards_init(const struct gpsisa_config *config)
+{
+	int ret = alloc_chrdev_region(&first_devt, 0, MAX_CARDS, KBUILD_MODNAME);
+
+	if (ret)
+		return ret;
+
+	card_config = config;
+	card_class = gpsisa_class_create(KBUILD_MODNAME);
+	if (IS_ERR(card_class))
+		unregister_chrdev_region(first_devt, MAX_CARDS);
+	return PTR_ERR_OR_ZERO(card_class);
+}
+
+void gpsisa_cards_exit(void)
+{
+	class_destroy(card_class);
+	unregister_chrdev_region(first_devt, MAX_CARDS);
+	ida_destroy(&card_ids);
+}
