@@ -56,6 +56,15 @@
 #define GPSISA_CAPTURE_IRQ		0
 #define GPSISA_CAPTURE_POLL		1
 
+/* Why they are timed so. */
+#define GPSISA_CHOICE_UNKNOWN		0	/* the driver is too old to say */
+#define GPSISA_CHOICE_PARAMETER		1	/* capture= says so */
+#define GPSISA_CHOICE_BEST		2	/* it is the most exact method */
+#define GPSISA_CHOICE_NO_IRQ		3
+#define GPSISA_CHOICE_REALTIME		4	/* a PREEMPT_RT kernel keeps interrupts on */
+#define GPSISA_CHOICE_COARSE_CLOCK	5	/* the clocksource cannot time a spin */
+#define GPSISA_CHOICE_COARSE_TIMERS	6	/* timers fire only on the tick */
+
 #define GPSISA_IRQ_NONE			0	/* none was given */
 #define GPSISA_IRQ_WORKING		1
 #define GPSISA_IRQ_FAILED		2	/* silent in its test, or storming */
@@ -74,7 +83,14 @@ struct gpsisa_info {
 	__u32 irq_status;		/* GPSISA_IRQ_* */
 	__u32 reply_ns;			/* how long an exchange takes */
 	__u32 jitter_ns;		/* mean change in a pulse stamp's error */
-	__u32 reserved[6];
+	__u32 reserved[2];
+	__u8 capture_choice;		/* GPSISA_CHOICE_* */
+	__u8 edges_tried;		/* the latest pulses that were polled for, up to 64 */
+	__u8 edges_caught;		/* those of them that fell between two reads in a spin */
+	__u8 padding;
+	__u32 stamp_error_ns;		/* bound on the error that the stamps in use share */
+	__u32 timer_latency_ns;		/* how late the poll's timer fires, on average */
+	__u32 resolution_ns;		/* of the kernel's clocksource */
 };
 
 /* utc_sec and nsec hold a time, which may be no more than the card's word. */

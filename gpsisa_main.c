@@ -36,9 +36,9 @@ MODULE_PARM_DESC(date_floor, "Add 1024 weeks to a GPS date before this (default:
 
 static int __init check_parameters(void)
 {
-	config.capture_poll = !strcmp(capture, "poll");
+	config.capture = strcmp(capture, "poll") ? GPSISA_MODE_IRQ : GPSISA_MODE_POLL;
 
-	if (!config.capture_poll && strcmp(capture, "irq"))
+	if (config.capture != GPSISA_MODE_POLL && strcmp(capture, "irq"))
 		pr_err("capture=%s: use irq or poll\n", capture);
 	else if (!config.timeout_ms || config.timeout_ms > TIMEOUT_MAX_MS)
 		pr_err("timeout_ms=%u: use 1 to %u\n", config.timeout_ms, TIMEOUT_MAX_MS);

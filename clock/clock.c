@@ -29,6 +29,7 @@ void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *wh
 		trust = clock->trust;
 	} while (read_seqcount_retry(&clock->seq, seq));
 
+	gpsisa_filter_set_clocksource(&trust.filter, now.clocksource);
 	*time = (struct gpsisa_time){ .system_ns = now.real_ns, .raw_ns = now.raw_ns };
 	gpsisa_trust_time(&trust, time);
 }
@@ -62,7 +63,10 @@ struct gpsisa_trust *gpsisa_clock_begin(struct gpsisa_clock *clock)
 /* Ends the change but keeps the lock. */
 static void review(struct gpsisa_clock *clock)
 {
-	gpsisa_trust_review(&clock->trust, ktime_get_raw_ns());
+	struct gpsisa_stamp now = gpsisa_stamp_now();
+
+	gpsisa_filter_set_clocksource(&clock->trust.filter, now.clocksource);
+	gpsisa_trust_review(&clock->trust, now.raw_ns);
 	write_seqcount_end(&clock->seq);
 	/* A card that is being removed loses its lock, which is no news. */
 	if (clock->trust.state != clock->announced && !READ_ONCE(clock->events->closed))
@@ -185,6 +189,7 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 		second->settled = trust->locked || (trust->label.named && !trust->label.agreed);
 		second->edge_ns = gpsisa_filter_edge(filter, second->index);
 		second->next_ns = gpsisa_filter_edge(filter, second->index + 1);
+		gpsisa_filter_forecast(filter, second->index + 1, &second->forecast);
 		second->close_ns = second->next_ns - guard_ns;
 		second->open_ns = second->pulsed ? filter->seen_ns + QUIET_NS :
 				  second->edge_ns + GPSISA_TOLERANCE_NS + guard_ns;

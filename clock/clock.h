@@ -73,6 +73,7 @@ struct gpsisa_clock {
  * @close_ns: to here
  * @next_ns: when the next pulse is expected
  * @slack_ns: how far off that may be
+ * @forecast: what the poll needs to know of that pulse
  * @review_ns: the state may change then with nothing else happening
  */
 struct gpsisa_second {
@@ -86,6 +87,7 @@ struct gpsisa_second {
 	s64 close_ns;
 	s64 next_ns;
 	s64 slack_ns;
+	struct gpsisa_forecast forecast;
 	s64 review_ns;
 };
 

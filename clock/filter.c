@@ -82,7 +82,7 @@ static s64 drift(const struct gpsisa_filter *filter, s64 raw_ns)
 {
 	s64 ms = div_s64(abs(raw_ns - filter->edge_ns), NSEC_PER_MSEC);
 	s32 ppb = SKEW_MAX_NS + abs(filter->skew >> SKEW_SHIFT);
-	s32 noise_ns = filter->blur_ns + filter->peak_ns;
+	s32 noise_ns = filter->stamp_error_ns + filter->peak_ns;
 
 	/* The card's own delay may vary too, and a few stamps can line up by chance. */
 	if (filter->memory < MEMORY_TO_JUDGE)
@@ -95,8 +95,8 @@ static s64 drift(const struct gpsisa_filter *filter, s64 raw_ns)
 
 s64 gpsisa_filter_error(const struct gpsisa_filter *filter, s64 raw_ns)
 {
-	s64 error_ns = CARD_ERROR_NS + filter->blur_ns + filter->peak_ns + drift(filter, raw_ns) +
-		       abs(slew_left(filter, raw_ns));
+	s64 error_ns = CARD_ERROR_NS + filter->stamp_error_ns + filter->peak_ns +
+		       drift(filter, raw_ns) + abs(slew_left(filter, raw_ns));
 
 	/* A young fit takes late stamps too, and two in a row carry it past both. */
 	if (filter->memory < MEMORY_TO_JUDGE)
@@ -105,10 +105,35 @@ s64 gpsisa_filter_error(const struct gpsisa_filter *filter, s64 raw_ns)
 	return error_ns + (filter->rejected > 1 ? abs(filter->residual_ns) : 0);
 }
 
+/* Predicts the pulse of second @index. */
+void gpsisa_filter_forecast(const struct gpsisa_filter *filter, s64 index,
+			    struct gpsisa_forecast *forecast)
+{
+	s64 edge_ns = gpsisa_filter_edge(filter, index);
+
+	forecast->edge_ns = filter->seen == index - 1 ? edge_ns : 0;
+	forecast->error_ns = min_t(s64, gpsisa_filter_error(filter, edge_ns), 50 * NSEC_PER_MSEC);
+}
+
+/* Another clocksource has another frequency. */
+void gpsisa_filter_set_clocksource(struct gpsisa_filter *filter, u8 clocksource)
+{
+	if (filter->clocksource != clocksource)
+		filter->memory = min(filter->memory, 1);
+	filter->clocksource = clocksource;
+}
+
+/* Whether the pulses keep time somewhere else than on the grid. */
+bool gpsisa_filter_contradicted(const struct gpsisa_filter *filter)
+{
+	return filter->rivals > 1;
+}
+
 static void set_grade(struct gpsisa_filter *filter, const struct gpsisa_pulse *pulse)
 {
 	filter->grade = pulse->grade;
-	filter->blur_ns = pulse->grade == GPSISA_GRADE_IRQ ? IRQ_LATENCY_NS : pulse->width_ns / 2;
+	filter->stamp_error_ns = pulse->grade == GPSISA_GRADE_IRQ ? IRQ_LATENCY_NS :
+				 pulse->width_ns / 2;
 }
 
 /* A garbled reply may start a grid, which keeps the bus quiet there, but is not handed on. */
@@ -116,12 +141,14 @@ static enum gpsisa_verdict start(struct gpsisa_filter *filter, const struct gpsi
 {
 	gpsisa_filter_reset(filter);
 	set_grade(filter, pulse);
+	filter->clocksource = pulse->clocksource;
+	filter->freewheeling = pulse->freewheeling;
 	filter->count = 1;
 	filter->run = 1;
 	filter->memory = 1;
 	filter->edge_ns = pulse->raw_ns;
 	filter->seen_ns = pulse->raw_ns;
-	return pulse->doubtful ? GPSISA_PULSE_STRAY : GPSISA_PULSE_GOOD;
+	return pulse->reply_due ? GPSISA_PULSE_STRAY : GPSISA_PULSE_GOOD;
 }
 
 /* Off the grid. If such pulses keep time while the grid gets none, the pulse has moved. */
@@ -129,14 +156,14 @@ static enum gpsisa_verdict stray(struct gpsisa_filter *filter, const struct gpsi
 {
 	bool in_step = abs(pulse->raw_ns - filter->rival_ns - NSEC_PER_SEC) < NEW_TOLERANCE_NS;
 
-	if (pulse->grade == GPSISA_GRADE_VAGUE)
+	if (pulse->grade == GPSISA_GRADE_UNTIMED)
 		return GPSISA_PULSE_STRAY;
 
 	filter->rivals = in_step ? filter->rivals + 1 : 1;
 	filter->rival_ns = pulse->raw_ns;
-	if (filter->rivals >= PERSISTENT || (filter->count == 1 && !pulse->doubtful))
+	if (filter->rivals >= PERSISTENT || (filter->count == 1 && !pulse->reply_due))
 		return start(filter, pulse);
-	if (!pulse->doubtful)
+	if (!pulse->reply_due)
 		filter->run = 0;
 	return GPSISA_PULSE_STRAY;
 }
@@ -146,10 +173,10 @@ static s64 gate(const struct gpsisa_filter *filter, s64 raw_ns)
 {
 	s64 least_ns = filter->memory < MEMORY_TO_JUDGE ? JUMP_NS : GATE_MIN_NS;
 
-	if (filter->count < GPSISA_FIRM_PULSES)
+	if (filter->count < GPSISA_MIN_PULSES)
 		return NEW_TOLERANCE_NS;
 	return least_ns + 5LL * filter->jitter_ns + drift(filter, raw_ns) +
-	       (filter->grade == GPSISA_GRADE_IRQ ? 0 : filter->blur_ns);
+	       (filter->grade == GPSISA_GRADE_IRQ ? 0 : filter->stamp_error_ns);
 }
 
 static void learn_noise(struct gpsisa_filter *filter, s32 residual)
@@ -202,7 +229,7 @@ static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsi
 				 s64 index, s32 residual, s64 now_ns)
 {
 	bool steady = abs(residual - filter->residual_ns) < abs(residual) / 4;
-	bool firm = filter->count >= GPSISA_FIRM_PULSES;
+	bool firm = filter->count >= GPSISA_MIN_PULSES;
 	/* A coarse stamp has no bias, and a rate from it beats none. */
 	bool gives_rate = filter->memory == 1 && pulse->grade == GPSISA_GRADE_COARSE;
 	bool worse = firm && pulse->grade < filter->grade && !gives_rate;
@@ -246,10 +273,13 @@ static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsi
 enum gpsisa_verdict gpsisa_filter_pulse(struct gpsisa_filter *filter,
 					const struct gpsisa_pulse *pulse, s64 now_ns)
 {
-	bool vague = pulse->grade == GPSISA_GRADE_VAGUE;
+	bool vague = pulse->grade == GPSISA_GRADE_UNTIMED;
 	s64 index, tolerance_ns;
+	bool coasting = pulse->freewheeling && !filter->freewheeling &&
+			filter->count >= GPSISA_MIN_PULSES;
 	s32 residual;
 
+	gpsisa_filter_set_clocksource(filter, pulse->clocksource);
 	if (!filter->count)
 		return vague ? GPSISA_PULSE_STRAY : start(filter, pulse);
 
@@ -262,10 +292,10 @@ enum gpsisa_verdict gpsisa_filter_pulse(struct gpsisa_filter *filter,
 		return stray(filter, pulse);
 	if (index == filter->seen)
 		return GPSISA_PULSE_REPEAT;
-	if (filter->count < GPSISA_FIRM_PULSES && abs(residual) > NEW_TOLERANCE_NS)
-		return vague || pulse->doubtful ? GPSISA_PULSE_STRAY : start(filter, pulse);
+	if (filter->count < GPSISA_MIN_PULSES && abs(residual) > NEW_TOLERANCE_NS)
+		return vague || pulse->reply_due ? GPSISA_PULSE_STRAY : start(filter, pulse);
 	/* Latency makes a stamp late, never early: the real pulse may be still to come. */
-	if (residual < -max_t(s64, gate(filter, pulse->raw_ns), JUMP_NS))
+	if (!coasting && residual < -max_t(s64, gate(filter, pulse->raw_ns), JUMP_NS))
 		return stray(filter, pulse);
 
 	filter->run = index == filter->seen + 1 ? min_t(u32, filter->run + 1, U16_MAX) : 1;
@@ -277,10 +307,15 @@ enum gpsisa_verdict gpsisa_filter_pulse(struct gpsisa_filter *filter,
 		return GPSISA_PULSE_LATE;
 	}
 
+	if (coasting)
+		return abs(residual) <= gpsisa_filter_error(filter, pulse->raw_ns) ?
+		       GPSISA_PULSE_GOOD : GPSISA_PULSE_LATE;
+	filter->freewheeling = pulse->freewheeling;
+
 	if (weigh(filter, pulse, index, residual, now_ns) == GPSISA_PULSE_LATE)
 		return GPSISA_PULSE_LATE;
 	/* weigh() may have started a new grid, whose first second is 0. */
-	if (filter->seen && filter->count < GPSISA_FIRM_PULSES)
+	if (filter->seen && filter->count < GPSISA_MIN_PULSES)
 		filter->count++;
 	return GPSISA_PULSE_GOOD;
 }

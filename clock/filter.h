@@ -10,7 +10,7 @@
 /* A pulse further than this from the grid is not that second's pulse. */
 #define GPSISA_TOLERANCE_NS	(20 * NSEC_PER_MSEC)
 /* So many pulses make a grid that one stray cannot replace. */
-#define GPSISA_FIRM_PULSES	3
+#define GPSISA_MIN_PULSES	3
 
 /* gpsisa_trace.h names these by number. */
 enum gpsisa_verdict {
@@ -23,7 +23,9 @@ enum gpsisa_verdict {
 /**
  * struct gpsisa_filter - the grid
  * @epoch: changes whenever the grid is dropped, and with it the numbering of seconds
- * @count: pulses on this grid, up to GPSISA_FIRM_PULSES; 0 if there is no grid
+ * @clocksource: the one that the fit was made on, as in struct gpsisa_stamp
+ * @freewheeling: the fit is of pulses that the card made without a fix
+ * @count: pulses on this grid, up to GPSISA_MIN_PULSES; 0 if there is no grid
  * @run: how many of the latest came in a row, with no stray between
  * @seen: the number of the latest second with a pulse
  * @seen_ns: its stamp
@@ -33,7 +35,7 @@ enum gpsisa_verdict {
  * @slew_ns: the latest move of the grid, which the time takes up gradually
  * @slew_from_ns: when it was made
  * @grade: of the stamps in the fit
- * @blur_ns: the error that such stamps can share, and that no fit can show
+ * @stamp_error_ns: the error that such stamps can share, and that no fit can show
  * @memory: how many stamps the fit spans
  * @residual_ns: the latest stamp less its prediction
  * @fitted_ns: the same for the latest stamp in the fit
@@ -47,6 +49,8 @@ enum gpsisa_verdict {
  */
 struct gpsisa_filter {
 	u32 epoch;
+	u8 clocksource;
+	bool freewheeling;
 	u32 count;
 	u32 run;
 	s64 seen;
@@ -59,7 +63,7 @@ struct gpsisa_filter {
 	s64 slew_from_ns;
 
 	enum gpsisa_grade grade;
-	s32 blur_ns;
+	s32 stamp_error_ns;
 	s32 memory;
 	s32 residual_ns;
 	s32 fitted_ns;
@@ -76,11 +80,15 @@ struct gpsisa_filter {
 void gpsisa_filter_reset(struct gpsisa_filter *filter);
 enum gpsisa_verdict gpsisa_filter_pulse(struct gpsisa_filter *filter,
 					const struct gpsisa_pulse *pulse, s64 now_ns);
+void gpsisa_filter_set_clocksource(struct gpsisa_filter *filter, u8 clocksource);
+bool gpsisa_filter_contradicted(const struct gpsisa_filter *filter);
 
 /* These need a grid. */
 s64 gpsisa_filter_edge(const struct gpsisa_filter *filter, s64 index);
 s64 gpsisa_filter_index(const struct gpsisa_filter *filter, s64 raw_ns);
 s64 gpsisa_filter_time(const struct gpsisa_filter *filter, s64 raw_ns, u32 *nsec);
 s64 gpsisa_filter_error(const struct gpsisa_filter *filter, s64 raw_ns);
+void gpsisa_filter_forecast(const struct gpsisa_filter *filter, s64 index,
+			    struct gpsisa_forecast *forecast);
 
 #endif

@@ -74,7 +74,7 @@ enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 	}
 
 	/* Until the grid is firm, only the silence before it tells a pulse from a storm. */
-	if (pulse->crowded && trust->filter.count < GPSISA_FIRM_PULSES &&
+	if (pulse->too_soon && trust->filter.count < GPSISA_MIN_PULSES &&
 	    verdict != GPSISA_PULSE_REPEAT)
 		return GPSISA_PULSE_STRAY;
 	return verdict;
@@ -167,7 +167,7 @@ static u16 try_lock(struct gpsisa_trust *trust)
 {
 	const struct gpsisa_filter *filter = &trust->filter;
 
-	if (filter->count < GPSISA_FIRM_PULSES || filter->run < SECONDS_TO_LOCK ||
+	if (filter->count < GPSISA_MIN_PULSES || filter->run < SECONDS_TO_LOCK ||
 	    filter->rejected || trust->label.agreed < SECONDS_TO_LOCK)
 		return trust->jumped ? GPSISA_REASON_TIME_JUMP : GPSISA_REASON_SETTLING;
 	if (!trust->held && on_gps(trust) && gpsisa_label_near_leap(&trust->label))

@@ -149,23 +149,38 @@ static enum hrtimer_restart gpsisa_poll_timer(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
-void gpsisa_poll_init(struct gpsisa_poll *poll, struct gpsisa_port *port)
+void gpsisa_poll_init(struct gpsisa_poll *poll, struct gpsisa_port *port,
+		      enum gpsisa_capture_mode capture)
 {
+	poll->capture = capture;
 	poll->port = port;
 	poll->latency_ns = LATENCY_MAX_NS / 2;
 	INIT_LIST_HEAD(&poll->node);
 	hrtimer_setup(&poll->timer, gpsisa_poll_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
 }
 
-/* Replaces the previous aim. */
-void gpsisa_poll_aim(struct gpsisa_poll *poll, const struct gpsisa_aim *aim)
+/* Call once a second, after the pulse or in its place. Replaces the previous plan. */
+void gpsisa_poll_plan(struct gpsisa_poll *poll, const struct gpsisa_forecast *forecast,
+		      bool irq_works)
 {
+	struct gpsisa_aim aim = {
+		.edge_ns = forecast->edge_ns,
+		.slack_ns = forecast->error_ns,
+		.alone = !irq_works,
+		.search = !forecast->edge_ns,
+	};
+
+	WRITE_ONCE(poll->polling, poll->capture == GPSISA_MODE_POLL || !irq_works);
+	if (!poll->polling) {
+		gpsisa_poll_stop(poll);
+		return;
+	}
 	hrtimer_cancel(&poll->timer);
 
 	raw_spin_lock_irq(&watch_lock);
 	list_move_tail(&poll->node, &watch_list);
-	poll->aim = *aim;
-	poll->spin_from_ns = aim->edge_ns ? aim->edge_ns - reach(poll) - poll->latency_ns : 0;
+	poll->aim = aim;
+	poll->spin_from_ns = aim.edge_ns ? aim.edge_ns - reach(poll) - poll->latency_ns : 0;
 	arm(poll);
 	raw_spin_unlock_irq(&watch_lock);
 }
@@ -177,4 +192,11 @@ void gpsisa_poll_stop(struct gpsisa_poll *poll)
 	raw_spin_lock_irq(&watch_lock);
 	list_del_init(&poll->node);
 	raw_spin_unlock_irq(&watch_lock);
+}
+
+/* Fills in how pulses are being timed. */
+void gpsisa_poll_info(const struct gpsisa_poll *poll, struct gpsisa_info *info)
+{
+	info->capture = READ_ONCE(poll->polling) ? GPSISA_CAPTURE_POLL : GPSISA_CAPTURE_IRQ;
+	info->resolution_ns = ktime_get_resolution_ns();
 }

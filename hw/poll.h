@@ -6,7 +6,15 @@
 #include <linux/hrtimer.h>
 #include <linux/list.h>
 
+#include "gpsisa_ioctl.h"
 #include "hw/port.h"
+
+/* The values of the capture parameter. */
+enum gpsisa_capture_mode {
+	GPSISA_MODE_AUTO,
+	GPSISA_MODE_IRQ,
+	GPSISA_MODE_POLL,
+};
 
 /**
  * struct gpsisa_aim - where to look for the next pulse
@@ -25,6 +33,8 @@ struct gpsisa_aim {
 /**
  * struct gpsisa_poll - one card's watch; the lock in hw/poll.c guards it
  * @port: the port to read
+ * @capture: the method asked for
+ * @polling: the pulse is timed by reading the port
  * @timer: wakes ahead of the pulse
  * @node: in the list of cards being watched
  * @aim: its edge is cleared once the pulse has been seen
@@ -36,6 +46,8 @@ struct gpsisa_aim {
  */
 struct gpsisa_poll {
 	struct gpsisa_port *port;
+	enum gpsisa_capture_mode capture;
+	bool polling;
 	struct hrtimer timer;
 	struct list_head node;
 	struct gpsisa_aim aim;
@@ -46,8 +58,11 @@ struct gpsisa_poll {
 	unsigned long spin_max_ns;
 };
 
-void gpsisa_poll_init(struct gpsisa_poll *poll, struct gpsisa_port *port);
-void gpsisa_poll_aim(struct gpsisa_poll *poll, const struct gpsisa_aim *aim);
+void gpsisa_poll_init(struct gpsisa_poll *poll, struct gpsisa_port *port,
+		      enum gpsisa_capture_mode capture);
+void gpsisa_poll_plan(struct gpsisa_poll *poll, const struct gpsisa_forecast *forecast,
+		      bool irq_works);
 void gpsisa_poll_stop(struct gpsisa_poll *poll);
+void gpsisa_poll_info(const struct gpsisa_poll *poll, struct gpsisa_info *info);
 
 #endif

@@ -64,7 +64,7 @@ static u8 new_pulse_bits(u8 before, u8 byte)
 static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
 			const struct gpsisa_stamp *irq)
 {
-	struct gpsisa_pulse pulse = { .bits = bits, .doubtful = port->busy };
+	struct gpsisa_pulse pulse = { .bits = bits, .reply_due = port->busy };
 	struct gpsisa_stamp now = irq ? *irq : gpsisa_stamp_now();
 	s64 width_ns = read_ns - port->read_ns;
 
@@ -75,10 +75,11 @@ static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
 	else if (width_ns <= COARSE_WIDTH_NS)
 		pulse.grade = GPSISA_GRADE_COARSE;
 	else
-		pulse.grade = GPSISA_GRADE_VAGUE;
+		pulse.grade = GPSISA_GRADE_UNTIMED;
 
-	pulse.crowded = port->held_ns && read_ns - port->held_ns < NSEC_PER_SEC / 2;
+	pulse.too_soon = port->held_ns && read_ns - port->held_ns < NSEC_PER_SEC / 2;
 	pulse.raw_ns = now.raw_ns;
+	pulse.clocksource = now.clocksource;
 	if (pulse.grade == GPSISA_GRADE_EDGE || pulse.grade == GPSISA_GRADE_COARSE) {
 		pulse.width_ns = width_ns;
 		pulse.raw_ns = read_ns - pulse.width_ns / 2;
@@ -86,7 +87,7 @@ static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
 	pulse.real_ns = now.real_ns + pulse.raw_ns - now.raw_ns;
 
 	port->pulse_ns = read_ns;
-	port->unheard |= pulse.grade == GPSISA_GRADE_VAGUE;
+	port->unheard |= pulse.grade == GPSISA_GRADE_UNTIMED;
 	/* A pulse that finds the queue full shows as a gap, and is counted there. */
 	if (port->listener && kfifo_put(&port->pulses, pulse))
 		queue_work(system_highpri_wq, port->listener);
@@ -200,12 +201,12 @@ void gpsisa_port_end(struct gpsisa_port *port)
 }
 
 /* While it does, the next pulse would change nothing and could not be seen. */
-bool gpsisa_port_holds_notice(struct gpsisa_port *port)
+bool gpsisa_port_has_notice(struct gpsisa_port *port)
 {
 	return gpsisa_is_notice(READ_ONCE(port->last));
 }
 
-struct gpsisa_stamp gpsisa_port_heard(struct gpsisa_port *port)
+struct gpsisa_stamp gpsisa_port_irq_stamp(struct gpsisa_port *port)
 {
 	struct gpsisa_stamp heard;
 	unsigned long flags;
@@ -216,7 +217,7 @@ struct gpsisa_stamp gpsisa_port_heard(struct gpsisa_port *port)
 	return heard;
 }
 
-bool gpsisa_port_take_unheard(struct gpsisa_port *port)
+bool gpsisa_port_take_irq_missed(struct gpsisa_port *port)
 {
 	unsigned long flags;
 	bool unheard;

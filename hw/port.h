@@ -74,8 +74,8 @@ bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning, bo
 void gpsisa_port_begin(struct gpsisa_port *port, u8 command);
 void gpsisa_port_end(struct gpsisa_port *port);
 
-bool gpsisa_port_holds_notice(struct gpsisa_port *port);
-struct gpsisa_stamp gpsisa_port_heard(struct gpsisa_port *port);
-bool gpsisa_port_take_unheard(struct gpsisa_port *port);
+bool gpsisa_port_has_notice(struct gpsisa_port *port);
+struct gpsisa_stamp gpsisa_port_irq_stamp(struct gpsisa_port *port);
+bool gpsisa_port_take_irq_missed(struct gpsisa_port *port);
 
 #endif

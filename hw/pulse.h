@@ -7,7 +7,7 @@
 
 /* How well a stamp is known, worst first. */
 enum gpsisa_grade {
-	GPSISA_GRADE_VAGUE,	/* found long after the port was last read */
+	GPSISA_GRADE_UNTIMED,	/* found long after the port was last read */
 	GPSISA_GRADE_COARSE,	/* between two reads a timer tick apart */
 	GPSISA_GRADE_IRQ,	/* in the interrupt, late by an unknown latency */
 	GPSISA_GRADE_EDGE,	/* between two reads back to back */
@@ -18,19 +18,33 @@ enum gpsisa_grade {
  * @raw_ns: the stamp, by CLOCK_MONOTONIC_RAW
  * @real_ns: the stamp, by CLOCK_REALTIME
  * @width_ns: how far apart the two reads were, for the grades that have them
+ * @clocksource: as in struct gpsisa_stamp
  * @grade: how the stamp was taken
  * @bits: the GPSISA_MASK_* bits that are new in the notice
- * @doubtful: a reply was due, and a garbled reply can look like a notice
- * @crowded: the port held another pulse's notice less than half a second before
+ * @reply_due: a reply was due, and a garbled reply can look like a notice
+ * @too_soon: the port held another pulse's notice less than half a second before
+ * @freewheeling: the card made it without a fix; set by the clock, not by the port
  */
 struct gpsisa_pulse {
 	s64 raw_ns;
 	s64 real_ns;
 	u32 width_ns;
+	u8 clocksource;
 	enum gpsisa_grade grade;
 	u8 bits;
-	bool doubtful;
-	bool crowded;
+	bool reply_due;
+	bool too_soon;
+	bool freewheeling;
+};
+
+/**
+ * struct gpsisa_forecast - the next pulse, as the clock predicts it for the poll
+ * @edge_ns: when it is expected, or 0 if the previous one did not come
+ * @error_ns: how far off that may be
+ */
+struct gpsisa_forecast {
+	s64 edge_ns;
+	s64 error_ns;
 };
 
 #endif

@@ -9,13 +9,14 @@
 struct gpsisa_stamp {
 	s64 real_ns;
 	s64 raw_ns;
+	u8 clocksource;		/* changes whenever the kernel switches to another */
 };
 
 static inline struct gpsisa_stamp gpsisa_stamp_now(void)
 {
 	struct gpsisa_stamp now;
 
-	gpsisa_get_real_and_raw(&now.real_ns, &now.raw_ns);
+	gpsisa_get_real_and_raw(&now.real_ns, &now.raw_ns, &now.clocksource);
 	return now;
 }
 

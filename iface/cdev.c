@@ -121,9 +121,10 @@ static int get_info(struct gpsisa_monitor *mon, void __user *arg)
 	struct gpsisa_info info = mon->info;
 
 	info.abi_version = GPSISA_ABI_VERSION;
-	info.capture = gpsisa_monitor_polls(mon) ? GPSISA_CAPTURE_POLL : GPSISA_CAPTURE_IRQ;
+	gpsisa_poll_info(&mon->poll, &info);
 	info.reply_ns = READ_ONCE(mon->proto.link.exchange_ns);
 	info.jitter_ns = READ_ONCE(mon->clock->trust.filter.jitter_ns);
+	info.stamp_error_ns = READ_ONCE(mon->clock->trust.filter.stamp_error_ns);
 	return put(arg, &info, sizeof(info));
 }
 

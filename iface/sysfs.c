@@ -60,7 +60,7 @@ static DEVICE_ATTR_RO(firmware);
 
 static ssize_t capture_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%s\n", gpsisa_monitor_polls(monitor_of(dev)) ? "poll" : "irq");
+	return sysfs_emit(buf, "%s\n", READ_ONCE(monitor_of(dev)->poll.polling) ? "poll" : "irq");
 }
 static DEVICE_ATTR_RO(capture);
 

@@ -49,7 +49,7 @@
 #endif
 
 /* From 7.2 on, snapshots and cross-timestamps can be of other clocks than CLOCK_REALTIME. */
-static inline void gpsisa_get_real_and_raw(s64 *real_ns, s64 *raw_ns)
+static inline void gpsisa_get_real_and_raw(s64 *real_ns, s64 *raw_ns, u8 *clocksource)
 {
 	struct system_time_snapshot now;
 
@@ -62,6 +62,7 @@ static inline void gpsisa_get_real_and_raw(s64 *real_ns, s64 *raw_ns)
 	*real_ns = now.systime;
 	*raw_ns = now.monoraw;
 #endif
+	*clocksource = now.cs_was_changed_seq;
 }
 
 /* Fills in the system's half of a cross-timestamp. */

@@ -91,7 +91,7 @@ static void check_irq(struct gpsisa_monitor *mon)
 		give_up_irq(mon, "is storming");
 		return;
 	}
-	if (working ? !gpsisa_port_take_unheard(mon->port) :
+	if (working ? !gpsisa_port_take_irq_missed(mon->port) :
 		      ktime_get_raw_ns() < mon->retest_ns)
 		return;
 
@@ -134,7 +134,7 @@ int gpsisa_irqtest_simulate(struct gpsisa_monitor *mon)
 	if (ret)
 		return ret;
 
-	stamp = heard ? gpsisa_port_heard(mon->port) : gpsisa_stamp_now();
+	stamp = heard ? gpsisa_port_irq_stamp(mon->port) : gpsisa_stamp_now();
 	event.flags = heard ? 0 : GPSISA_STAMP_POLLED;
 	gpsisa_clock_read(mon->clock, &stamp, &event.time);
 	gpsisa_events_publish(mon->clock->events, &event, 0);

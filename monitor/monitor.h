@@ -18,7 +18,7 @@
 
 /* The module parameters that apply to every card. */
 struct gpsisa_config {
-	bool capture_poll;
+	enum gpsisa_capture_mode capture;
 	bool reply_irq;
 	unsigned int timeout_ms;
 	unsigned int min_leap;
@@ -97,7 +97,6 @@ void gpsisa_monitor_init(struct gpsisa_monitor *mon, struct gpsisa_clock *clock,
 int gpsisa_monitor_start(struct gpsisa_monitor *mon);
 void gpsisa_monitor_stop(struct gpsisa_monitor *mon);
 void gpsisa_monitor_kick(struct gpsisa_monitor *mon);
-bool gpsisa_monitor_polls(const struct gpsisa_monitor *mon);
 
 /* request.c, for callers in any process */
 int gpsisa_monitor_ask(struct gpsisa_monitor *mon, unsigned long asks);

@@ -36,11 +36,6 @@ static bool irq_works(const struct gpsisa_monitor *mon)
 	return READ_ONCE(mon->info.irq_status) == GPSISA_IRQ_WORKING;
 }
 
-bool gpsisa_monitor_polls(const struct gpsisa_monitor *mon)
-{
-	return mon->config->capture_poll || !irq_works(mon);
-}
-
 static bool slow(const struct gpsisa_monitor *mon)
 {
 	return gpsisa_monitor_duration(mon, TIME_EXCHANGES) > SLOW_NS;
@@ -85,18 +80,10 @@ static void follow_clock(struct gpsisa_monitor *mon)
 
 static void aim(struct gpsisa_monitor *mon)
 {
-	const struct gpsisa_second *second = &mon->second;
-	struct gpsisa_aim aim = {
-		.edge_ns = second->pulsed ? second->next_ns : 0,
-		.slack_ns = second->slack_ns,
-		.alone = !irq_works(mon),
-		.search = !second->pulsed,
-	};
-
-	if (gpsisa_monitor_polls(mon) && !mon->health.silent)
-		gpsisa_poll_aim(&mon->poll, &aim);
-	else
+	if (mon->health.silent)
 		gpsisa_poll_stop(&mon->poll);
+	else
+		gpsisa_poll_plan(&mon->poll, &mon->second.forecast, irq_works(mon));
 }
 
 static void report(struct gpsisa_monitor *mon)
@@ -121,7 +108,7 @@ static unsigned long pending(const struct gpsisa_monitor *mon)
 		jobs |= GPSISA_ASK_RECORDS;
 	if (!mon->second.pulsed)
 		jobs |= BIT(GPSISA_ASK_MASK);
-	if (gpsisa_port_holds_notice(mon->port) && mon->extras < MAX_EXTRAS)
+	if (gpsisa_port_has_notice(mon->port) && mon->extras < MAX_EXTRAS)
 		jobs |= BIT(JOB_CLEAR);
 	if (mon->extras >= MAX_SIMULATIONS)
 		jobs &= ~BIT(GPSISA_ASK_SIMULATE);
@@ -337,7 +324,7 @@ void gpsisa_monitor_init(struct gpsisa_monitor *mon, struct gpsisa_clock *clock,
 	mon->irq.port = clock->port;
 	mon->health = clock->trust.health;
 	gpsisa_proto_init(&mon->proto, clock->port, config->timeout_ms);
-	gpsisa_poll_init(&mon->poll, clock->port);
+	gpsisa_poll_init(&mon->poll, clock->port, config->capture);
 	gpsisa_cache_init(&mon->cache);
 	init_waitqueue_head(&mon->wait);
 }

@@ -50,7 +50,7 @@ static void review(struct world *world, s64 into_ns)
 static void pulse(struct world *world, s64 into_ns, u8 how)
 {
 	struct gpsisa_pulse pulse = {
-		.raw_ns = edge(world) + into_ns, .grade = how & 3, .doubtful = how & 4,
+		.raw_ns = edge(world) + into_ns, .grade = how & 3, .reply_due = how & 4,
 		.width_ns = (how & 3) == GPSISA_GRADE_COARSE ? NSEC_PER_MSEC : 2000,
 	};
 
@@ -79,7 +79,7 @@ static s64 lateness(struct world *world, int kind, u8 how, u8 amount)
 		world->clean = 0;
 		return amount * amount * 200;
 	}
-	world->clean += (how & 3) != GPSISA_GRADE_VAGUE;
+	world->clean += (how & 3) != GPSISA_GRADE_UNTIMED;
 	return world->honest && (how & 3) == GPSISA_GRADE_EDGE ? amount * 4 : amount * 100;
 }
 

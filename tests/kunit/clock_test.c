@@ -190,7 +190,7 @@ static void time_never_goes_back(struct kunit *test)
 
 static void storm_is_no_pulse(struct kunit *test)
 {
-	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_COARSE, .crowded = true };
+	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_COARSE, .too_soon = true };
 	struct world *world = locked_world(test);
 	int ms;
 
