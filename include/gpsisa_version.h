@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The one source of the version: the modules, the tool and the packages read it here. */
+/* The modules, the tool and DKMS read the version here. debian/changelog must name the same. */
 #ifndef GPSISA_VERSION_H
 #define GPSISA_VERSION_H
 
-#define GPSISA_VERSION "1.0.0"
+#define GPSISA_VERSION "1.1.0"
 
 #endif
