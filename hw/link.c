@@ -4,6 +4,7 @@
 #include <linux/errno.h>
 #include <linux/jiffies.h>
 #include <linux/kernel.h>
+#include <linux/math64.h>
 
 #include "hw/link.h"
 #include "gpsisa_ioctl.h"
@@ -13,6 +14,8 @@
 
 /* A wait shorter than this costs less than a sleep. */
 #define SPIN_NS		(10 * NSEC_PER_USEC)
+/* A coarse clock stands still for a tick, so reads are counted as well as timed. */
+#define MAX_SPINS	64
 
 static const int card_errors[] = { -EBADRQC, -EBADMSG, -EBUSY, -ENODATA };
 
@@ -46,8 +49,14 @@ static int await_interrupt(struct gpsisa_link *link, s64 until_ns)
 	return left < 0 ? -EINTR : left > 0;
 }
 
-/* Let time pass before the next look for the reply to a command sent at @start_ns. */
-static int pause_for_reply(struct gpsisa_link *link, s64 start_ns, bool first)
+/* The most reads that fit into the time-out, since all but the spins are SPIN_NS apart. */
+static unsigned int max_polls(const struct gpsisa_link *link)
+{
+	return MAX_SPINS + div_s64(link->timeout_ns, SPIN_NS);
+}
+
+/* Wait before the next read, after @polls of them, for a command sent at @start_ns. */
+static int pause_for_reply(struct gpsisa_link *link, s64 start_ns, unsigned int polls)
 {
 	s64 now_ns = ktime_get_raw_ns();
 	s64 waited_ns = now_ns - start_ns;
@@ -60,9 +69,9 @@ static int pause_for_reply(struct gpsisa_link *link, s64 start_ns, bool first)
 			link->reply_irq = false;
 		return min(ret, 0);
 	}
-	if (first && link->nap_ns > SPIN_NS)
+	if (!polls && link->nap_ns > SPIN_NS)
 		return gpsisa_sleep_until(start_ns + link->nap_ns);
-	if (first || waited_ns < SPIN_NS)
+	if (!polls || (waited_ns < SPIN_NS && polls < MAX_SPINS))
 		return 0;
 	return gpsisa_sleep_until(now_ns + max_t(s64, waited_ns >> 4, SPIN_NS));
 }
@@ -84,12 +93,13 @@ static void learn_pace(struct gpsisa_link *link, s64 start_ns, bool first)
 static int await_reply(struct gpsisa_link *link, u8 before, u8 expect, u8 known)
 {
 	s64 start_ns = ktime_get_raw_ns();
-	bool first, expired;
+	unsigned int polls;
+	bool expired;
 	int ret;
 	u8 byte;
 
-	for (first = true;; first = false) {
-		ret = pause_for_reply(link, start_ns, first);
+	for (polls = 0; polls < max_polls(link); polls++) {
+		ret = pause_for_reply(link, start_ns, polls);
 		if (ret)
 			return ret;
 
@@ -98,7 +108,7 @@ static int await_reply(struct gpsisa_link *link, u8 before, u8 expect, u8 known)
 		byte = gpsisa_port_read(link->port);
 
 		if ((byte & known) == expect) {
-			learn_pace(link, start_ns, first);
+			learn_pace(link, start_ns, !polls);
 			return byte;
 		}
 		if (byte != before && gpsisa_is_notice(byte)) {
@@ -110,8 +120,9 @@ static int await_reply(struct gpsisa_link *link, u8 before, u8 expect, u8 known)
 		if (byte != before && expect != CMD_CLEAR)
 			return card_error(byte) ?: -EPROTO;
 		if (expired)
-			return -ETIMEDOUT;
+			break;
 	}
+	return -ETIMEDOUT;
 }
 
 static int send(struct gpsisa_link *link, u8 before, u8 command, u8 expect, u8 known)
@@ -156,6 +167,7 @@ int gpsisa_link_exchange(struct gpsisa_link *link, u8 command, u8 expect, u8 kno
 /* Send a @command that is answered by a mask, a simulated notice, or both in either order. */
 int gpsisa_link_simulate(struct gpsisa_link *link, u8 command, bool *heard)
 {
+	unsigned int polls = 0;
 	s64 until_ns;
 	int ret;
 	u8 byte;
@@ -174,7 +186,7 @@ int gpsisa_link_simulate(struct gpsisa_link *link, u8 command, bool *heard)
 		if (!((byte ^ command) & GPSISA_CLASS) ||
 		    (gpsisa_is_notice(byte) && byte & GPSISA_MASK_SIMULATED))
 			break;
-		if (!ret && ktime_get_raw_ns() > until_ns)
+		if (!ret && (ktime_get_raw_ns() > until_ns || ++polls == max_polls(link)))
 			ret = card_error(byte) ?: -ETIMEDOUT;
 	} while (!ret);
 
