@@ -316,6 +316,59 @@ static void open_behaviours(void)
 	}
 }
 
+static void busy_firmware(void)
+{
+	start("busy_ms=400 busy_at_ms=800");
+	EXPECT(exchange(0x8f), 0);
+	EXPECT(exchange(0x84), 0);
+	EXPECT(read_after(198 * MS), 0);
+	EXPECT(read_after(MS), 0x73);
+	EXPECT(exchange(0x61), 0x61);
+	now += 600 * MS;
+	EXPECT(exchange(0x8f), 0x61);
+	EXPECT(read_after(200 * MS), 0x51);
+	EXPECT(read_after(200 * MS), 0x8f);
+
+	start("busy_ms=400 busy_writes=lost");
+	EXPECT(exchange(0x8f), 0);
+	EXPECT(read_after(500 * MS), 0);
+	EXPECT(exchange(0x8f), 0x8f);
+}
+
+static void port_variants(void)
+{
+	start("echo=1 reply_us=1000");
+	EXPECT(exchange(0x84), 0x84);
+	EXPECT(read_after(MS), 0x73);
+
+	start("read_clears=1");
+	EXPECT(exchange(0x84), 0x73);
+	EXPECT(read_after(0), 0);
+
+	start("irq_ack=write");
+	EXPECT(exchange(0x68), 0x58);
+	EXPECT(truth("line"), 1);
+	EXPECT(exchange(0x8f), 0x8f);
+	EXPECT(truth("line"), 0);
+}
+
+static void missing_and_blank(void)
+{
+	start("missing=0x9d/0x68 signature_cmd=0x9e");
+	EXPECT(exchange(0x9d), 0x40);
+	EXPECT(exchange(0x9e), 0x9e);
+	EXPECT(exchange(0x6b), 0x40);
+	EXPECT(truth("mask"), 0);
+	EXPECT(!!strstr(truth_text(), "\nmissing=0x68/0x9d\n"), true);
+	set("missing=");
+	EXPECT(exchange(0x9d), 0x9d);
+
+	start("temperature_sign=0xb altitude_sign=3 blank=speed/in_view");
+	EXPECT(download(0x91, 6), 0x07ff12);
+	EXPECT(download(0x92, 5), 0xb317f);
+	EXPECT(download(0x95, 14), 0x000ffff3001634);
+}
+
 static void one_shot_faults(void)
 {
 	static const struct {
@@ -446,6 +499,9 @@ int main(void)
 		{ "pulse timing", pulse_timing },
 		{ "wander", wander },
 		{ "open behaviours", open_behaviours },
+		{ "busy firmware", busy_firmware },
+		{ "variants of the port", port_variants },
+		{ "missing commands and blank fields", missing_and_blank },
 		{ "one-shot faults", one_shot_faults },
 		{ "random faults", random_faults },
 		{ "dead and dirty cards", dead_and_dirty },

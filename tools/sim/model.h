@@ -26,6 +26,12 @@ enum { MODEL_GPS, MODEL_RTC, MODEL_NO_REFERENCE };
 enum { MODEL_MINUTE_SHARED, MODEL_MINUTE_AFTER, MODEL_MINUTE_INSTEAD };
 enum { MODEL_SIMULATED_REPLACE, MODEL_SIMULATED_AFTER, MODEL_SIMULATED_BEFORE };
 enum { MODEL_OVERRUN_QUEUE, MODEL_OVERRUN_REPLACE };
+enum { MODEL_BUSY_WAIT, MODEL_BUSY_LOST };
+enum { MODEL_ACK_READ, MODEL_ACK_WRITE };
+enum {
+	MODEL_BLANK_IN_VIEW, MODEL_BLANK_TEMPERATURE, MODEL_BLANK_LATITUDE, MODEL_BLANK_LONGITUDE,
+	MODEL_BLANK_ALTITUDE, MODEL_BLANK_SPEED, MODEL_BLANK_COURSE
+};
 
 enum model_fault {
 	MODEL_NO_FAULT,
@@ -50,6 +56,7 @@ enum model_event {
 	MODEL_AT_SECOND,		/* a true second begins */
 	MODEL_AT_TICK,			/* a second of the card's reference begins */
 	MODEL_AT_REPLY,
+	MODEL_AT_FREE,			/* the firmware's busy span ends */
 	MODEL_AT_MINUTE,
 	MODEL_AT_SIMULATED,
 	MODEL_AT_DOUBLE,
@@ -72,6 +79,9 @@ struct model_settings {
 	s64 satellites[MODEL_SATELLITES];	/* PRN * 256 + SNR */
 
 	s64 minute, simulated, notice_gap_us, reply_us, overrun, timeless_error;
+	s64 echo, read_clears, irq_ack, busy_ms, busy_at_ms, busy_writes;
+	s64 temperature_sign, altitude_sign;
+	s64 missing, blank;			/* a bit for each of the key's choices */
 
 	s64 pulses, skip_pulses, double_pulses, double_us, stray, stray_at_ms;
 	s64 storm_hz, foreign_irq_hz;

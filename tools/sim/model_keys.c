@@ -11,6 +11,7 @@ const char * const model_defaults[] = {
 	"latitude=23270500 longitude=-54301166 lat_hemisphere=-1 lon_hemisphere=-1",
 	"altitude_dm=1634 satellites=2:44/5:47/9:38/12:41/17:49/20:35/25:43/28:29/31:26",
 	"notice_gap_us=100 reply_us=100 pulses=1 double_us=1000 stray_at_ms=-1",
+	"temperature_sign=-1 altitude_sign=-1",
 	"seed=1 late_us=100000 stuck=-1 wander_period_s=600",
 	NULL
 };
@@ -20,6 +21,8 @@ const char * const model_defaults[] = {
 #define MODEL_RANGE(key, low, high, ...) MODEL_KEY(key, .min = (low), .max = (high), __VA_ARGS__)
 #define MODEL_ONE_OF(...) \
 	.format = MODEL_CHOICE, .choices = ((const char * const []){ __VA_ARGS__, NULL })
+#define MODEL_ANY_OF(...) \
+	.format = MODEL_SET, .choices = ((const char * const []){ __VA_ARGS__, NULL })
 
 const struct model_key model_keys[] = {
 	MODEL_KEY(bus, MODEL_ONE_OF("isa", "pci")),
@@ -75,6 +78,19 @@ const struct model_key model_keys[] = {
 	MODEL_RANGE(reply_us, 0, MODEL_MILLION),
 	MODEL_KEY(overrun, MODEL_ONE_OF("queue", "replace")),
 	MODEL_RANGE(timeless_error, 0, 1),
+	MODEL_RANGE(echo, 0, 1),
+	MODEL_RANGE(read_clears, 0, 1),
+	MODEL_KEY(irq_ack, MODEL_ONE_OF("read", "write")),
+	MODEL_RANGE(busy_ms, 0, 999),
+	MODEL_RANGE(busy_at_ms, 0, 999),
+	MODEL_KEY(busy_writes, MODEL_ONE_OF("wait", "lost")),
+	MODEL_RANGE(temperature_sign, -1, 15),
+	MODEL_RANGE(altitude_sign, -1, 15),
+	MODEL_KEY(missing, MODEL_ANY_OF("0x68", "0x80", "0x81", "0x82", "0x83", "0x84", "0x8f",
+					"0x90", "0x91", "0x92", "0x93", "0x94", "0x95", "0x96",
+					"0x97", "0x9d", "0x9e")),
+	MODEL_KEY(blank, MODEL_ANY_OF("in_view", "temperature", "latitude", "longitude",
+				      "altitude", "speed", "course")),
 
 	MODEL_RANGE(pulses, 0, 1, .shown_as = "pulses_on"),
 	MODEL_RANGE(skip_pulses, 0, MODEL_MILLION),

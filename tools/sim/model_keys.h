@@ -10,6 +10,7 @@ enum model_format {
 	MODEL_HEX,
 	MODEL_MIDNIGHT,
 	MODEL_CHOICE,
+	MODEL_SET,
 	MODEL_VERSION,
 	MODEL_SKY,
 };

@@ -76,19 +76,33 @@ static bool model_scan_name(const char **text, const char *name, const char *end
 	return true;
 }
 
-static bool model_scan_choice(const char **text, const char * const *choices, s64 *value)
+static bool model_scan_choice(const char **text, const char * const *choices, const char *ends,
+			      s64 *value)
 {
 	for (*value = 0; choices[*value]; ++*value)
-		if (model_scan_name(text, choices[*value], MODEL_SEPARATORS))
+		if (model_scan_name(text, choices[*value], ends))
 			return true;
 	return false;
+}
+
+static bool model_scan_set(const char **text, const char * const *choices, s64 *bits)
+{
+	s64 choice;
+
+	for (*bits = 0; !model_word_ends(*text); *bits |= 1LL << choice)
+		if ((*bits && !model_scan_char(text, '/')) ||
+		    !model_scan_choice(text, choices, "/" MODEL_SEPARATORS, &choice))
+			return false;
+	return true;
 }
 
 static bool model_scan_value(const char **text, const struct model_key *key, s64 *value)
 {
 	switch (key->format) {
 	case MODEL_CHOICE:
-		return model_scan_choice(text, key->choices, value);
+		return model_scan_choice(text, key->choices, MODEL_SEPARATORS, value);
+	case MODEL_SET:
+		return model_scan_set(text, key->choices, value);
 	case MODEL_VERSION:
 		return model_scan_pair(text, '.', 16, value);
 	case MODEL_SKY:

@@ -70,9 +70,31 @@ static void model_notice(struct model *m, u8 bits)
 	model_show(m, 0x50 | bits, true);
 }
 
-static bool model_is_busy(const struct model *m)
+static bool model_reply_pending(const struct model *m)
 {
 	return m->due[MODEL_AT_REPLY] != MODEL_NEVER;
+}
+
+/* How much of the firmware's busy span is left, or 0 outside it. */
+static s64 model_busy_left(const struct model *m)
+{
+	s64 into = model_mod(m->now - m->second_start - m->set.busy_at_ms * 1000000, MODEL_SECOND);
+	s64 left = m->set.busy_ms * 1000000 - into;
+
+	return left > 0 ? left : 0;
+}
+
+static bool model_lacks(const struct model *m, u8 command)
+{
+	/* In the order of the choices of missing=. */
+	static const u8 commands[] = {
+		0x68, 0x80, 0x81, 0x82, 0x83, 0x84, 0x8f, 0x90, 0x91, 0x92, 0x93, 0x94, 0x95, 0x96,
+		0x97, 0x9d, 0x9e
+	};
+	const u8 *found = memchr(commands, (command & 0xf8) == 0x68 ? 0x68 : command,
+				 sizeof(commands));
+
+	return found && m->set.missing >> (found - commands) & 1;
 }
 
 static u8 model_open_record(struct model *m, u8 command)
@@ -194,6 +216,8 @@ static void model_start_command(struct model *m, struct model_command command)
 
 	if (command.fault >= MODEL_ERROR40 && command.fault <= MODEL_ERROR43) {
 		m->reply = MODEL_UNKNOWN_COMMAND + command.fault - MODEL_ERROR40;
+	} else if (model_lacks(m, command.byte)) {
+		m->reply = MODEL_UNKNOWN_COMMAND;
 	} else {
 		m->reply = model_execute(m, command.byte);
 		if ((command.byte & 0xf8) == (0x60 | MODEL_SIMULATED))
@@ -206,6 +230,19 @@ static void model_start_command(struct model *m, struct model_command command)
 	if (command.fault == MODEL_PULSE_OVER_REPLY)
 		due--;
 	model_schedule(m, MODEL_AT_REPLY, due);
+}
+
+/* Starts the command in the one-byte latch, as soon as the firmware is free to. */
+static void model_start_waiting(struct model *m)
+{
+	if (!m->has_waiting)
+		return;
+	if (model_busy_left(m)) {
+		model_schedule(m, MODEL_AT_FREE, m->now + model_busy_left(m));
+		return;
+	}
+	m->has_waiting = false;
+	model_start_command(m, m->waiting);
 }
 
 static void model_finish_command(struct model *m)
@@ -227,11 +264,7 @@ static void model_finish_command(struct model *m)
 		model_show(m, byte, m->reply_irq);
 	if (fault == MODEL_NOTICE_OVER_REPLY)
 		model_notice(m, MODEL_EACH_SECOND);
-
-	if (m->has_waiting) {
-		m->has_waiting = false;
-		model_start_command(m, m->waiting);
-	}
+	model_start_waiting(m);
 }
 
 static void model_send_pulse(struct model *m)
@@ -248,8 +281,8 @@ static void model_send_pulse(struct model *m)
 
 	if (bits) {
 		m->count.pulses++;
-		m->count.busy_at_pulse += model_is_busy(m);
-		m->straddled = m->part_read && !model_is_busy(m);
+		m->count.busy_at_pulse += model_reply_pending(m);
+		m->straddled = m->part_read && !model_reply_pending(m);
 		if (set->double_pulses) {
 			set->double_pulses--;
 			model_schedule(m, MODEL_AT_DOUBLE, m->now + set->double_us * 1000);
@@ -291,6 +324,10 @@ static void model_play(struct model *m, enum model_event event, s64 until)
 		break;
 	case MODEL_AT_REPLY:
 		model_finish_command(m);
+		break;
+	case MODEL_AT_FREE:
+		if (!model_reply_pending(m))
+			model_start_waiting(m);
 		break;
 	case MODEL_AT_MINUTE:
 		model_notice(m, MODEL_EACH_MINUTE);
@@ -354,12 +391,20 @@ s64 model_next_event(const struct model *m)
 
 u8 model_read(struct model *m, s64 now)
 {
+	u8 byte;
+
 	model_advance(m, now);
 	m->count.reads++;
-	m->line = false;
+	if (m->set.irq_ack == MODEL_ACK_READ)
+		m->line = false;
 	if (m->set.absent)
 		return 0xff;
-	return m->set.stuck >= 0 ? m->set.stuck : m->port;
+	if (m->set.stuck >= 0)
+		return m->set.stuck;
+	byte = m->port;
+	if (m->set.read_clears)
+		m->port = 0;
+	return byte;
 }
 
 static enum model_fault model_draw_fault(struct model *m)
@@ -398,17 +443,23 @@ void model_write(struct model *m, s64 now, u8 byte)
 	m->count.writes++;
 	if (model_is_silent(m))
 		return;
+	if (m->set.irq_ack == MODEL_ACK_WRITE)
+		m->line = false;
+	if (m->set.echo)
+		m->port = byte;
+	if (m->set.busy_writes == MODEL_BUSY_LOST && model_busy_left(m))
+		return;
 
 	command.fault = model_draw_fault(m);
 	m->count.faults += command.fault != MODEL_NO_FAULT;
 	if (command.fault == MODEL_DIE) {
 		m->set.dead = 1;
 		model_drop_exchange(m);
-	} else if (model_is_busy(m) && m->set.overrun == MODEL_OVERRUN_QUEUE) {
+	} else {
 		m->waiting = command;
 		m->has_waiting = true;
-	} else {
-		model_start_command(m, command);
+		if (!model_reply_pending(m) || m->set.overrun == MODEL_OVERRUN_REPLACE)
+			model_start_waiting(m);
 	}
 	model_advance(m, now);
 }

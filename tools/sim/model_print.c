@@ -19,6 +19,18 @@ static void model_print_sky(struct model_text *out, const s64 *satellites)
 					    satellites[i] >> 8, satellites[i] & 0xff));
 }
 
+static void model_print_set(struct model_text *out, const char * const *choices, s64 bits)
+{
+	const char *separator = "";
+
+	for (; bits; bits >>= 1, choices++) {
+		if (bits & 1) {
+			model_print_text(out, separator, *choices);
+			separator = "/";
+		}
+	}
+}
+
 static void model_print_key(struct model_text *out, const struct model_key *key, const s64 *value)
 {
 	int length = 0;
@@ -26,6 +38,8 @@ static void model_print_key(struct model_text *out, const struct model_key *key,
 	model_print_text(out, key->shown_as ?: key->name, "=");
 	if (key->format == MODEL_SKY)
 		model_print_sky(out, value);
+	else if (key->format == MODEL_SET)
+		model_print_set(out, key->choices, *value);
 	else if (key->format == MODEL_CHOICE)
 		model_print_text(out, key->choices[*value], "");
 	else if (key->format == MODEL_VERSION)

@@ -40,6 +40,19 @@ static void model_put_decimal(struct model *m, u32 value, unsigned int digits)
 		model_put(m, value % 10);
 }
 
+/* A field that the receiver leaves empty has 0xf for each digit. */
+static void model_put_field(struct model *m, unsigned int field, u32 value, unsigned int digits)
+{
+	model_put_decimal(m, value, digits);
+	if (m->set.blank >> field & 1)
+		memset(m->record + m->record_length - digits, 0xf, digits);
+}
+
+static void model_put_sign(struct model *m, s64 value, s64 raw)
+{
+	model_put(m, raw < 0 ? value < 0 : raw);
+}
+
 static void model_put_binary(struct model *m, u32 value)
 {
 	model_put(m, value);
@@ -82,14 +95,15 @@ static void model_put_fix(struct model *m)
 
 	model_put(m, set->antenna ? set->fix : 0);
 	model_put(m, set->antenna ? set->quality : 0);
-	model_put_decimal(m, set->antenna ? set->in_view : 0, 2);
+	model_put_field(m, MODEL_BLANK_IN_VIEW, set->antenna ? set->in_view : 0, 2);
 	model_put_decimal(m, set->antenna ? set->in_use : 0, 2);
 }
 
-static void model_put_angle(struct model *m, s64 angle, unsigned int digits, s64 hemisphere)
+static void model_put_angle(struct model *m, unsigned int field, s64 angle, unsigned int digits,
+			    s64 hemisphere)
 {
-	model_put_decimal(m, model_magnitude(angle) % MODEL_UNITS_PER_DEGREE, 6);
-	model_put_decimal(m, model_magnitude(angle) / MODEL_UNITS_PER_DEGREE, digits);
+	model_put_field(m, field, model_magnitude(angle) % MODEL_UNITS_PER_DEGREE, 6);
+	model_put_field(m, field, model_magnitude(angle) / MODEL_UNITS_PER_DEGREE, digits);
 	if (hemisphere < 0)
 		hemisphere = angle < 0 ? 2 : 1;
 	model_put(m, hemisphere);
@@ -134,20 +148,20 @@ bool model_build_record(struct model *m, u8 command)
 		break;
 	case 0x92:
 		model_put_binary(m, set->status);
-		model_put_decimal(m, model_magnitude(set->temperature), 2);
-		model_put(m, set->temperature < 0);
+		model_put_field(m, MODEL_BLANK_TEMPERATURE, model_magnitude(set->temperature), 2);
+		model_put_sign(m, set->temperature, set->temperature_sign);
 		break;
 	case 0x93:
-		model_put_angle(m, set->latitude, 2, set->lat_hemisphere);
+		model_put_angle(m, MODEL_BLANK_LATITUDE, set->latitude, 2, set->lat_hemisphere);
 		break;
 	case 0x94:
-		model_put_angle(m, set->longitude, 3, set->lon_hemisphere);
+		model_put_angle(m, MODEL_BLANK_LONGITUDE, set->longitude, 3, set->lon_hemisphere);
 		break;
 	case 0x95:
-		model_put_decimal(m, model_magnitude(set->altitude_dm), 6);
-		model_put(m, set->altitude_dm < 0);
-		model_put_decimal(m, set->speed, 4);
-		model_put_decimal(m, set->course, 3);
+		model_put_field(m, MODEL_BLANK_ALTITUDE, model_magnitude(set->altitude_dm), 6);
+		model_put_sign(m, set->altitude_dm, set->altitude_sign);
+		model_put_field(m, MODEL_BLANK_SPEED, set->speed, 4);
+		model_put_field(m, MODEL_BLANK_COURSE, set->course, 3);
 		break;
 	case 0x96:
 		model_put_satellites(m, set->satellites);
