@@ -70,6 +70,12 @@
 #define GPSISA_IRQ_FAILED		2	/* silent in its test, or storming */
 #define GPSISA_IRQ_BUSY			3	/* it could not be claimed */
 
+/* What the card would not tell, and how else it differs from the usual. */
+#define GPSISA_INFO_NO_FIRMWARE		0x01	/* the version is unknown, and reads 0.0 */
+#define GPSISA_INFO_NO_EQUIPMENT	0x02	/* the equipment is unknown, and reads 0 */
+#define GPSISA_INFO_NO_SIMULATE		0x04	/* it refuses the command that tests its IRQ */
+#define GPSISA_INFO_ECHO		0x08	/* its port shows a command until the reply */
+
 struct gpsisa_info {
 	__u32 abi_version;
 	__u32 equipment;		/* GPSISA_EQUIPMENT_* */
@@ -83,7 +89,9 @@ struct gpsisa_info {
 	__u32 irq_status;		/* GPSISA_IRQ_* */
 	__u32 reply_ns;			/* how long an exchange takes */
 	__u32 jitter_ns;		/* mean change in a pulse stamp's error */
-	__u32 reserved[2];
+	__u16 flags;			/* GPSISA_INFO_* */
+	__u16 busy_ms;			/* longest recent pause in its replies, or 0 */
+	__u32 reserved[1];
 	__u8 capture_choice;		/* GPSISA_CHOICE_* */
 	__u8 edges_tried;		/* the latest pulses that were polled for, up to 64 */
 	__u8 edges_caught;		/* those of them that fell between two reads in a spin */
@@ -128,8 +136,24 @@ struct gpsisa_time {
 	__u32 reserved[3];
 };
 
-/* In the flags of each record below: it was read, age_ms ago. */
+/* In the flags of each record below: it was read, age_ms ago, and all its fields are good. */
 #define GPSISA_VALID			0x01
+/*
+ * In place of GPSISA_VALID: it was read, but some field has a value that the
+ * protocol does not define, and reads 0. GPSISA_HAS_* mark the good fields.
+ */
+#define GPSISA_PARTIAL			0x08
+
+#define GPSISA_HAS_FIX			0x0010	/* type, quality and in_use */
+#define GPSISA_HAS_IN_VIEW		0x0020
+#define GPSISA_HAS_STATUS		0x0040
+#define GPSISA_HAS_TEMPERATURE		0x0080
+#define GPSISA_HAS_ALTITUDE		0x0100
+#define GPSISA_HAS_SPEED		0x0200
+#define GPSISA_HAS_COURSE		0x0400
+
+/* Whether one field is good, such as GPSISA_HAS(motion.flags, GPSISA_HAS_SPEED). */
+#define GPSISA_HAS(flags, field)	(((flags) & (GPSISA_VALID | (field))) != 0)
 
 #define GPSISA_FIX_NONE			0
 #define GPSISA_FIX_2D			1
@@ -166,7 +190,7 @@ struct gpsisa_receiver {
 	__u32 reserved[2];
 };
 
-/* Clear where the card does not know the hemisphere; the value is then 0. */
+/* Clear where the card gives no hemisphere or no possible angle; the value is then 0. */
 #define GPSISA_POSITION_LATITUDE	0x02
 #define GPSISA_POSITION_LONGITUDE	0x04
 

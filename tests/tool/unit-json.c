@@ -74,6 +74,12 @@ void test_json(void)
 		    "\"latitude\": null, \"longitude\": -90.5019433, \"altitude_m\": null,\n"
 		    "\"speed_kmh\": 100, \"course_deg\": 359");
 
+	s.fix.flags = GPSISA_PARTIAL | GPSISA_HAS_FIX;
+	s.motion.flags = GPSISA_PARTIAL | GPSISA_HAS_SPEED;
+	expect_line("json: an unknown field leaves the rest of its record", place(&s),
+		    "\"latitude\": null, \"longitude\": -90.5019433, \"altitude_m\": null,\n"
+		    "\"speed_kmh\": 100, \"course_deg\": null");
+
 	s.fix.type = GPSISA_FIX_NONE;
 	expect_line("json: an old position is not shown without a fix", place(&s),
 		    "\"latitude\": null, \"longitude\": null, \"altitude_m\": null,\n"

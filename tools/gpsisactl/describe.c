@@ -48,12 +48,32 @@ static void times(FILE *out, const struct gpsisa_time *time)
 	}
 }
 
+struct text describe_firmware(const struct gpsisa_info *info)
+{
+	struct text text = { "unknown" };
+
+	if (has_firmware(info))
+		snprintf(text.s, sizeof(text.s), "%u.%u", info->firmware_major,
+			 info->firmware_minor);
+	return text;
+}
+
+static void fix(FILE *out, const struct gpsisa_snapshot *s)
+{
+	fprintf(out, "%s%s, using %u ", fix_name(s->fix.type),
+		s->fix.quality == GPSISA_QUALITY_DIFFERENTIAL ? " differential" :
+		s->fix.quality == GPSISA_QUALITY_ESTIMATED ? " estimated" : "", s->fix.in_use);
+	if (has_in_view(s))
+		fprintf(out, "of %u satellites in view\n", s->fix.in_view);
+	else
+		fputs("satellites\n", out);
+}
+
 /* Nothing here tells where the card is. */
 void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
 {
 	line(out, "Card", true);
-	fprintf(out, "%s, firmware %u.%u", info->signature, info->firmware_major,
-		info->firmware_minor);
+	fprintf(out, "%s, firmware %s", info->signature, describe_firmware(info).s);
 	if (info->port)
 		fprintf(out, ", port %#x", info->port);
 	if (info->irq_status == GPSISA_IRQ_WORKING)
@@ -66,13 +86,10 @@ void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsis
 	if (line(out, "Reference", s->flags & GPSISA_VALID))
 		fprintf(out, "%s\n", gpsisa_reference_name(s->reference));
 	times(out, &s->time);
-	if (line(out, "Temperature", s->receiver.flags & GPSISA_VALID))
+	if (line(out, "Temperature", has_temperature(s)))
 		fprintf(out, "%d C\n", s->receiver.temperature_c);
-	if (line(out, "Fix", s->fix.flags & GPSISA_VALID))
-		fprintf(out, "%s%s, using %u of %u satellites in view\n", fix_name(s->fix.type),
-			s->fix.quality == GPSISA_QUALITY_DIFFERENTIAL ? " differential" :
-			s->fix.quality == GPSISA_QUALITY_ESTIMATED ? " estimated" : "",
-			s->fix.in_use, s->fix.in_view);
+	if (line(out, "Fix", has_fix_record(s)))
+		fix(out, s);
 }
 
 static void angle(FILE *out, bool known, __s32 units, const char *hemispheres)
@@ -94,9 +111,16 @@ void describe_position(FILE *out, const struct gpsisa_snapshot *s)
 			fprintf(out, ", altitude %.1f m", s->motion.altitude_dm / 10.0);
 		fputc('\n', out);
 	}
-	if (line(out, "Motion", has_motion(s)))
-		fprintf(out, "%u km/h, course %u degrees\n", s->motion.speed_kmh,
-			s->motion.course_deg);
+	if (!line(out, "Motion", has_speed(s) || has_course(s)))
+		return;
+	if (has_speed(s))
+		fprintf(out, "%u km/h", s->motion.speed_kmh);
+	else
+		fputs("speed unknown", out);
+	if (has_course(s))
+		fprintf(out, ", course %u degrees\n", s->motion.course_deg);
+	else
+		fputs(", course unknown\n", out);
 }
 
 void describe_signals(FILE *out, const struct gpsisa_snapshot *s)

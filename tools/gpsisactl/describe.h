@@ -4,11 +4,13 @@
 
 #include <stdio.h>
 
+#include "format.h"
 #include "gpsisa_ioctl.h"
 
 /* How every line begins. */
 #define LABEL "%-13s"
 
+struct text describe_firmware(const struct gpsisa_info *info);
 void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s);
 void describe_position(FILE *out, const struct gpsisa_snapshot *s);
 void describe_signals(FILE *out, const struct gpsisa_snapshot *s);

@@ -56,26 +56,26 @@ static void satellites(FILE *out, const struct gpsisa_snapshot *s)
 void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
 {
 	bool digits = s->time.flags & GPSISA_TIME_CARD_VALID;
-	bool fix = s->fix.flags & GPSISA_VALID;
+	bool fix = has_fix_record(s);
 
 	fprintf(out, "{\"signature\": \"%s\"", info->signature);
-	member(out, "firmware", true, "\"%u.%u\"", info->firmware_major, info->firmware_minor);
+	member(out, "firmware", has_firmware(info), "\"%u.%u\"", info->firmware_major,
+	       info->firmware_minor);
 	string(out, "reference", s->flags & GPSISA_VALID, gpsisa_reference_name(s->reference));
 	time_members(out, &s->time);
 	member(out, "leap_seconds", digits, "%u", s->time.leap_seconds);
 	member(out, "week_rollovers", digits, "%u", s->time.week_rollovers);
 	string(out, "fix", fix, fix_name(s->fix.type));
-	member(out, "satellites_in_view", fix, "%u", s->fix.in_view);
+	member(out, "satellites_in_view", has_in_view(s), "%u", s->fix.in_view);
 	member(out, "satellites_in_use", fix, "%u", s->fix.in_use);
 	member(out, "latitude", has_position(s, GPSISA_POSITION_LATITUDE), "%.7f",
 	       (double)s->position.latitude / GPSISA_UNITS_PER_DEGREE);
 	member(out, "longitude", has_position(s, GPSISA_POSITION_LONGITUDE), "%.7f",
 	       (double)s->position.longitude / GPSISA_UNITS_PER_DEGREE);
 	member(out, "altitude_m", has_altitude(s), "%.1f", s->motion.altitude_dm / 10.0);
-	member(out, "speed_kmh", has_motion(s), "%u", s->motion.speed_kmh);
-	member(out, "course_deg", has_motion(s), "%u", s->motion.course_deg);
-	member(out, "temperature_c", s->receiver.flags & GPSISA_VALID, "%d",
-	       s->receiver.temperature_c);
+	member(out, "speed_kmh", has_speed(s), "%u", s->motion.speed_kmh);
+	member(out, "course_deg", has_course(s), "%u", s->motion.course_deg);
+	member(out, "temperature_c", has_temperature(s), "%d", s->receiver.temperature_c);
 	satellites(out, s);
 	fputs("}\n", out);
 }

@@ -87,11 +87,12 @@ static void rmc(struct nmea *nmea, const struct gpsisa_snapshot *s)
 	add_time(nmea, &s->time, "%H%M%S", "");
 	add(nmea, ",%c", mode == 'A' || mode == 'D' ? 'A' : 'V');
 	add_position(nmea, s);
-	if (has_motion(s))
-		add(nmea, ",%.1f,%u", s->motion.speed_kmh / KM_PER_NAUTICAL_MILE,
-		    s->motion.course_deg);
-	else
-		add(nmea, ",,");
+	add(nmea, ",");
+	if (has_speed(s))
+		add(nmea, "%.1f", s->motion.speed_kmh / KM_PER_NAUTICAL_MILE);
+	add(nmea, ",");
+	if (has_course(s))
+		add(nmea, "%u", s->motion.course_deg);
 	add_time(nmea, &s->time, "%d%m%y", "");
 	add(nmea, ",,,%c", mode);
 	finish(nmea);
@@ -103,7 +104,7 @@ static void gga(struct nmea *nmea, const struct gpsisa_snapshot *s)
 	add_time(nmea, &s->time, "%H%M%S", "");
 	add_position(nmea, s);
 	add(nmea, ",%u,", located(s) ? s->fix.quality : GPSISA_QUALITY_NONE);
-	if (s->fix.flags & GPSISA_VALID)
+	if (has_fix_record(s))
 		add(nmea, "%02u", s->fix.in_use);
 	if (has_altitude(s))
 		add(nmea, ",,%.1f,M,,,,", s->motion.altitude_dm / 10.0);
