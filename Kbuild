@@ -10,13 +10,13 @@ subdir-ccflags-y := -I$(src)
 
 obj-m += gpsisa.o
 gpsisa-y := gpsisa_main.o
-gpsisa-y += probe/card.o probe/platform.o
+gpsisa-y += probe/card.o probe/failure.o probe/platform.o probe/slot.o
 gpsisa-y += iface/cdev.o iface/sysfs.o
 gpsisa-y += monitor/bringup.o monitor/cache.o monitor/digits.o monitor/health.o monitor/irqtest.o \
 	    monitor/request.o monitor/schedule.o
 gpsisa-y += clock/clock.o clock/event.o clock/filter.o clock/label.o clock/trust.o
 gpsisa-y += gpsisa_proto.o gpsisa_irq.o
-gpsisa-y += hw/link.o hw/poll.o hw/port.o hw/record.o hw/sleep.o
+gpsisa-y += hw/link.o hw/poll.o hw/port.o hw/record.o hw/sleep.o hw/transcript.o
 gpsisa-$(CONFIG_PCI) += probe/pci.o
 
 ifneq ($(filter y m,$(GPSISA_PPS)),)

@@ -54,6 +54,8 @@ static ssize_t firmware_show(struct device *dev, struct device_attribute *attr, 
 {
 	const struct gpsisa_info *info = &monitor_of(dev)->info;
 
+	if (info->flags & GPSISA_INFO_NO_FIRMWARE)
+		return sysfs_emit(buf, "unknown\n");
 	return sysfs_emit(buf, "%u.%u\n", info->firmware_major, info->firmware_minor);
 }
 static DEVICE_ATTR_RO(firmware);
