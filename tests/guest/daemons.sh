@@ -5,9 +5,7 @@
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh
 
-LEAP_2016=1483228800	# the midnight after a leap second that the time zone data has
-LEAP_2027=1801440000	# and after one that it has not
-NTP_EPOCH=2208988800
+LEAP_2027=1801440000	# the midnight after a leap second that the system's table has not
 
 # start START [ARGUMENT...]: run that line in the background.
 start() {
@@ -61,7 +59,7 @@ leap_card() {
 
 start_chronyd() {
 	{
-		manual 'refclock PHC' && manual leapsectz && manual makestep
+		manual 'refclock PHC' && grep -E '^(leapsec|makestep)' /usr/share/chrony/chrony.conf
 	} >chrony.conf || return
 	chronyd -d -u root -f /tmp/chrony.conf &
 	chronyd=$!
@@ -186,7 +184,8 @@ ntpd_logged() {
 
 ntpsec() {
 	stop "$chronyd"
-	mkdir -p /run/gpsisa && card && set_clock_off 18000 && start 'gpsisactl serve' &&
+	mkdir -p /run/gpsisa && card && set_clock_off 18000 && cp /usr/share/zoneinfo/leap-seconds.list leap.list &&
+		start 'gpsisactl serve' --leap-file /tmp/leap.list &&
 		server=$! && start_ntpd && sleep 30 && ntpd_logged sys_peer &&
 		clock_error -0.005 0.005
 }
@@ -229,13 +228,8 @@ nothing_wrong() {
 			END { exit bad || NR < least }'
 }
 
-# ntpd's table counts from 1900, and is taken without a hash.
 served_leap() {
-	{
-		grep '^[0-9]' /usr/share/zoneinfo/leap-seconds.list
-		echo "$((LEAP_2027 + NTP_EPOCH)) 38"
-		echo "#@ $((LEAP_2027 + NTP_EPOCH + 180 * 86400))"
-	} >leap.list
+	leap_table $((LEAP_2027 + 180 * 86400)) "$LEAP_2027" 38 >leap.list
 	leap_card "$LEAP_2027" 18 50 && start_ntpd 'leapfile /tmp/leap.list' && sleep 30 &&
 		hear_gpsd && clock_through_leap "$LEAP_2027" 0 && nothing_wrong 25
 }
@@ -249,7 +243,7 @@ served_rtc() {
 ntpd_unknown_leap() {
 	stop "$gpsd"
 	stop "$ntpd"
-	leap_card "$LEAP_2027" 18 40 && start_ntpd && sleep 25 &&
+	rm leap.list && leap_card "$LEAP_2027" 18 40 && start_ntpd && sleep 25 &&
 		clock_through_leap "$LEAP_2027" 1 && sleep 300 && clock_error -0.005 0.005
 }
 
@@ -276,7 +270,7 @@ check 'gpsd reports the right time and position' gpsd_reports
 check 'gpsd reports the satellites, and no invented angles' gpsd_satellites
 check 'ntpd with a leap file and gpsd are right through a leap second' served_leap
 check 'neither takes anything from an RTC that is wrong' served_rtc
-check 'ntpd without a leap file follows the card by a step' ntpd_unknown_leap
+check 'with no table of leap seconds, ntpd follows the card by a step' ntpd_unknown_leap
 stop "$ntpd"
 stop "$server"
 unload

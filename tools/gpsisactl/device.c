@@ -33,6 +33,12 @@ int device_open(struct device *device, const char *path, int flags)
 	return error;
 }
 
+/* Whether @error means that there is no card, which may change. */
+bool device_is_missing(int error)
+{
+	return error == -ENOENT || error == -ENXIO || error == -ENODEV;
+}
+
 void device_close(struct device *device)
 {
 	close(device->fd);

@@ -22,6 +22,7 @@ int device_subscribe(struct device *device, __u32 events);
 int device_read(struct device *device, struct gpsisa_report *record);
 int device_read_newest(struct device *device, struct gpsisa_report *record);
 
+bool device_is_missing(int error);
 void device_close(struct device *device);
 const char *device_advice(const struct device *device, int error);
 noreturn void device_fail(const struct device *device, int error);

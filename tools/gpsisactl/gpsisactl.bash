@@ -5,8 +5,8 @@
 _gpsisactl()
 {
 	local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local choices='status watch top set-time serve doctor --device --help --version'
-	local prefix='' each
+	local choices='status watch top set-time serve check metrics doctor --device --help --version'
+	local limits='--max-error --leap-file' prefix='' each
 
 	for each in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
 		case $each in
@@ -14,7 +14,12 @@ _gpsisactl()
 		watch) choices='--json --count --events --device' ;;
 		top) choices='--device' ;;
 		set-time) choices='now --device' ;;
-		serve) choices='--shm --nmea --gpsd --device' ;;
+		serve)
+			choices='--sock --shm --time64 --nmea --gpsd --ptp4l --ptp-domain --metrics'
+			choices+=" $limits --device"
+			;;
+		check) choices="--min-signal $limits --device" ;;
+		metrics) choices="$limits --device" ;;
 		doctor) choices='--report --device' ;;
 		*) continue ;;
 		esac
@@ -23,13 +28,13 @@ _gpsisactl()
 
 	case $previous in
 	-d | --device) choices=$(compgen -G '/dev/gpsisa[0-9]*') ;;
-	--count) choices='' ;;
+	--count | --max-error | --min-signal | --ptp-domain) choices='' ;;
 	--shm) choices='0 1' ;;
 	--events)
 		choices='second minute simulated state'
 		prefix=${word%"${word##*,}"}
 		;;
-	--nmea | --report)
+	--leap-file | --metrics | --nmea | --ptp4l | --report | --sock)
 		mapfile -t COMPREPLY < <(compgen -f -- "$word")
 		compopt -o filenames
 		return

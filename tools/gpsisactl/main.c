@@ -15,8 +15,10 @@
 #include "gpsisa_ioctl.h"
 #include "include/gpsisa_version.h"
 #include "names.h"
+#include "timeparse.h"
 
 #define SHM_UNIT_MAX	255
+#define MIN_SIGNAL_DB	30
 #define EVENTS		"second, minute, simulated or state"
 
 static const char help[] =
@@ -31,18 +33,33 @@ static const char help[] =
 	"  top                       show a live view; q quits\n"
 	"  set-time TIME|now         set the card's RTC; TIME is 2027-01-31T12:00:00Z,\n"
 	"                            '2027-01-31 13:00:00+01:00' or @SECONDS\n"
-	"  serve [--shm UNIT] [--nmea PATH [--gpsd]]\n"
-	"                            feed NTP shared memory; write NMEA to a terminal\n"
-	"                            linked at PATH, or to standard output for -;\n"
-	"                            --gpsd lets gpsd accept the satellites\n"
+	"  serve OUTPUT... [LIMITS]  pass the time on, for as long as it is trusted\n"
+	"  check [--min-signal DB] [LIMITS]\n"
+	"                            report as a monitoring plugin\n"
+	"  metrics [LIMITS]          print metrics for Prometheus\n"
 	"  doctor [--report [FILE]]  check the set-up; write a file for a bug report\n"
+	"\n"
+	"Outputs of serve:\n"
+	"  --sock PATH               the socket of chrony's refclock SOCK\n"
+	"  --shm UNIT                NTP shared memory\n"
+	"  --time64                  on a 32-bit system, their daemon has a 64-bit time_t\n"
+	"  --nmea PATH [--gpsd]      NMEA to a terminal linked at PATH, or to standard\n"
+	"                            output for -; --gpsd lets gpsd accept the satellites\n"
+	"  --ptp4l PATH [--ptp-domain N]\n"
+	"                            the clock's quality, to ptp4l's management socket\n"
+	"  --metrics FILE            metrics for node_exporter\n"
+	"\n"
+	"Limits:\n"
+	"  --max-error SPAN          the largest error estimate to accept, such as 1ms\n"
+	"  --leap-file FILE          the table of leap seconds, if not the system's\n"
 	"\n"
 	"Options:\n"
 	"  -d, --device DEVICE       the card: a path, gpsisaN or N (default 0)\n"
 	"  -h, --help                show this help\n"
 	"  -V, --version             show the version\n"
 	"\n"
-	"Exit status: 0 for success, 1 for failure, 2 for bad usage.\n";
+	"Exit status: 0 for success, 1 for failure, 2 for bad usage. For check:\n"
+	"0 OK, 1 warning, 2 critical, 3 unknown.\n";
 
 static const struct option long_options[] = {
 	{ "count", required_argument, NULL, 'c' },
@@ -51,9 +68,17 @@ static const struct option long_options[] = {
 	{ "gpsd", no_argument, NULL, 'g' },
 	{ "help", no_argument, NULL, 'h' },
 	{ "json", no_argument, NULL, 'j' },
+	{ "leap-file", required_argument, NULL, 'l' },
+	{ "max-error", required_argument, NULL, 'x' },
+	{ "metrics", required_argument, NULL, 'm' },
+	{ "min-signal", required_argument, NULL, 'i' },
 	{ "nmea", required_argument, NULL, 'n' },
+	{ "ptp-domain", required_argument, NULL, 'D' },
+	{ "ptp4l", required_argument, NULL, 'p' },
 	{ "report", optional_argument, NULL, 'r' },
 	{ "shm", required_argument, NULL, 's' },
+	{ "sock", required_argument, NULL, 'k' },
+	{ "time64", no_argument, NULL, 't' },
 	{ "version", no_argument, NULL, 'V' },
 	{ }
 };
@@ -67,9 +92,13 @@ static const struct command {
 	{ "watch", "cdej", cmd_watch },
 	{ "top", "d", cmd_top },
 	{ "set-time", "d", cmd_set_time },
-	{ "serve", "dgns", cmd_serve },
+	{ "serve", "dDgklmnpstx", cmd_serve },
+	{ "check", "dilx", cmd_check },
+	{ "metrics", "dlx", cmd_metrics },
 	{ "doctor", "dr", cmd_doctor },
 };
+
+static int usage_status = EXIT_USAGE;
 
 static __printf(1, 2) noreturn void usage_error(const char *format, ...)
 {
@@ -79,7 +108,7 @@ static __printf(1, 2) noreturn void usage_error(const char *format, ...)
 	vwarnx(format, args);
 	va_end(args);
 	fputs("Try 'gpsisactl --help'.\n", stderr);
-	exit(EXIT_USAGE);
+	exit(usage_status);
 }
 
 static __u64 parse_number(const char *option, const char *text, __u64 min, __u64 max)
@@ -93,6 +122,16 @@ static __u64 parse_number(const char *option, const char *text, __u64 min, __u64
 		usage_error("%s needs a whole number from %llu to %llu, not '%s'",
 			    option, min, max, text);
 	return value;
+}
+
+static __u64 parse_max_error(const char *text)
+{
+	__u64 ns;
+	const char *refusal = parse_span(text, &ns);
+
+	if (refusal)
+		usage_error("--max-error '%s': %s", text, refusal);
+	return ns;
 }
 
 static __u32 parse_events(char *list)
@@ -159,17 +198,35 @@ static void take_option(struct options *options, int letter, const char *word)
 	case 'd':
 		options->device = parse_device(optarg);
 		break;
+	case 'D':
+		options->ptp_domain = parse_number("--ptp-domain", optarg, 0, UCHAR_MAX);
+		break;
 	case 'e':
 		options->events = parse_events(optarg);
 		break;
 	case 'g':
 		options->gpsd = true;
 		break;
+	case 'i':
+		options->min_signal_db = parse_number("--min-signal", optarg, 0, 99);
+		break;
 	case 'j':
 		options->json = true;
 		break;
+	case 'k':
+		options->sock = optarg;
+		break;
+	case 'l':
+		options->leap_file = optarg;
+		break;
+	case 'm':
+		options->metrics = optarg;
+		break;
 	case 'n':
 		options->nmea = optarg;
+		break;
+	case 'p':
+		options->ptp4l = optarg;
 		break;
 	case 'r':
 		options->report = true;
@@ -177,6 +234,12 @@ static void take_option(struct options *options, int letter, const char *word)
 		break;
 	case 's':
 		options->shm_unit = parse_number("--shm", optarg, 0, SHM_UNIT_MAX);
+		break;
+	case 't':
+		options->time64 = true;
+		break;
+	case 'x':
+		options->max_error_ns = parse_max_error(optarg);
 		break;
 	case 'h':
 		fputs(help, stdout);
@@ -203,8 +266,12 @@ static const struct command *parse_arguments(int argc, char **argv, struct optio
 	const struct command *command = NULL;
 	bool given[UCHAR_MAX + 1] = { };
 
-	for (int i = 1; i < argc; i++)
+	for (int i = 1; i < argc; i++) {
 		trim(argv[i]);
+		/* To a monitoring system, 2 would mean that the time is lost. */
+		if (!strcmp(argv[i], "check"))
+			usage_status = CHECK_UNKNOWN;
+	}
 	while (optind < argc) {
 		const char *word = argv[optind];
 		int letter;
@@ -230,8 +297,11 @@ static const struct command *parse_arguments(int argc, char **argv, struct optio
 			usage_error("%s does not take --%s", command->name, option->name);
 	if (command->run == cmd_set_time && !options->operand)
 		usage_error("set-time needs a TIME, or 'now'");
-	if (command->run == cmd_serve && options->shm_unit < 0 && !options->nmea)
-		usage_error("serve needs --shm UNIT, --nmea PATH or both");
+	if (command->run == cmd_serve && options->shm_unit < 0 && !options->sock &&
+	    !options->nmea && !options->ptp4l && !options->metrics)
+		usage_error("serve needs --shm, --sock, --nmea, --ptp4l or --metrics");
+	if (given['D'] && !options->ptp4l)
+		usage_error("--ptp-domain needs --ptp4l PATH");
 	if (options->gpsd && !options->nmea)
 		usage_error("--gpsd needs --nmea PATH");
 	return command;
@@ -242,6 +312,8 @@ int main(int argc, char **argv)
 	struct options options = {
 		.device = "/dev/gpsisa0",
 		.events = GPSISA_EVENT_SECOND,
+		.leap_file = SYSTEM_LEAP_FILE,
+		.min_signal_db = MIN_SIGNAL_DB,
 		.shm_unit = -1,
 	};
 	int status = parse_arguments(argc, argv, &options)->run(&options);

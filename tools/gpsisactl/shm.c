@@ -2,94 +2,139 @@
 /*
  * NTP shared memory, as read by ntpd, ntpsec and chronyd.
  *
- * The layout holds time_t, and the daemons are built with the platform's
- * default one, which on i386 has 32 bits. So this file alone uses that too.
+ * The segment holds two time_t, so its layout depends on how the daemon was
+ * built. Each layout has its own size, by which we know it.
  */
-#undef _TIME_BITS
-
 #include <err.h>
 #include <errno.h>
 #include <math.h>
+#include <stdalign.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/shm.h>
 
 #include "shm.h"
-#include "util.h"
 
 #define KEY_OF_UNIT_0	0x4e545030	/* "NTP0" */
 #define MODE_COUNTED	1		/* the reader checks that count held still */
 
-struct ntp_shm {
+/* A segment is the head, two pairs of a time_t and microseconds, and the tail. */
+struct shm_head {
 	int mode;
 	atomic_int count;
-	time_t clock_sec;
-	int clock_usec;
-	time_t receive_sec;
-	int receive_usec;
+};
+
+struct shm_tail {
 	int leap;
 	int precision;
 	int samples;
 	atomic_int valid;
 	unsigned int clock_nsec;
 	unsigned int receive_nsec;
-	int spare[8];
 };
 
-struct ntp_shm *shm_attach(int unit)
-{
-	int id = shmget(KEY_OF_UNIT_0 + unit, sizeof(struct ntp_shm), IPC_CREAT | 0600);
-	struct shmid_ds segment = { };
-	void *shm;
+struct shm_layout {
+	size_t size;
+	size_t time_size;
+	size_t clock, receive, tail;	/* offsets */
+};
 
+enum { TIME32, TIME64_ALIGN4, TIME64_ALIGN8 };
+
+static const struct shm_layout layouts[] = {
+	[TIME32] = { 80, 4, 8, 16, 24 },
+	[TIME64_ALIGN4] = { 88, 8, 8, 20, 32 },	/* i386 with _TIME_BITS=64 */
+	[TIME64_ALIGN8] = { 96, 8, 8, 24, 36 },
+};
+
+static const struct shm_layout *native_layout(bool time64)
+{
+	if (!time64)
+		return &layouts[TIME32];
+	return &layouts[alignof(__s64) == 4 ? TIME64_ALIGN4 : TIME64_ALIGN8];
+}
+
+static int find_segment(int unit, size_t new_size, struct shmid_ds *segment)
+{
+	int id = shmget(KEY_OF_UNIT_0 + unit, new_size, IPC_CREAT | IPC_EXCL | 0600);
+
+	if (id < 0 && errno == EEXIST)
+		id = shmget(KEY_OF_UNIT_0 + unit, 0, 0600);
 	if (id < 0 && errno == EACCES)
 		errx(EXIT_FAILURE, "no permission for shared memory unit %d; run as root", unit);
-	/* EINVAL means that it exists and is smaller, which the next test reports. */
-	if (id < 0 ? errno != EINVAL : shmctl(id, IPC_STAT, &segment))
+	if (id < 0 || shmctl(id, IPC_STAT, segment))
 		err(EXIT_FAILURE, "shared memory unit %d", unit);
-	if (segment.shm_segsz != sizeof(struct ntp_shm))
+	return id;
+}
+
+/* @time64 chooses the layout, unless a daemon has already done so. */
+void shm_attach(struct shm *shm, int unit, bool time64)
+{
+	const struct shm_layout *native = native_layout(time64);
+	struct shmid_ds segment;
+	int id = find_segment(unit, native->size, &segment);
+
+	/* A daemon cannot attach to a segment that is too small, so replace one that is unused. */
+	if (segment.shm_segsz < native->size && !segment.shm_nattch && !shmctl(id, IPC_RMID, NULL))
+		id = find_segment(unit, native->size, &segment);
+
+	*shm = (struct shm){ .log.subject = "shared memory" };
+	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++)
+		if (layouts[i].size == segment.shm_segsz)
+			shm->layout = &layouts[i];
+	if (!shm->layout)
 		errx(EXIT_FAILURE,
-		     "shared memory unit %d has another layout; build gpsisactl for the daemon's word size",
-		     unit);
+		     "shared memory unit %d has %zu bytes, which fits no known layout; choose another unit",
+		     unit, (size_t)segment.shm_segsz);
 	if (segment.shm_perm.mode & 0002)
 		warnx("any user can write to shared memory unit %d; units 0 and 1 are private",
 		      unit);
 
-	shm = shmat(id, NULL, 0);
-	if (shm == (void *)-1)
+	shm->segment = shmat(id, NULL, 0);
+	if (shm->segment == (void *)-1)
 		err(EXIT_FAILURE, "shared memory unit %d", unit);
-	return shm;
 }
 
-void shm_withdraw(struct ntp_shm *shm)
+void shm_withdraw(struct shm *shm)
 {
-	shm->valid = 0;
+	struct shm_tail *tail = shm->segment + shm->layout->tail;
+
+	tail->valid = 0;
 }
 
-/* Whether the daemons' time_t reaches that far. */
-bool shm_holds(const struct gpsisa_time *time)
+static void put_time(struct shm *shm, size_t offset, __s64 sec, __u32 nsec)
 {
-	return (time_t)time->utc_sec == time->utc_sec;
+	size_t size = shm->layout->time_size;
+	__s32 sec32 = sec, usec = nsec / 1000;
+
+	memcpy(shm->segment + offset, size == sizeof(sec) ? (void *)&sec : &sec32, size);
+	memcpy(shm->segment + offset + size, &usec, sizeof(usec));
 }
 
-void shm_publish(struct ntp_shm *shm, const struct gpsisa_time *time)
+void shm_publish(struct shm *shm, const struct sample *sample)
 {
+	const struct shm_layout *layout = shm->layout;
+	const struct gpsisa_time *time = &sample->time;
+	struct shm_tail *tail = shm->segment + layout->tail;
+	struct shm_head *head = shm->segment;
+
 	shm_withdraw(shm);
-	/* The format cannot say 23:59:60. */
-	if (!GPSISA_UTC_IS_GOOD(time->flags) || (time->flags & GPSISA_TIME_LEAP_SECOND) ||
-	    !shm_holds(time))
+	if (!sample_fits_ntp(sample))
 		return;
+	if (layout->time_size == sizeof(__s32) && (__s32)time->utc_sec != time->utc_sec) {
+		log_change(&shm->log, "a 32-bit time_t cannot hold a date after January 2038");
+		return;
+	}
 
-	shm->mode = MODE_COUNTED;
-	shm->count++;
-	shm->clock_sec = time->utc_sec;
-	shm->clock_nsec = time->nsec;
-	shm->clock_usec = time->nsec / 1000;
-	shm->receive_sec = time->system_ns / NSEC_PER_SEC;
-	shm->receive_nsec = time->system_ns % NSEC_PER_SEC;
-	shm->receive_usec = shm->receive_nsec / 1000;
-	shm->leap = 0;
-	shm->precision = ceil(log2((time->error_ns + 1.0) / NSEC_PER_SEC));
-	shm->count++;
-	shm->valid = 1;
+	head->mode = MODE_COUNTED;
+	head->count++;
+	tail->clock_nsec = time->nsec;
+	tail->receive_nsec = time->system_ns % NSEC_PER_SEC;
+	put_time(shm, layout->clock, time->utc_sec, tail->clock_nsec);
+	put_time(shm, layout->receive, time->system_ns / NSEC_PER_SEC, tail->receive_nsec);
+	tail->leap = sample->leap;
+	tail->precision = ceil(log2((time->error_ns + 1.0) / NSEC_PER_SEC));
+	head->count++;
+	tail->valid = 1;
 }

@@ -2,15 +2,17 @@
 #ifndef SHM_H
 #define SHM_H
 
-#include <stdbool.h>
+#include "log.h"
+#include "sample.h"
 
-#include "gpsisa_ioctl.h"
+struct shm {
+	void *segment;
+	const struct shm_layout *layout;
+	struct log log;
+};
 
-struct ntp_shm;
-
-struct ntp_shm *shm_attach(int unit);
-bool shm_holds(const struct gpsisa_time *time);
-void shm_publish(struct ntp_shm *shm, const struct gpsisa_time *time);
-void shm_withdraw(struct ntp_shm *shm);
+void shm_attach(struct shm *shm, int unit, bool time64);
+void shm_publish(struct shm *shm, const struct sample *sample);
+void shm_withdraw(struct shm *shm);
 
 #endif

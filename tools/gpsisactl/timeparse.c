@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The TIME of set-time. Nothing is guessed: a form with two readings is refused by name. */
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <time.h>
@@ -199,5 +200,41 @@ const char *parse_time(const char *text, __s64 now_ns, __s64 *utc_ns)
 	if (sec < RTC_FIRST_SEC || sec > RTC_LAST_SEC)
 		return out_of_range;
 	*utc_ns = sec * NSEC_PER_SEC + nsec;
+	return NULL;
+}
+
+/* A positive span such as 1ms or 0.5 ms. Returns NULL, or why @text is refused. */
+const char *parse_span(const char *text, __u64 *ns)
+{
+	static const struct {
+		const char *name;
+		__s64 ns;
+	} units[] = {
+		{ "ns", 1 }, { "us", 1000 }, { "\u00b5s", 1000 }, { "\u03bcs", 1000 },
+		{ "ms", NSEC_PER_MSEC }, { "s", NSEC_PER_SEC },
+	};
+	static const char not_a_span[] = "not a span; write a number and ns, us, ms or s";
+	double value, unit_ns = 0;
+	char *end;
+
+	blanks(&text);
+	if (!isdigit((unsigned char)text[*text == '.']))
+		return not_a_span;
+	value = strtod(text, &end);
+	text = end;
+	blanks(&text);
+	for (size_t i = 0; i < ARRAY_SIZE(units) && !unit_ns; i++)
+		if (word(&text, units[i].name))
+			unit_ns = units[i].ns;
+	blanks(&text);
+	if (*text)
+		return not_a_span;
+	/* A fraction can only be of a second, as chrony and ntpd have it. */
+	if (!unit_ns && value >= 1)
+		return "a bare number is ambiguous; add ns, us, ms or s";
+	value *= unit_ns ?: NSEC_PER_SEC;
+	if (value < 1 || value > 1e18)
+		return "out of range; the least is 1ns";
+	*ns = value + 0.5;
 	return NULL;
 }

@@ -9,5 +9,6 @@
 #define RTC_LAST_SEC	4102444799LL
 
 const char *parse_time(const char *text, __s64 now_ns, __s64 *utc_ns);
+const char *parse_span(const char *text, __u64 *ns);
 
 #endif

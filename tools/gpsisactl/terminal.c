@@ -11,7 +11,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "outlet.h"
+#include "terminal.h"
 
 #define PTS "/dev/pts/"
 
@@ -52,66 +52,67 @@ static void remove_stale_link(const char *path)
 }
 
 /* We hold the reader's end open too, so that its settings outlast each reader. */
-static bool open_terminal(struct outlet *outlet)
+static bool open_terminal(struct terminal *terminal)
 {
 	struct termios termios;
 
-	outlet->fd = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
-	if (outlet->fd < 0 || ptsname_r(outlet->fd, outlet->terminal, sizeof(outlet->terminal)))
+	terminal->fd = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
+	if (terminal->fd < 0 || ptsname_r(terminal->fd, terminal->name, sizeof(terminal->name)))
 		return false;
 	/* The sentences hold the position: shut others out before unlocking. */
-	if (chmod(outlet->terminal, 0600) || unlockpt(outlet->fd))
+	if (chmod(terminal->name, 0600) || unlockpt(terminal->fd))
 		return false;
-	outlet->slave = open(outlet->terminal, O_RDWR | O_NOCTTY | O_CLOEXEC);
-	if (outlet->slave < 0 || flock(outlet->slave, LOCK_EX | LOCK_NB) ||
-	    tcgetattr(outlet->slave, &termios))
+	terminal->slave = open(terminal->name, O_RDWR | O_NOCTTY | O_CLOEXEC);
+	if (terminal->slave < 0 || flock(terminal->slave, LOCK_EX | LOCK_NB) ||
+	    tcgetattr(terminal->slave, &termios))
 		return false;
 	cfmakeraw(&termios);
-	return !tcsetattr(outlet->slave, TCSANOW, &termios);
+	return !tcsetattr(terminal->slave, TCSANOW, &termios);
 }
 
-void outlet_open(struct outlet *outlet, const char *path)
+void terminal_open(struct terminal *terminal, const char *path)
 {
-	*outlet = (struct outlet){ .fd = STDOUT_FILENO, .slave = -1 };
+	*terminal = (struct terminal){ .fd = STDOUT_FILENO, .slave = -1 };
 	if (!strcmp(path, "-"))
 		return;
 
 	remove_stale_link(path);
-	if (!open_terminal(outlet))
+	if (!open_terminal(terminal))
 		err(EXIT_FAILURE, "cannot make a pseudo-terminal");
-	if (symlink(outlet->terminal, path))
+	if (symlink(terminal->name, path))
 		err(EXIT_FAILURE, "cannot make the link %s", path);
-	outlet->link = path;
+	terminal->link = path;
 }
 
 /* Drops what nobody has read, which is stale by now, and whatever a reader sent. */
-void outlet_discard(struct outlet *outlet)
+void terminal_discard(struct terminal *terminal)
 {
-	if (outlet->slave < 0)
+	if (terminal->slave < 0)
 		return;
-	tcflush(outlet->slave, TCIFLUSH);
-	tcflush(outlet->fd, TCIFLUSH);
+	tcflush(terminal->slave, TCIFLUSH);
+	tcflush(terminal->fd, TCIFLUSH);
 }
 
 /* Text for which there is no room is dropped. Returns false, with errno, on a lasting error. */
-bool outlet_write(struct outlet *outlet, const char *text, size_t length)
+bool terminal_write(struct terminal *terminal, const char *text, size_t length)
 {
-	int flags = fcntl(outlet->fd, F_GETFL);
+	int flags = fcntl(terminal->fd, F_GETFL);
 	int error;
 
-	outlet_discard(outlet);
+	terminal_discard(terminal);
 	/* Standard output is shared with other programs, so put its mode back. */
-	fcntl(outlet->fd, F_SETFL, flags | O_NONBLOCK);
-	error = write(outlet->fd, text, length) < 0 ? errno : 0;
-	fcntl(outlet->fd, F_SETFL, flags);
+	fcntl(terminal->fd, F_SETFL, flags | O_NONBLOCK);
+	error = write(terminal->fd, text, length) < 0 ? errno : 0;
+	fcntl(terminal->fd, F_SETFL, flags);
 	errno = error;
 	return !error || error == EAGAIN;
 }
 
-void outlet_close(struct outlet *outlet)
+void terminal_close(struct terminal *terminal)
 {
 	char target[PATH_MAX];
 
-	if (outlet->link && link_target(outlet->link, target) && !strcmp(target, outlet->terminal))
-		unlink(outlet->link);
+	if (terminal->link && link_target(terminal->link, target) &&
+	    !strcmp(target, terminal->name))
+		unlink(terminal->link);
 }
