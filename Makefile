@@ -8,7 +8,7 @@ DESTDIR ?=
 DEMO := tools/vm/run --no-tests --daemons --add tools/vm/demo.sh
 
 .PHONY: all modules tools demo shell test lint matrix soak bench coverage fuzz \
-	mutants deb install uninstall test-install test-clean-root clean help
+	mutants pairs deb install uninstall test-install test-clean-root clean help
 
 all: modules tools ## gpsisa.ko, gpsisa_sim.ko and gpsisactl, for the kernel at KDIR
 
@@ -46,6 +46,9 @@ coverage: ## the driver's line coverage
 
 fuzz: ## longer runs of libFuzzer and of the ioctl fuzzer
 	@tests/fuzz/run
+
+pairs: ## every pair of the simulated card's open behaviours
+	@tools/vm/run --icount --timeout 7200 'PAIRS=0 driver-test pairs'
 
 mutants: ## break the driver on purpose, and see the tests notice
 	@tests/mutants

@@ -33,6 +33,7 @@ typedef __s64 time64_t;
 #define max_t(type, a, b)	((type)max((type)(a), (type)(b)))
 #define clamp_t(type, x, low, high) ((type)clamp((type)(x), low, high))
 #define abs(x)			llabs(x)
+#define BIT(n)			(1UL << (n))
 
 static inline s64 min(s64 a, s64 b)
 {
