@@ -80,7 +80,13 @@ static void false_notices(void)
 static void upload_across_pulse(void)
 {
 	struct gpsisa_set_time set = { .utc_sec = Y2040 };
-	__s64 ahead;
+	__s64 ahead, uncounted;
+
+	/* Pulses are counted, as seen or as lost, from the first that is seen. */
+	observe(3 * SECOND);
+	observe_until(500 * MS);
+	EXPECT(seen.pulses);
+	uncounted = truth("pulses") - counter("pulses") - counter("pulses_lost");
 
 	for (ahead = 0; ahead < 17 * MS; ahead += 400 * US) {
 		context("begun %lld us before the pulse", ahead / US);
@@ -92,8 +98,10 @@ static void upload_across_pulse(void)
 		observe(SECOND);
 	}
 	observe(2 * SECOND);
+	/* Away from the pulse, which the card counts before the driver does. */
+	observe_until(500 * MS);
 	EXPECT(seen.lost && counter("collisions"));
-	EXPECT_EQ(counter("pulses") + counter("pulses_lost"), truth("pulses"));
+	EXPECT_EQ(counter("pulses") + counter("pulses_lost") + uncounted, truth("pulses"));
 }
 
 /* Before the first pulse the driver cannot keep out of the way. */
@@ -123,7 +131,9 @@ static void slow_card(void)
 	expect_whole_snapshot();
 	judge_reports();
 	expect_steady_lock(15 * SECOND);
-	EXPECT_EQ(seen.lost + counter("timeouts"), 0);
+	EXPECT_EQ(seen.lost, 0);
+	/* Until it has seen a pulse the driver cannot avoid it, and may lose one reply to it. */
+	EXPECT_IN(counter("timeouts"), 0, counter("collisions") == 1);
 }
 
 const struct test_case fault_cases[] = {
