@@ -3,11 +3,13 @@
  * The card's protocol: commands, nibbles, replies and checksums, under one mutex.
  *
  * A transaction is a run of exchanges that starts again from its first byte on
- * any doubt.
+ * any doubt. It keeps starting again through a silence as long as busy firmware makes.
  */
 
 #include <linux/errno.h>
+#include <linux/jiffies.h>
 #include <linux/kernel.h>
+#include <linux/math64.h>
 #include <linux/string.h>
 
 #include "gpsisa_proto.h"
@@ -33,11 +35,17 @@
 #define LOW_NIBBLE		0x0f
 
 #define MAX_ATTEMPTS		8
-#define MAX_SILENCES		3
+#define MIN_SILENCES		3
 #define MAX_READS_TO_AGREE	4
 
+/* Firmware may be busy for half of each second. */
+#define BUSY_MAX_MS		600
+#define BUSY_MEMORY_JIFFIES	(60 * HZ)
+/* Three tries this far apart cannot all fall into a busy half second. */
+#define GREETING_TIMEOUT_NS	(350 * NSEC_PER_MSEC)
+
 #define NOISY_NS		(30LL * NSEC_PER_SEC)
-#define WITNESS_NS		(15LL * NSEC_PER_SEC)
+#define FIRST_READ_LIFE_NS	(15LL * NSEC_PER_SEC)
 #define COMMIT_SLACK_NS		(50 * NSEC_PER_MSEC)
 
 void gpsisa_proto_init(struct gpsisa_proto *proto, struct gpsisa_port *port,
@@ -46,6 +54,7 @@ void gpsisa_proto_init(struct gpsisa_proto *proto, struct gpsisa_port *port,
 	proto->link.port = port;
 	proto->link.timeout_ns = (s64)timeout_ms * NSEC_PER_MSEC;
 	proto->signature_command = CMD_SIGNATURE;
+	proto->busy_expires = jiffies;
 	mutex_init(&proto->turn);
 	mutex_init(&proto->lock);
 }
@@ -85,7 +94,14 @@ bool gpsisa_proto_noisy(const struct gpsisa_proto *proto)
 	return ktime_get_raw_ns() < proto->noisy_until_ns;
 }
 
-static int echo(struct gpsisa_proto *proto, u8 command)
+/* The longest that the card has lately left commands unanswered and then resumed. No lock. */
+unsigned int gpsisa_proto_busy_ms(const struct gpsisa_proto *proto)
+{
+	return time_before(jiffies, READ_ONCE(proto->busy_expires)) ? READ_ONCE(proto->busy_ms) : 0;
+}
+
+/* For a command whose reply is the same byte. */
+static int send_command(struct gpsisa_proto *proto, u8 command)
 {
 	return gpsisa_link_exchange(&proto->link, command, command, GPSISA_WHOLE);
 }
@@ -100,6 +116,8 @@ static int echo(struct gpsisa_proto *proto, u8 command)
  * @fields: for a download, where its values go
  * @nibbles: those downloaded, or to upload
  * @commit_ns: for an upload, when it takes effect, or 0
+ * @irq_seen: for a simulated interrupt, as in gpsisa_proto_simulate()
+ * @met_busy: several commands in a row got no reply
  */
 struct transaction {
 	int (*run)(struct gpsisa_proto *proto, struct transaction *t);
@@ -110,6 +128,8 @@ struct transaction {
 	struct gpsisa_fields *fields;
 	u8 nibbles[GPSISA_MAX_NIBBLES + 1];
 	s64 commit_ns;
+	bool *irq_seen;
+	bool met_busy;
 };
 
 static void note_error(struct gpsisa_proto *proto, int err)
@@ -125,28 +145,89 @@ static void note_error(struct gpsisa_proto *proto, int err)
 	proto->noisy_until_ns = ktime_get_raw_ns() + NOISY_NS;
 }
 
+/* A time-out on busy firmware is counted, but says nothing about noise on the line. */
+static void note_failure(struct gpsisa_proto *proto, const struct transaction *t, int err)
+{
+	if (err == -ETIMEDOUT && t->met_busy)
+		proto->counters.timeouts++;
+	else
+		note_error(proto, err);
+}
+
+static void note_busy(struct gpsisa_proto *proto, unsigned int busy_ms)
+{
+	/* A figure that is not matched to within a time-out expires. */
+	if (busy_ms + div_s64(proto->link.timeout_ns, NSEC_PER_MSEC) < gpsisa_proto_busy_ms(proto))
+		return;
+	WRITE_ONCE(proto->busy_ms, busy_ms);
+	WRITE_ONCE(proto->busy_expires, jiffies + BUSY_MEMORY_JIFFIES);
+}
+
+/* So many time-outs in a row are more than busy firmware explains. */
+static unsigned int max_silences(const struct gpsisa_link *link)
+{
+	unsigned int timeout_ms = div_s64(link->timeout_ns, NSEC_PER_MSEC);
+
+	return max_t(unsigned int, DIV_ROUND_UP(BUSY_MAX_MS, timeout_ms), MIN_SILENCES);
+}
+
+static int run_once(struct gpsisa_proto *proto, struct transaction *t)
+{
+	struct gpsisa_link *link = &proto->link;
+	int ret = gpsisa_link_fits(link, t->exchanges) ? t->run(proto, t) : -EAGAIN;
+
+	if (ret >= 0 && link->unconfirmed)
+		return min(gpsisa_link_ping(link), 0) ?: ret;
+	return ret;
+}
+
+/* One attempt, which goes on for as long as the card may be busy. */
+static int attempt(struct gpsisa_proto *proto, struct transaction *t)
+{
+	struct gpsisa_link *link = &proto->link;
+	unsigned int silences;
+	int ret;
+
+	do {
+		silences = link->silences;
+		t->met_busy |= silences > 1;
+		ret = run_once(proto, t);
+	} while (ret == -ETIMEDOUT && link->silences > max(silences, 1U) &&
+		 link->silences < max_silences(link));
+
+	if (silences > 1 && !link->silences)
+		note_busy(proto, div_s64(silences * link->timeout_ns, NSEC_PER_MSEC));
+	return ret;
+}
+
+/* These are the card's own errors about itself: given twice, they are no noise. */
+static bool is_refusal(int err)
+{
+	return err == -EBADRQC || err == -EBUSY || err == -ENODATA;
+}
+
 static int transact(struct gpsisa_proto *proto, struct transaction *t)
 {
 	struct gpsisa_link *link = &proto->link;
-	unsigned int attempt;
 	int ret, last = 0;
 
 	lockdep_assert_held(&proto->lock);
 	link->silences = 0;
+	t->met_busy = false;
 
-	for (attempt = 0; attempt < MAX_ATTEMPTS && link->silences < MAX_SILENCES; attempt++) {
-		ret = gpsisa_link_fits(link, t->exchanges) ? t->run(proto, t) : -EAGAIN;
-
-		/* These two describe the card's reference: said twice, they are no noise. */
-		if (ret == last && (ret == -EBUSY || ret == -ENODATA))
+	for (link->retries = 0; link->retries < MAX_ATTEMPTS; link->retries++) {
+		ret = attempt(proto, t);
+		if (ret == last && is_refusal(ret))
 			return ret;
 		if (last)
-			note_error(proto, last);
+			note_failure(proto, t, last);
 		if (ret >= 0 || ret == -EAGAIN || ret == -EINTR || ret == -ETIME)
 			return ret;
 		last = ret;
+		if (link->silences >= max_silences(link))
+			break;
 	}
-	note_error(proto, last);
+	note_failure(proto, t, last);
 	return last == -EILSEQ ? -EPROTO : last;
 }
 
@@ -162,14 +243,45 @@ int gpsisa_proto_clear(struct gpsisa_proto *proto)
 	return min(transact(proto, &t), 0);
 }
 
-static int run_echo(struct gpsisa_proto *proto, struct transaction *t)
+static int run_ping(struct gpsisa_proto *proto, struct transaction *t)
 {
-	return echo(proto, t->command);
+	return gpsisa_link_ping(&proto->link);
+}
+
+/*
+ * The first exchanges with what may not be a card at all. What does not answer
+ * the no-op is sent nothing else. The ping then shows whether the port echoes.
+ */
+int gpsisa_proto_greet(struct gpsisa_proto *proto)
+{
+	struct transaction ping = { .run = run_ping, .exchanges = 1 };
+	struct gpsisa_link *link = &proto->link;
+	s64 timeout_ns = link->timeout_ns;
+	int ret;
+
+	gpsisa_transcript_begin(link->log, "no-op");
+	link->timeout_ns = max_t(s64, timeout_ns, GREETING_TIMEOUT_NS);
+	ret = gpsisa_transcript_end(link->log, gpsisa_proto_clear(proto));
+	link->timeout_ns = timeout_ns;
+	if (ret)
+		return ret;
+
+	/* An echo or busy firmware would have made that exchange a poor measure. */
+	link->nap_ns = 0;
+	link->exchange_ns = 0;
+	gpsisa_transcript_begin(link->log, "mask query");
+	ret = gpsisa_transcript_end(link->log, min(transact(proto, &ping), 0));
+	return ret == -EINTR ? ret : 0;
+}
+
+static int run_command(struct gpsisa_proto *proto, struct transaction *t)
+{
+	return send_command(proto, t->command);
 }
 
 static int order(struct gpsisa_proto *proto, u8 command)
 {
-	struct transaction t = { .run = run_echo, .exchanges = 1, .command = command };
+	struct transaction t = { .run = run_command, .exchanges = 1, .command = command };
 
 	return min(transact(proto, &t), 0);
 }
@@ -191,7 +303,10 @@ int gpsisa_proto_set_reply_irq(struct gpsisa_proto *proto, bool on)
 
 int gpsisa_proto_silence(struct gpsisa_proto *proto)
 {
-	return gpsisa_proto_set_reply_irq(proto, false) ?: gpsisa_proto_set_mask(proto, 0);
+	int ret = gpsisa_proto_set_reply_irq(proto, false);
+
+	/* A card that lacks the command has no such interrupt to turn off. */
+	return ret && ret != -EBADRQC ? ret : gpsisa_proto_set_mask(proto, 0);
 }
 
 static int run_query(struct gpsisa_proto *proto, struct transaction *t)
@@ -244,6 +359,7 @@ int gpsisa_proto_get_reference(struct gpsisa_proto *proto, u32 *reference)
 	else if (answer != GPSISA_REFERENCE_GPS && answer != GPSISA_REFERENCE_RTC)
 		return -EPROTO;
 	*reference = answer;
+	proto->reference_ns = ktime_get_raw_ns();
 	return 0;
 }
 
@@ -253,23 +369,32 @@ int gpsisa_proto_get_mask(struct gpsisa_proto *proto, u32 *mask)
 	return query(proto, CMD_GET_MASK, CMD_SET_MASK, mask);
 }
 
+static int run_simulate(struct gpsisa_proto *proto, struct transaction *t)
+{
+	int ret = gpsisa_link_clear(&proto->link);
+
+	return ret < 0 ? ret : gpsisa_link_simulate(&proto->link, t->command, t->irq_seen);
+}
+
 /**
  * gpsisa_proto_simulate() - have the card raise its simulated interrupt
  * @proto: the card
  * @mask: the interrupts to keep, since the command rewrites them
- * @heard: NULL, or set to whether the interrupt handler saw the card's answer
+ * @irq_seen: NULL, or set to whether the interrupt handler saw the card's answer
  *
  * Return: 0 if the card answered with its notice or its new mask; either may
  * overwrite the other.
  */
-int gpsisa_proto_simulate(struct gpsisa_proto *proto, u8 mask, bool *heard)
+int gpsisa_proto_simulate(struct gpsisa_proto *proto, u8 mask, bool *irq_seen)
 {
-	u8 command = CMD_SET_MASK | GPSISA_MASK_SIMULATED | mask;
+	struct transaction t = {
+		.run = run_simulate,
+		.exchanges = 4,
+		.command = CMD_SET_MASK | GPSISA_MASK_SIMULATED | mask,
+		.irq_seen = irq_seen,
+	};
 
-	if (!gpsisa_link_fits(&proto->link, 4))
-		return -EAGAIN;
-	return gpsisa_proto_clear(proto) ?:
-	       gpsisa_link_simulate(&proto->link, command, heard);
+	return transact(proto, &t);
 }
 
 static int fetch_nibble(struct gpsisa_proto *proto, unsigned int offset)
@@ -280,10 +405,30 @@ static int fetch_nibble(struct gpsisa_proto *proto, unsigned int offset)
 	return ret < 0 ? ret : ret & LOW_NIBBLE;
 }
 
+static int decode(struct gpsisa_proto *proto, struct transaction *t, unsigned int length)
+{
+	u8 checksum = gpsisa_record_checksum(t->nibbles, length);
+	char text[GPSISA_SIGNATURE_LENGTH + 1];
+	int ret;
+
+	if (checksum != t->nibbles[length]) {
+		gpsisa_transcript_cause(proto->link.log, "the checksum is 0x%x, not 0x%x",
+					t->nibbles[length], checksum);
+		return -EILSEQ;
+	}
+	ret = gpsisa_record_decode(t->record, t->nibbles, t->fields);
+	if (ret && t->record == GPSISA_REC_SIGNATURE) {
+		gpsisa_record_signature(t->fields, text);
+		gpsisa_transcript_cause(proto->link.log, "it reads \"%*pEhp\"",
+					GPSISA_SIGNATURE_LENGTH, text);
+	}
+	return ret;
+}
+
 static int run_download(struct gpsisa_proto *proto, struct transaction *t)
 {
 	unsigned int i, length = gpsisa_record_length(t->record);
-	int ret = echo(proto, t->command);
+	int ret = send_command(proto, t->command);
 
 	for (i = 0; i <= length && ret >= 0; i++) {
 		ret = fetch_nibble(proto, i);
@@ -293,9 +438,7 @@ static int run_download(struct gpsisa_proto *proto, struct transaction *t)
 		return ret;
 
 	proto->counters.record_reads++;
-	if (gpsisa_record_checksum(t->nibbles, length) != t->nibbles[length])
-		return -EILSEQ;
-	return gpsisa_record_decode(t->record, t->nibbles, t->fields);
+	return decode(proto, t, length);
 }
 
 static u8 download_command(const struct gpsisa_proto *proto, enum gpsisa_record record)
@@ -308,15 +451,15 @@ static u8 download_command(const struct gpsisa_proto *proto, enum gpsisa_record 
 }
 
 /*
- * Four bits of checksum miss a pair of equal errors, so while the line is noisy
- * two reads must agree. The first is kept between calls: a slow card may have
- * room for only one in a second. The time is exempt because it moves; its caller
- * compares it with the reading before.
+ * Four bits of checksum miss a pair of equal errors, so two reads must agree while
+ * the line is noisy, or if a field is out of range. The first is kept between calls:
+ * a slow card may have room for only one in a second. The time is exempt because it
+ * moves; its caller compares it with the reading before.
  */
 int gpsisa_proto_read(struct gpsisa_proto *proto, enum gpsisa_record record,
 		      struct gpsisa_fields *fields)
 {
-	struct gpsisa_witness *witness = &proto->witness[record];
+	struct gpsisa_first_read *first = &proto->first_read[record];
 	unsigned int reads, length = gpsisa_record_length(record);
 	struct transaction t = {
 		.run = run_download,
@@ -331,14 +474,14 @@ int gpsisa_proto_read(struct gpsisa_proto *proto, enum gpsisa_record record,
 		ret = transact(proto, &t);
 		if (ret)
 			return ret;
-		if (record == GPSISA_REC_TIME || !gpsisa_proto_noisy(proto) ||
-		    (ktime_get_raw_ns() < witness->expires_ns &&
-		     !memcmp(witness->nibbles, t.nibbles, length))) {
-			witness->expires_ns = 0;
+		if (record == GPSISA_REC_TIME || !(gpsisa_proto_noisy(proto) || fields->unknown) ||
+		    (ktime_get_raw_ns() < first->expires_ns &&
+		     !memcmp(first->nibbles, t.nibbles, length))) {
+			first->expires_ns = 0;
 			return 0;
 		}
-		memcpy(witness->nibbles, t.nibbles, length);
-		witness->expires_ns = ktime_get_raw_ns() + WITNESS_NS;
+		memcpy(first->nibbles, t.nibbles, length);
+		first->expires_ns = ktime_get_raw_ns() + FIRST_READ_LIFE_NS;
 	}
 	note_error(proto, -EPROTO);
 	return -EPROTO;
@@ -346,7 +489,7 @@ int gpsisa_proto_read(struct gpsisa_proto *proto, enum gpsisa_record record,
 
 static int run_peek(struct gpsisa_proto *proto, struct transaction *t)
 {
-	int ret = echo(proto, CMD_DOWNLOAD + GPSISA_REC_TIME);
+	int ret = send_command(proto, CMD_DOWNLOAD + GPSISA_REC_TIME);
 
 	return ret < 0 ? ret : fetch_nibble(proto, 0);
 }
@@ -363,49 +506,68 @@ int gpsisa_proto_peek_second(struct gpsisa_proto *proto, u8 *digit)
 	return 0;
 }
 
-/* The maker's table and its example disagree on which command gives the signature. */
-static int find_signature(struct gpsisa_proto *proto, struct gpsisa_fields *fields)
+/* A record that the card need not have: its failure says nothing about the line. */
+static int read_optional(struct gpsisa_proto *proto, enum gpsisa_record record,
+			 struct gpsisa_fields *fields)
 {
 	struct gpsisa_proto_counters counters = proto->counters;
 	s64 noisy_until_ns = proto->noisy_until_ns;
-	int ret = gpsisa_proto_read(proto, GPSISA_REC_SIGNATURE, fields);
+	int ret = gpsisa_proto_read(proto, record, fields);
 
-	if (!ret)
-		return 0;
-
-	/* Asking the wrong one says nothing about the line. */
-	proto->counters = counters;
-	proto->noisy_until_ns = noisy_until_ns;
-	proto->signature_command = download_command(proto, GPSISA_REC_FIRMWARE);
-	return gpsisa_proto_read(proto, GPSISA_REC_SIGNATURE, fields);
+	if (ret) {
+		proto->counters = counters;
+		proto->noisy_until_ns = noisy_until_ns;
+	}
+	return ret;
 }
 
-/* Fills in the signature, its command, the firmware version and the equipment. */
+static int read_signature(struct gpsisa_proto *proto, u8 command, const char *step,
+			  struct gpsisa_fields *fields)
+{
+	proto->signature_command = command;
+	gpsisa_transcript_begin(proto->link.log, step);
+	return gpsisa_transcript_end(proto->link.log,
+				     read_optional(proto, GPSISA_REC_SIGNATURE, fields));
+}
+
+/* Fills in the card's identity. Only the signature is required; the flags tell what is missing. */
 int gpsisa_proto_identify(struct gpsisa_proto *proto, struct gpsisa_info *info)
 {
 	struct gpsisa_fields fields;
+	u32 equipment = U8_MAX;
 	int ret;
 
-	ret = find_signature(proto, &fields);
+	/* The maker's table and its example disagree on which command gives the signature. */
+	ret = read_signature(proto, CMD_SIGNATURE, "signature by 0x9d", &fields);
+	if (ret && ret != -EINTR)
+		ret = read_signature(proto, CMD_FIRMWARE, "signature by 0x9e", &fields);
 	if (ret)
 		return ret;
 	gpsisa_record_signature(&fields, info->signature);
 	info->signature_command = proto->signature_command;
 
-	ret = gpsisa_proto_read(proto, GPSISA_REC_FIRMWARE, &fields);
-	if (ret)
+	ret = read_optional(proto, GPSISA_REC_FIRMWARE, &fields);
+	if (ret == -EINTR)
 		return ret;
-	info->firmware_major = fields.value[0];
-	info->firmware_minor = fields.value[1];
+	if (ret) {
+		info->flags |= GPSISA_INFO_NO_FIRMWARE;
+	} else {
+		info->firmware_major = fields.value[0];
+		info->firmware_minor = fields.value[1];
+	}
 
-	info->equipment = U8_MAX;
-	return query(proto, CMD_GET_EQUIPMENT, REPLY_EQUIPMENT, &info->equipment);
+	ret = query(proto, CMD_GET_EQUIPMENT, REPLY_EQUIPMENT, &equipment);
+	if (ret)
+		info->flags |= GPSISA_INFO_NO_EQUIPMENT;
+	else
+		info->equipment = equipment;
+	return ret == -EINTR ? ret : 0;
 }
 
 /* The card counts the nibbles, so none may be sent twice. */
 static int run_upload(struct gpsisa_proto *proto, struct transaction *t)
 {
-	int ret = echo(proto, CMD_UPLOAD_BEGIN);
+	int ret = send_command(proto, CMD_UPLOAD_BEGIN);
 	unsigned int i;
 
 	for (i = 0; i <= GPSISA_UPLOAD_NIBBLES && ret >= 0; i++)
@@ -421,7 +583,7 @@ static int run_upload(struct gpsisa_proto *proto, struct transaction *t)
 		if (ktime_get_raw_ns() > t->commit_ns + COMMIT_SLACK_NS)
 			return -ETIME;
 	}
-	return echo(proto, CMD_UPLOAD_COMMIT);
+	return send_command(proto, CMD_UPLOAD_COMMIT);
 }
 
 /* Set the RTC to @digits at the raw instant @commit_ns, or at once if that is 0. */

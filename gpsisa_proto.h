@@ -12,7 +12,7 @@
 #define GPSISA_NEVER S64_MAX
 
 /* A read that waits for a second one to agree with it. */
-struct gpsisa_witness {
+struct gpsisa_first_read {
 	u8 nibbles[GPSISA_MAX_NIBBLES];
 	s64 expires_ns;
 };
@@ -33,7 +33,10 @@ struct gpsisa_proto_counters {
  * @closed: the port is no longer ours
  * @signature_command: which of the two identity commands gives the signature
  * @noisy_until_ns: until then a record needs two reads that agree
- * @witness: the first of those two reads
+ * @first_read: the first of those two reads
+ * @reference_ns: when the card last told its reference
+ * @busy_ms: see gpsisa_proto_busy_ms()
+ * @busy_expires: when that is forgotten, in jiffies
  * @counters: may be read without the lock
  */
 struct gpsisa_proto {
@@ -43,7 +46,10 @@ struct gpsisa_proto {
 	bool closed;
 	u8 signature_command;
 	s64 noisy_until_ns;
-	struct gpsisa_witness witness[GPSISA_RECORDS];
+	struct gpsisa_first_read first_read[GPSISA_RECORDS];
+	s64 reference_ns;
+	unsigned int busy_ms;
+	unsigned long busy_expires;
 	struct gpsisa_proto_counters counters;
 };
 
@@ -52,6 +58,7 @@ void gpsisa_proto_init(struct gpsisa_proto *proto, struct gpsisa_port *port,
 int gpsisa_proto_lock(struct gpsisa_proto *proto, s64 deadline_ns);
 void gpsisa_proto_unlock(struct gpsisa_proto *proto);
 void gpsisa_proto_close(struct gpsisa_proto *proto);
+unsigned int gpsisa_proto_busy_ms(const struct gpsisa_proto *proto);
 
 /* A download's command and checksum, beside its nibbles. */
 static inline unsigned int gpsisa_proto_exchanges(enum gpsisa_record record)
@@ -61,6 +68,7 @@ static inline unsigned int gpsisa_proto_exchanges(enum gpsisa_record record)
 
 /* The rest need the lock. They fail with the errors listed in gpsisa_ioctl.h, or -EINTR. */
 bool gpsisa_proto_noisy(const struct gpsisa_proto *proto);
+int gpsisa_proto_greet(struct gpsisa_proto *proto);
 int gpsisa_proto_clear(struct gpsisa_proto *proto);
 int gpsisa_proto_identify(struct gpsisa_proto *proto, struct gpsisa_info *info);
 int gpsisa_proto_get_reference(struct gpsisa_proto *proto, u32 *reference);
@@ -68,7 +76,7 @@ int gpsisa_proto_get_mask(struct gpsisa_proto *proto, u32 *mask);
 int gpsisa_proto_set_mask(struct gpsisa_proto *proto, u8 mask);
 int gpsisa_proto_set_reply_irq(struct gpsisa_proto *proto, bool on);
 int gpsisa_proto_silence(struct gpsisa_proto *proto);
-int gpsisa_proto_simulate(struct gpsisa_proto *proto, u8 mask, bool *heard);
+int gpsisa_proto_simulate(struct gpsisa_proto *proto, u8 mask, bool *irq_seen);
 int gpsisa_proto_read(struct gpsisa_proto *proto, enum gpsisa_record record,
 		      struct gpsisa_fields *fields);
 int gpsisa_proto_peek_second(struct gpsisa_proto *proto, u8 *digit);

@@ -1,5 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One exchange with the card: a byte written, and a byte awaited. */
+/*
+ * One exchange with the card: a byte written, and a byte awaited.
+ *
+ * Some commands are answered with themselves. Where the port echoes the host's
+ * byte, such a reply cannot be seen, and a command that the card never took looks
+ * the same. So it is sent right after a reply, given twice the usual time, and
+ * counts only if the reply to the next command is prompt too.
+ */
 
 #include <linux/errno.h>
 #include <linux/jiffies.h>
@@ -9,13 +16,32 @@
 #include "hw/link.h"
 #include "gpsisa_ioctl.h"
 
+#define CMD_GET_MASK	0x81
 #define CMD_CLEAR	0x8f
 #define REPLY_ERROR	0x40
+#define REPLY_MASK	0x60
 
 /* A wait shorter than this costs less than a sleep. */
 #define SPIN_NS		(10 * NSEC_PER_USEC)
 /* A coarse clock stands still for a tick, so reads are counted as well as timed. */
 #define MAX_SPINS	64
+#define ECHO_MARGIN_NS	(100 * NSEC_PER_USEC)
+
+/**
+ * struct exchange - a command and its reply
+ * @command: the byte to write
+ * @expect: the reply, in the bits of @known
+ * @known: GPSISA_WHOLE or GPSISA_CLASS
+ * @before: the byte that the port held
+ * @drain: ignore other bytes, which earlier commands may still bring
+ */
+struct exchange {
+	u8 command;
+	u8 expect;
+	u8 known;
+	u8 before;
+	bool drain;
+};
 
 static const int card_errors[] = { -EBADRQC, -EBADMSG, -EBUSY, -ENODATA };
 
@@ -26,17 +52,66 @@ static int card_error(u8 byte)
 	return code < ARRAY_SIZE(card_errors) ? card_errors[code] : 0;
 }
 
-/* How long to allow for so many exchanges. */
+static s64 exchange_time(const struct gpsisa_link *link)
+{
+	u32 mean = READ_ONCE(link->exchange_ns);
+
+	return mean + mean / 8;
+}
+
+/* How long to allow for a transaction of so many exchanges. */
 s64 gpsisa_link_duration(const struct gpsisa_link *link, unsigned int exchanges)
 {
-	u32 each = READ_ONCE(link->exchange_ns);
-
-	return (s64)(each + each / 8) * exchanges;
+	if (exchanges && READ_ONCE(link->echoes))
+		return exchange_time(link) * (exchanges + 2) + ECHO_MARGIN_NS;
+	return exchange_time(link) * exchanges;
 }
 
 bool gpsisa_link_fits(const struct gpsisa_link *link, unsigned int exchanges)
 {
 	return ktime_get_raw_ns() + gpsisa_link_duration(link, exchanges) < link->deadline_ns;
+}
+
+/* The time within which a card that is not busy has replied. */
+static s64 echo_wait(const struct gpsisa_link *link)
+{
+	return min((2LL * link->exchange_ns + ECHO_MARGIN_NS) << link->retries, link->timeout_ns);
+}
+
+/* The instant @ns from now, or the deadline if that is sooner. */
+static s64 after(const struct gpsisa_link *link, s64 ns)
+{
+	return min_t(s64, ktime_get_raw_ns() + ns, link->deadline_ns);
+}
+
+static u8 read_port(struct gpsisa_link *link)
+{
+	u8 byte = gpsisa_port_read(link->port);
+
+	gpsisa_transcript_byte(link->log, byte, false);
+	return byte;
+}
+
+static void begin(struct gpsisa_link *link, u8 command)
+{
+	gpsisa_transcript_byte(link->log, command, true);
+	gpsisa_port_begin(link->port, command);
+}
+
+/* Returns @ret, the reply or an error. */
+static int end(struct gpsisa_link *link, int ret)
+{
+	gpsisa_port_end(link->port);
+	link->unconfirmed = false;
+	link->resync = ret < 0;
+	link->silences = ret == -ETIMEDOUT || ret == -EAGAIN ? link->silences + 1 : 0;
+	return ret;
+}
+
+static int wrong_reply(struct gpsisa_link *link, u8 command, u8 byte)
+{
+	gpsisa_transcript_cause(link->log, "0x%02x was answered with 0x%02x", command, byte);
+	return card_error(byte) ?: -EPROTO;
 }
 
 /* Returns whether the interrupt handler found a new byte before @until_ns. */
@@ -56,141 +131,201 @@ static unsigned int max_polls(const struct gpsisa_link *link)
 }
 
 /* Wait before the next read, after @polls of them, for a command sent at @start_ns. */
-static int pause_for_reply(struct gpsisa_link *link, s64 start_ns, unsigned int polls)
+static int pause_for_reply(struct gpsisa_link *link, s64 start_ns, s64 until_ns, unsigned int polls)
 {
 	s64 now_ns = ktime_get_raw_ns();
 	s64 waited_ns = now_ns - start_ns;
 	int ret;
 
 	if (link->reply_irq) {
-		ret = await_interrupt(link, start_ns + link->timeout_ns);
+		ret = await_interrupt(link, until_ns);
 		/* The card may have been reset. Poll until it has been asked again. */
 		if (!ret)
 			link->reply_irq = false;
 		return min(ret, 0);
 	}
 	if (!polls && link->nap_ns > SPIN_NS)
-		return gpsisa_sleep_until(start_ns + link->nap_ns);
+		return gpsisa_sleep_until(min(start_ns + link->nap_ns, until_ns));
 	if (!polls || (waited_ns < SPIN_NS && polls < MAX_SPINS))
 		return 0;
-	return gpsisa_sleep_until(now_ns + max_t(s64, waited_ns >> 4, SPIN_NS));
+	return gpsisa_sleep_until(min(now_ns + max_t(s64, waited_ns >> 4, SPIN_NS), until_ns));
 }
 
-/* Keep the first look just behind the card: sooner after a hit, later after a miss. */
+/* Keep the first read just behind the card: sooner after a hit, later after a miss. */
 static void learn_pace(struct gpsisa_link *link, s64 start_ns, bool first)
 {
 	u32 took = min_t(s64, ktime_get_raw_ns() - start_ns, link->timeout_ns);
 	u32 mean = link->exchange_ns;
+	/* One slow reply is the end of a busy span. Two are the card's pace. */
+	u32 sample = min(took, max(link->last_ns, 4 * mean));
 
 	if (first)
 		link->nap_ns -= link->nap_ns / 16;
 	else
 		link->nap_ns = min_t(u32, took, 2 * link->nap_ns + SPIN_NS);
-	WRITE_ONCE(link->exchange_ns, mean ? mean - mean / 8 + took / 8 : took);
+	link->last_ns = took;
+	WRITE_ONCE(link->exchange_ns, mean ? mean - mean / 8 + sample / 8 : took);
 }
 
-/* Wait until the port, which held @before, shows @expect in the bits of @known. */
-static int await_reply(struct gpsisa_link *link, u8 before, u8 expect, u8 known)
+static bool is_reply(const struct exchange *x, u8 byte)
 {
-	s64 start_ns = ktime_get_raw_ns();
-	unsigned int polls;
-	bool expired;
-	int ret;
-	u8 byte;
+	/* A refusal of the ping shows as well as a mask does that the card is listening. */
+	return (byte & x->known) == x->expect ||
+	       (x->drain && x->command == CMD_GET_MASK && byte == REPLY_ERROR);
+}
 
-	for (polls = 0; polls < max_polls(link); polls++) {
-		ret = pause_for_reply(link, start_ns, polls);
+static int await_reply(struct gpsisa_link *link, struct exchange *x)
+{
+	s64 limit_ns = link->unconfirmed ? echo_wait(link) : link->timeout_ns;
+	s64 start_ns = ktime_get_raw_ns();
+	s64 until_ns = min(start_ns + limit_ns, link->deadline_ns);
+	bool expired = false, echoed = false;
+	unsigned int polls;
+	u8 byte = x->before;
+	int ret;
+
+	for (polls = 0; !expired && polls < max_polls(link); polls++) {
+		ret = pause_for_reply(link, start_ns, until_ns, polls);
 		if (ret)
 			return ret;
 
 		/* In this order, so that being preempted cannot make a time-out. */
-		expired = ktime_get_raw_ns() - start_ns >= link->timeout_ns;
-		byte = gpsisa_port_read(link->port);
+		expired = ktime_get_raw_ns() >= until_ns;
+		byte = read_port(link);
 
-		if ((byte & known) == expect) {
+		if (is_reply(x, byte)) {
 			learn_pace(link, start_ns, !polls);
+			if (echoed)
+				WRITE_ONCE(link->echoes, true);
 			return byte;
 		}
-		if (byte != before && gpsisa_is_notice(byte)) {
-			/* The reply was overwritten, or is still to come. */
-			link->collisions++;
-			before = byte;
-		}
-		/* Clearing waits out whatever earlier commands still bring. */
-		if (byte != before && expect != CMD_CLEAR)
-			return card_error(byte) ?: -EPROTO;
-		if (expired)
-			break;
+		echoed |= byte == x->command;
+		/* A port that a read clears shows 0 meanwhile. */
+		if (byte == x->before || byte == x->command || !byte)
+			continue;
+		if (gpsisa_is_notice(byte))
+			link->collisions++;	/* the reply was overwritten, or is still to come */
+		else if (!x->drain)
+			return wrong_reply(link, x->command, byte);
+		x->before = byte;
 	}
-	return -ETIMEDOUT;
+	gpsisa_transcript_cause(link->log, "0x%02x got no reply in %lld us (the port reads 0x%02x)",
+				x->command, div_s64(limit_ns, NSEC_PER_USEC), byte);
+	return until_ns == link->deadline_ns ? -EAGAIN : -ETIMEDOUT;
 }
 
-static int send(struct gpsisa_link *link, u8 before, u8 command, u8 expect, u8 known)
+static int send(struct gpsisa_link *link, struct exchange *x)
 {
+	if (ktime_get_raw_ns() + exchange_time(link) >= link->deadline_ns)
+		return -EAGAIN;
+	begin(link, x->command);
+	return end(link, await_reply(link, x));
+}
+
+/* A harmless exchange whose reply differs from its command, so that an echo cannot pass for it. */
+int gpsisa_link_ping(struct gpsisa_link *link)
+{
+	struct exchange x = { CMD_GET_MASK, REPLY_MASK, GPSISA_CLASS, .drain = true };
+	bool resync = link->resync;
 	int ret;
 
-	if (!gpsisa_link_fits(link, 1))
-		return -EAGAIN;
-
-	gpsisa_port_begin(link->port, command);
-	ret = await_reply(link, before, expect, known);
-	gpsisa_port_end(link->port);
-
-	link->resync = ret < 0;
-	link->silences = ret == -ETIMEDOUT ? link->silences + 1 : 0;
+	x.before = read_port(link);
+	ret = send(link, &x);
+	/* That may have been the reply to an earlier ping, with this one's still to come. */
+	if (ret >= 0 && resync)
+		return gpsisa_sleep_until(after(link, echo_wait(link))) ?: ret;
 	return ret;
 }
 
-/* Leave 0x8f in the port, which holds @before. */
+/* Send a @command that is its own reply to a port that echoes. */
+static int send_paced(struct gpsisa_link *link, u8 command)
+{
+	int ret = gpsisa_link_ping(link);
+	s64 until_ns = after(link, echo_wait(link));
+	u8 byte;
+
+	if (ret < 0)
+		return ret;
+	if (until_ns == link->deadline_ns)
+		return -EAGAIN;
+
+	begin(link, command);
+	ret = gpsisa_sleep_until(until_ns);
+	byte = read_port(link);
+	if (!ret)
+		ret = byte == command || !byte ? command : wrong_reply(link, command, byte);
+	end(link, ret);
+	link->unconfirmed = ret >= 0;
+	return ret;
+}
+
+/* Replace @before, which the port holds, with a harmless byte. Returns that. */
 static int clear(struct gpsisa_link *link, u8 before)
 {
-	if (before == CMD_CLEAR)
-		return CMD_CLEAR;
-	return send(link, before, CMD_CLEAR, CMD_CLEAR, GPSISA_WHOLE);
+	struct exchange x = { CMD_CLEAR, CMD_CLEAR, GPSISA_WHOLE, before, .drain = true };
+
+	if (link->echoes)
+		return gpsisa_link_ping(link);
+	return before == CMD_CLEAR ? CMD_CLEAR : send(link, &x);
 }
 
 int gpsisa_link_clear(struct gpsisa_link *link)
 {
-	return clear(link, gpsisa_port_read(link->port));
+	return clear(link, read_port(link));
 }
 
 /* Returns the reply. A byte already in the port that could pass for it is cleared first. */
 int gpsisa_link_exchange(struct gpsisa_link *link, u8 command, u8 expect, u8 known)
 {
-	int before = gpsisa_port_read(link->port);
+	struct exchange x = { command, expect, known };
+	int before;
 
+	if (link->echoes && (command & known) == expect)
+		return send_paced(link, command);
+
+	before = read_port(link);
 	if (link->resync || (before & known) == expect || card_error(before))
 		before = clear(link, before);
-	return before < 0 ? before : send(link, before, command, expect, known);
+	if (before < 0)
+		return before;
+	x.before = before;
+	return send(link, &x);
+}
+
+static bool is_simulated(u8 byte)
+{
+	return (byte & GPSISA_CLASS) == REPLY_MASK ||
+	       (gpsisa_is_notice(byte) && byte & GPSISA_MASK_SIMULATED);
 }
 
 /* Send a @command that is answered by a mask, a simulated notice, or both in either order. */
-int gpsisa_link_simulate(struct gpsisa_link *link, u8 command, bool *heard)
+int gpsisa_link_simulate(struct gpsisa_link *link, u8 command, bool *irq_seen)
 {
 	unsigned int polls = 0;
 	s64 until_ns;
 	int ret;
 	u8 byte;
 
-	gpsisa_port_begin(link->port, command);
-	until_ns = ktime_get_raw_ns() + link->timeout_ns;
+	begin(link, command);
+	until_ns = after(link, link->timeout_ns);
 	/* Leave the port alone meanwhile: a read would lower the line under test. */
-	if (heard)
-		*heard = await_interrupt(link, until_ns) > 0;
+	if (irq_seen)
+		*irq_seen = await_interrupt(link, until_ns) > 0;
 
 	/* Always pause once, so that the second of the two bytes lands before the next command. */
 	do {
 		ret = gpsisa_sleep_until(ktime_get_raw_ns() + gpsisa_link_duration(link, 1) +
 					 SPIN_NS);
-		byte = gpsisa_port_read(link->port);
-		if (!((byte ^ command) & GPSISA_CLASS) ||
-		    (gpsisa_is_notice(byte) && byte & GPSISA_MASK_SIMULATED))
+		byte = read_port(link);
+		/* Where a read clears the port, the handler has taken the answer. */
+		if (is_simulated(byte) || (!byte && irq_seen && *irq_seen))
 			break;
+		ret = ret ?: card_error(byte);
 		if (!ret && (ktime_get_raw_ns() > until_ns || ++polls == max_polls(link)))
-			ret = card_error(byte) ?: -ETIMEDOUT;
+			ret = until_ns == link->deadline_ns ? -EAGAIN : -ETIMEDOUT;
 	} while (!ret);
 
-	gpsisa_port_end(link->port);
+	end(link, ret);
 	link->resync = true;
 	return ret;
 }

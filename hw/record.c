@@ -9,7 +9,6 @@
 #include "hw/record.h"
 
 #define ROLLOVER_SECONDS	(1024LL * 7 * 86400)
-#define SIGNATURE_LENGTH	6
 
 enum { SECOND, MINUTE, HOUR, LEAP, DAY, MONTH, YEAR };
 enum { FIX_TYPE, FIX_QUALITY, IN_VIEW, IN_USE };
@@ -26,7 +25,9 @@ struct field {
 
 struct layout {
 	struct field field[GPSISA_MAX_FIELDS];
-	/* What the fields must satisfy together. */
+	/* A bit for each field that trust needs. Any other may be unknown. */
+	u32 required;
+	/* What the required fields must satisfy together. */
 	bool (*valid)(const u32 *value);
 };
 
@@ -54,34 +55,19 @@ static bool fix_valid(const u32 *value)
 	       value[FIX_QUALITY] == GPSISA_QUALITY_ESTIMATED;
 }
 
-static s32 angle(const u32 *value)
-{
-	return value[DEGREES] * GPSISA_UNITS_PER_DEGREE + value[ARC_MINUTES];
-}
-
-static bool latitude_valid(const u32 *value)
-{
-	return angle(value) <= 90 * GPSISA_UNITS_PER_DEGREE;
-}
-
-static bool longitude_valid(const u32 *value)
-{
-	return angle(value) <= 180 * GPSISA_UNITS_PER_DEGREE;
-}
-
 /* The signature alone has the high nibble first. */
 static void spell(const u32 *value, char *text)
 {
 	unsigned int i;
 
-	for (i = 0; i < SIGNATURE_LENGTH; i++)
+	for (i = 0; i < GPSISA_SIGNATURE_LENGTH; i++)
 		text[i] = value[2 * i] << 4 | value[2 * i + 1];
 	text[i] = '\0';
 }
 
 static bool signature_valid(const u32 *value)
 {
-	char text[SIGNATURE_LENGTH + 1];
+	char text[GPSISA_SIGNATURE_LENGTH + 1];
 
 	spell(value, text);
 	return !strcmp(text, "GPSISA") || !strcmp(text, "GPSPCI");
@@ -90,19 +76,22 @@ static bool signature_valid(const u32 *value)
 #define DEC(digits, max)	{ digits, 10, max }
 #define NIBBLE			{ 1, 16, 0xf }
 #define BYTE			{ 2, 16, 0xff }
+#define ALL_FIELDS		(BIT(GPSISA_MAX_FIELDS) - 1)
 
 static const struct layout layouts[GPSISA_RECORDS] = {
 	[GPSISA_REC_TIME] = {
 		{ DEC(2, 60), DEC(2, 59), DEC(2, 23), DEC(2, 99), DEC(2, 31), DEC(2, 12),
-		  DEC(2, 99) }, time_valid },
-	[GPSISA_REC_FIX] = { { DEC(1, 2), DEC(1, 6), DEC(2, 99), DEC(2, 99) }, fix_valid },
+		  DEC(2, 99) }, ALL_FIELDS, time_valid },
+	[GPSISA_REC_FIX] = {
+		{ DEC(1, 2), DEC(1, 6), DEC(2, 99), DEC(2, 99) },
+		BIT(FIX_TYPE) | BIT(FIX_QUALITY) | BIT(IN_USE), fix_valid },
 	[GPSISA_REC_RECEIVER] = { { BYTE, DEC(2, 99), DEC(1, 1) } },
-	[GPSISA_REC_LATITUDE] = { { DEC(6, 599999), DEC(2, 90), NIBBLE }, latitude_valid },
-	[GPSISA_REC_LONGITUDE] = { { DEC(6, 599999), DEC(3, 180), NIBBLE }, longitude_valid },
+	[GPSISA_REC_LATITUDE] = { { DEC(6, 599999), DEC(2, 90), NIBBLE } },
+	[GPSISA_REC_LONGITUDE] = { { DEC(6, 599999), DEC(3, 180), NIBBLE } },
 	[GPSISA_REC_MOTION] = { { DEC(6, 999999), DEC(1, 1), DEC(4, 1851), DEC(3, 359) } },
 	[GPSISA_REC_SNR1] = { { [0 ... 11] = BYTE } },
 	[GPSISA_REC_SNR2] = { { [0 ... 11] = BYTE } },
-	[GPSISA_REC_SIGNATURE] = { { [0 ... 11] = NIBBLE }, signature_valid },
+	[GPSISA_REC_SIGNATURE] = { { [0 ... 11] = NIBBLE }, ALL_FIELDS, signature_valid },
 	[GPSISA_REC_FIRMWARE] = { { NIBBLE, NIBBLE } },
 };
 
@@ -125,26 +114,34 @@ u8 gpsisa_record_checksum(const u8 *nibbles, unsigned int count)
 	return sum;
 }
 
-/* Fails with -EPROTO on any digit, value or combination that cannot be. */
+static bool decode_field(const struct field *field, const u8 *nibbles, u32 *value)
+{
+	unsigned int digit;
+
+	for (*value = 0, digit = field->digits; digit--;) {
+		if (nibbles[digit] >= field->base)
+			return false;
+		*value = *value * field->base + nibbles[digit];
+	}
+	return *value <= field->max;
+}
+
+/* Fails with -EPROTO if a required field has a digit, a value or a combination that cannot be. */
 int gpsisa_record_decode(enum gpsisa_record record, const u8 *nibbles, struct gpsisa_fields *out)
 {
 	const struct layout *layout = &layouts[record];
-	unsigned int i, digit;
+	unsigned int i;
 
+	out->unknown = 0;
 	for (i = 0; i < GPSISA_MAX_FIELDS; i++) {
-		const struct field *field = &layout->field[i];
-		u32 value = 0;
-
-		for (digit = field->digits; digit--;) {
-			if (nibbles[digit] >= field->base)
-				return -EPROTO;
-			value = value * field->base + nibbles[digit];
+		if (!decode_field(&layout->field[i], nibbles, &out->value[i])) {
+			out->value[i] = 0;
+			out->unknown |= BIT(i);
 		}
-		if (value > field->max)
-			return -EPROTO;
-		out->value[i] = value;
-		nibbles += field->digits;
+		nibbles += layout->field[i].digits;
 	}
+	if (out->unknown & layout->required)
+		return -EPROTO;
 	return layout->valid && !layout->valid(out->value) ? -EPROTO : 0;
 }
 
@@ -213,8 +210,23 @@ static s32 with_sign(s32 magnitude, bool negative)
 	return negative ? -magnitude : magnitude;
 }
 
+/* @flag if all of @fields are known, or else 0. */
+static u32 flag_if_known(const struct gpsisa_fields *in, u32 fields, u32 flag)
+{
+	return in->unknown & fields ? 0 : flag;
+}
+
+/* The flags of a record that has the GPSISA_HAS_* bits in @known, out of those in @all. */
+static u32 record_flags(u32 known, u32 all)
+{
+	return known == all ? GPSISA_VALID : GPSISA_PARTIAL | known;
+}
+
 void gpsisa_record_fix(const struct gpsisa_fields *in, struct gpsisa_fix *out)
 {
+	u32 known = GPSISA_HAS_FIX | flag_if_known(in, BIT(IN_VIEW), GPSISA_HAS_IN_VIEW);
+
+	out->flags = record_flags(known, GPSISA_HAS_FIX | GPSISA_HAS_IN_VIEW);
 	out->type = in->value[FIX_TYPE];
 	out->quality = in->value[FIX_QUALITY];
 	out->in_view = in->value[IN_VIEW];
@@ -223,33 +235,58 @@ void gpsisa_record_fix(const struct gpsisa_fields *in, struct gpsisa_fix *out)
 
 void gpsisa_record_receiver(const struct gpsisa_fields *in, struct gpsisa_receiver *out)
 {
+	s32 temperature = with_sign(in->value[TEMPERATURE], in->value[BELOW_ZERO]);
+	u32 known = flag_if_known(in, BIT(TEMPERATURE) | BIT(BELOW_ZERO), GPSISA_HAS_TEMPERATURE);
+
+	/* A receiver that has not sent its status leaves zeros, for the temperature too. */
 	out->status = in->value[STATUS];
-	out->temperature_c = with_sign(in->value[TEMPERATURE], in->value[BELOW_ZERO]);
+	if (out->status)
+		known |= GPSISA_HAS_STATUS;
+	else if (!temperature)
+		known = 0;
+
+	out->flags = record_flags(known, GPSISA_HAS_STATUS | GPSISA_HAS_TEMPERATURE);
+	out->temperature_c = known & GPSISA_HAS_TEMPERATURE ? temperature : 0;
+}
+
+/* Returns whether the angle is known. Hemisphere 1 is the positive one, and 2 the negative. */
+static bool get_angle(const struct gpsisa_fields *in, u32 hemisphere, u32 max_degrees, s32 *angle)
+{
+	u32 units = in->value[DEGREES] * GPSISA_UNITS_PER_DEGREE + in->value[ARC_MINUTES];
+
+	if (in->unknown || units > max_degrees * GPSISA_UNITS_PER_DEGREE ||
+	    (hemisphere != 1 && hemisphere != 2))
+		return false;
+	*angle = with_sign(units, hemisphere == 2);
+	return true;
 }
 
 void gpsisa_record_position(const struct gpsisa_fields *latitude,
 			    const struct gpsisa_fields *longitude, struct gpsisa_position *out)
 {
-	u32 north_south = latitude->value[HEMISPHERE];
 	u32 east_west = longitude->value[HEMISPHERE];
 
 	/* The maker's own example gives 0xa, which its table lacks, for a western longitude. */
 	if (east_west == 0xa)
 		east_west = 2;
 
-	if (north_south == 1 || north_south == 2) {
-		out->latitude = with_sign(angle(latitude->value), north_south == 2);
+	out->flags = GPSISA_VALID;
+	if (get_angle(latitude, latitude->value[HEMISPHERE], 90, &out->latitude))
 		out->flags |= GPSISA_POSITION_LATITUDE;
-	}
-	if (east_west == 1 || east_west == 2) {
-		out->longitude = with_sign(angle(longitude->value), east_west == 2);
+	if (get_angle(longitude, east_west, 180, &out->longitude))
 		out->flags |= GPSISA_POSITION_LONGITUDE;
-	}
 }
 
 void gpsisa_record_motion(const struct gpsisa_fields *in, struct gpsisa_motion *out)
 {
-	out->altitude_dm = with_sign(in->value[ALTITUDE], in->value[BELOW_SEA]);
+	u32 known = flag_if_known(in, BIT(ALTITUDE) | BIT(BELOW_SEA), GPSISA_HAS_ALTITUDE) |
+		    flag_if_known(in, BIT(SPEED), GPSISA_HAS_SPEED) |
+		    flag_if_known(in, BIT(COURSE), GPSISA_HAS_COURSE);
+	s32 altitude = with_sign(in->value[ALTITUDE], in->value[BELOW_SEA]);
+
+	out->flags = record_flags(known,
+				  GPSISA_HAS_ALTITUDE | GPSISA_HAS_SPEED | GPSISA_HAS_COURSE);
+	out->altitude_dm = known & GPSISA_HAS_ALTITUDE ? altitude : 0;
 	out->speed_kmh = in->value[SPEED];
 	out->course_deg = in->value[COURSE];
 }
@@ -259,6 +296,7 @@ void gpsisa_record_add_satellites(const struct gpsisa_fields *in, struct gpsisa_
 {
 	unsigned int i;
 
+	out->flags = GPSISA_VALID;
 	for (i = 0; i < GPSISA_MAX_FIELDS; i += 2) {
 		if (!in->value[i])
 			continue;

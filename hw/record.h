@@ -26,10 +26,12 @@ enum gpsisa_record {
 #define GPSISA_MAX_NIBBLES	24
 #define GPSISA_MAX_FIELDS	12
 #define GPSISA_UPLOAD_NIBBLES	12
+#define GPSISA_SIGNATURE_LENGTH	6
 
 /* A record's fields, in the order of their nibbles. */
 struct gpsisa_fields {
 	u32 value[GPSISA_MAX_FIELDS];
+	u32 unknown;			/* a bit for each that is out of range, and reads 0 */
 };
 
 /**
@@ -52,7 +54,7 @@ int gpsisa_record_decode(enum gpsisa_record record, const u8 *nibbles, struct gp
 int gpsisa_record_encode_time(time64_t utc, u8 *nibbles);
 int gpsisa_parse_date(const char *text, time64_t *midnight);
 
-/* These take fields that gpsisa_record_decode() has accepted. */
+/* These take fields that gpsisa_record_decode() has accepted, and set the record's flags. */
 int gpsisa_record_time(const struct gpsisa_fields *in, bool gps, time64_t floor,
 		       struct gpsisa_reading *out);
 void gpsisa_record_fix(const struct gpsisa_fields *in, struct gpsisa_fix *out);

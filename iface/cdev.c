@@ -122,6 +122,9 @@ static int get_info(struct gpsisa_monitor *mon, void __user *arg)
 
 	info.abi_version = GPSISA_ABI_VERSION;
 	gpsisa_poll_info(&mon->poll, &info);
+	if (READ_ONCE(mon->proto.link.echoes))
+		info.flags |= GPSISA_INFO_ECHO;
+	info.busy_ms = gpsisa_proto_busy_ms(&mon->proto);
 	info.reply_ns = READ_ONCE(mon->proto.link.exchange_ns);
 	info.jitter_ns = READ_ONCE(mon->clock->trust.filter.jitter_ns);
 	info.stamp_error_ns = READ_ONCE(mon->clock->trust.filter.stamp_error_ns);

@@ -18,8 +18,12 @@ static int gpsisa_hwmon_read(struct device *dev, enum hwmon_sensor_types type, u
 	struct gpsisa_snapshot snapshot;
 	int ret = gpsisa_monitor_snapshot(mon, BIT(GPSISA_REC_RECEIVER), &snapshot);
 
+	if (ret)
+		return ret;
+	if (!GPSISA_HAS(snapshot.receiver.flags, GPSISA_HAS_TEMPERATURE))
+		return -ENODATA;
 	*millidegrees = snapshot.receiver.temperature_c * 1000L;
-	return ret;
+	return 0;
 }
 
 static const struct hwmon_ops ops = {

@@ -110,8 +110,8 @@ struct gpsisa_fields gpsisa_cache_fields(struct gpsisa_cache *cache, unsigned in
 	return fields;
 }
 
-/* Whether @count answers from @first on are usable; if so sets the valid flag and the age. */
-static bool usable(const struct gpsisa_answer *first, unsigned int count, u32 *flags, u32 *age_ms)
+/* Whether @count answers from @first on are usable; if so sets their age. */
+static bool usable(const struct gpsisa_answer *first, unsigned int count, u32 *age_ms)
 {
 	s64 oldest_ns = S64_MAX, age_ns;
 
@@ -124,7 +124,6 @@ static bool usable(const struct gpsisa_answer *first, unsigned int count, u32 *f
 	if (age_ns > GPSISA_CACHE_LIFE_NS)
 		return false;
 
-	*flags = GPSISA_VALID;
 	*age_ms = div_s64(age_ns, NSEC_PER_MSEC);
 	return true;
 }
@@ -139,27 +138,29 @@ void gpsisa_cache_snapshot(struct gpsisa_cache *cache, struct gpsisa_snapshot *o
 	spin_lock(&cache->lock);
 
 	answer = &cache->answer[GPSISA_ASK_REFERENCE];
-	if (usable(answer, 1, &out->flags, &age_ms))
+	if (usable(answer, 1, &age_ms)) {
+		out->flags = GPSISA_VALID;
 		out->reference = answer->fields.value[0];
+	}
 
 	answer = &cache->answer[GPSISA_REC_FIX];
-	if (usable(answer, 1, &out->fix.flags, &out->fix.age_ms))
+	if (usable(answer, 1, &out->fix.age_ms))
 		gpsisa_record_fix(&answer->fields, &out->fix);
 
 	answer = &cache->answer[GPSISA_REC_RECEIVER];
-	if (usable(answer, 1, &out->receiver.flags, &out->receiver.age_ms))
+	if (usable(answer, 1, &out->receiver.age_ms))
 		gpsisa_record_receiver(&answer->fields, &out->receiver);
 
 	answer = &cache->answer[GPSISA_REC_LATITUDE];
-	if (usable(answer, 2, &out->position.flags, &out->position.age_ms))
+	if (usable(answer, 2, &out->position.age_ms))
 		gpsisa_record_position(&answer[0].fields, &answer[1].fields, &out->position);
 
 	answer = &cache->answer[GPSISA_REC_MOTION];
-	if (usable(answer, 1, &out->motion.flags, &out->motion.age_ms))
+	if (usable(answer, 1, &out->motion.age_ms))
 		gpsisa_record_motion(&answer->fields, &out->motion);
 
 	answer = &cache->answer[GPSISA_REC_SNR1];
-	if (usable(answer, 2, &out->satellites.flags, &out->satellites.age_ms)) {
+	if (usable(answer, 2, &out->satellites.age_ms)) {
 		gpsisa_record_add_satellites(&answer[0].fields, &out->satellites);
 		gpsisa_record_add_satellites(&answer[1].fields, &out->satellites);
 	}

@@ -3,7 +3,9 @@
 
 #include "monitor/monitor.h"
 
-#define FAILURES_TO_FAULT 2
+/* A card is at fault if it fails to tell its reference so often in a row, and for so long. */
+#define FAILURES_TO_FAULT	2
+#define SILENCE_TO_FAULT_NS	(2300LL * NSEC_PER_MSEC)
 
 static void tell_clock(struct gpsisa_monitor *mon)
 {
@@ -19,13 +21,16 @@ int gpsisa_health_reference(struct gpsisa_monitor *mon, struct gpsisa_fields *an
 	bool silent;
 	int ret;
 
-	do {
-		ret = gpsisa_proto_get_reference(&mon->proto, &reference);
-		if (ret == -EAGAIN)
-			return ret;
-		mon->failures = ret ? min(mon->failures + 1, (u32)FAILURES_TO_FAULT) : 0;
-		silent = mon->failures == FAILURES_TO_FAULT;
-	} while (ret && !silent);
+	ret = gpsisa_proto_get_reference(&mon->proto, &reference);
+	/* The second may have run out before the card could be asked, or while it was silent. */
+	if (ret == -EAGAIN && !mon->proto.link.silences)
+		return ret;
+	if (ret == -EAGAIN)
+		ret = -ETIMEDOUT;
+
+	mon->failures = ret ? min(mon->failures + 1, (u32)FAILURES_TO_FAULT) : 0;
+	silent = mon->failures == FAILURES_TO_FAULT &&
+		 ktime_get_raw_ns() - mon->proto.reference_ns > SILENCE_TO_FAULT_NS;
 
 	if (silent != health->silent || reference != health->reference) {
 		*health = (struct gpsisa_health){ .silent = silent, .reference = reference };

@@ -11,22 +11,25 @@
 static int test_irq(struct gpsisa_monitor *mon, u8 mask)
 {
 	unsigned int tries;
-	bool heard;
+	bool irq_seen;
 	int ret;
 
 	for (tries = 0; tries < IRQ_TRIES; tries++) {
-		ret = gpsisa_proto_simulate(&mon->proto, mask, &heard);
-		if (!ret && heard)
-			return 1;
+		ret = gpsisa_proto_simulate(&mon->proto, mask, &irq_seen);
+		if (ret == -EBADRQC)
+			WRITE_ONCE(mon->info.flags, mon->info.flags | GPSISA_INFO_NO_SIMULATE);
+		if (ret || irq_seen)
+			return ret ?: 1;
 	}
-	return ret;
+	return 0;
 }
 
 /*
- * On a wrong line, another source's interrupt finds the card's answer too. It
- * then paces a second test, and so comes again in a silence twice as long.
+ * On a wrong line, another device's interrupt also finds the card's answer. The
+ * second test then lasts one period of that device, so waiting twice as long with
+ * the card quiet shows it up.
  */
-static bool prove_irq(struct gpsisa_monitor *mon)
+static bool verify_irq(struct gpsisa_monitor *mon)
 {
 	s64 start_ns, end_ns;
 
@@ -60,7 +63,7 @@ u32 gpsisa_irqtest_claim(struct gpsisa_monitor *mon)
 			 irq->number, ret);
 		return GPSISA_IRQ_BUSY;
 	}
-	if (prove_irq(mon))
+	if (verify_irq(mon))
 		return GPSISA_IRQ_WORKING;
 
 	/* It may well be another device's. */
@@ -114,7 +117,9 @@ int gpsisa_irqtest_check(struct gpsisa_monitor *mon)
 	if (mon->irq.claimed)
 		check_irq(mon);
 
-	want = mon->config->reply_irq && mon->info.irq_status == GPSISA_IRQ_WORKING;
+	/* The handler cannot tell an echo from a reply. */
+	want = mon->config->reply_irq && mon->info.irq_status == GPSISA_IRQ_WORKING &&
+	       !mon->proto.link.echoes;
 	if (want ? mon->proto.link.reply_irq : !mon->reply_irq_on)
 		return 0;
 	ret = gpsisa_proto_set_reply_irq(&mon->proto, want);
@@ -127,15 +132,15 @@ int gpsisa_irqtest_simulate(struct gpsisa_monitor *mon)
 	struct gpsisa_event event = { .size = sizeof(event), .type = GPSISA_EVENT_SIMULATED };
 	bool working = mon->info.irq_status == GPSISA_IRQ_WORKING;
 	struct gpsisa_stamp stamp;
-	bool heard = false;
+	bool irq_seen = false;
 	int ret;
 
-	ret = gpsisa_proto_simulate(&mon->proto, GPSISA_MASK_PULSES, working ? &heard : NULL);
+	ret = gpsisa_proto_simulate(&mon->proto, GPSISA_MASK_PULSES, working ? &irq_seen : NULL);
 	if (ret)
 		return ret;
 
-	stamp = heard ? gpsisa_port_irq_stamp(mon->port) : gpsisa_stamp_now();
-	event.flags = heard ? 0 : GPSISA_STAMP_POLLED;
+	stamp = irq_seen ? gpsisa_port_irq_stamp(mon->port) : gpsisa_stamp_now();
+	event.flags = irq_seen ? 0 : GPSISA_STAMP_POLLED;
 	gpsisa_clock_read(mon->clock, &stamp, &event.time);
 	gpsisa_events_publish(mon->clock->events, &event, 0);
 	return 0;

@@ -2,8 +2,6 @@
 /* A card's life, whatever its bus: claim, register, suspend, remove. */
 
 #include <linux/idr.h>
-#include <linux/io.h>
-#include <linux/ioport.h>
 #include <linux/module.h>
 #include <linux/slab.h>
 
@@ -42,16 +40,6 @@ static const struct gpsisa_clock_hooks clock_hooks = {
 	.state = on_state,
 };
 
-static u8 io_read(void *context)
-{
-	return inb((unsigned long)context);
-}
-
-static void io_write(void *context, u8 byte)
-{
-	outb(byte, (unsigned long)context);
-}
-
 static void release_card(struct device *dev)
 {
 	kfree(container_of(dev, struct gpsisa_card, dev));
@@ -60,10 +48,10 @@ static void release_card(struct device *dev)
 static int init_card(struct gpsisa_card *card, struct device *parent,
 		     const struct gpsisa_slot *slot, int id)
 {
-	struct gpsisa_port_ops io = { io_read, io_write, (void *)slot->address };
 	struct gpsisa_monitor *mon = &card->monitor;
 
-	gpsisa_port_init(&card->port, slot->ops ?: &io, id);
+	card->slot = *slot;
+	gpsisa_port_init(&card->port, &slot->ops, id);
 	card->port.reply_irq = card_config->reply_irq;
 	gpsisa_events_init(&card->events);
 
@@ -76,7 +64,7 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	gpsisa_monitor_init(mon, &card->clock, card_config);
 	mon->irq.number = slot->irq;
 	mon->irq.shared = slot->shared;
-	mon->info.port = slot->address;
+	mon->info.port = slot->memory ? 0 : slot->address;
 	mon->info.irq = slot->irq;
 
 	gpsisa_node_init(&card->node, mon);
@@ -91,7 +79,7 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 }
 
 /* Ends every call in progress, and every later one. */
-static void turn_away_callers(struct gpsisa_card *card)
+static void fail_callers(struct gpsisa_card *card)
 {
 	gpsisa_cache_flush(&card->monitor.cache, -ENODEV);
 	gpsisa_events_close(&card->events);
@@ -100,7 +88,7 @@ static void turn_away_callers(struct gpsisa_card *card)
 /* Undoes as much of register_card() as was done, once the device has been added. */
 static void unregister_card(struct gpsisa_card *card)
 {
-	turn_away_callers(card);
+	fail_callers(card);
 	gpsisa_monitor_stop(&card->monitor);
 	gpsisa_proto_close(&card->monitor.proto);
 	gpsisa_hwmon_unregister(card->hwmon);
@@ -127,7 +115,7 @@ static int register_card(struct gpsisa_card *card)
 
 	if (ret) {
 		/* The node may have been opened before the device failed. */
-		turn_away_callers(card);
+		fail_callers(card);
 		gpsisa_proto_close(&card->monitor.proto);
 		return ret;
 	}
@@ -138,77 +126,74 @@ static int register_card(struct gpsisa_card *card)
 	return ret;
 }
 
-static void explain(struct device *parent, const struct gpsisa_slot *slot, int err)
-{
-	if (err == -EBUSY)
-		dev_err(parent, "I/O port 0x%lx is in use; see /proc/ioports\n", slot->address);
-	else if (err == -ENXIO)
-		dev_err(parent, "no card at I/O port 0x%lx (it reads 0xff); check %s\n",
-			slot->address, slot->hint);
-	else if (err == -ENODEV)
-		dev_err(parent, "the device at I/O port 0x%lx is not a GPSISA or GPSPCI card\n",
-			slot->address);
-	else
-		dev_err(parent, "cannot set up the card (error %d)\n", err);
-}
-
-static void release_port(unsigned long address)
-{
-	if (address)
-		release_region(address, 1);
-}
-
 /* Masks a card ahead of its probe, which is left to report any error. */
-void gpsisa_card_silence(unsigned long address)
+void gpsisa_card_silence(struct gpsisa_slot *slot)
 {
-	struct gpsisa_port_ops io = { io_read, io_write, (void *)address };
 	struct gpsisa_card *card = kzalloc(sizeof(*card), GFP_KERNEL);
 
-	if (card && request_region(address, 1, KBUILD_MODNAME)) {
+	if (card && !gpsisa_slot_claim(slot)) {
 		struct gpsisa_proto *proto = &card->monitor.proto;
 
-		gpsisa_port_init(&card->port, &io, -1);
+		gpsisa_port_init(&card->port, &slot->ops, -1);
 		gpsisa_proto_init(proto, &card->port, card_config->timeout_ms);
 		if (!gpsisa_proto_lock(proto, GPSISA_NEVER)) {
-			if (!gpsisa_proto_clear(proto))
+			if (!gpsisa_proto_greet(proto))
 				gpsisa_proto_silence(proto);
 			gpsisa_proto_unlock(proto);
 		}
-		release_port(address);
+		gpsisa_slot_release(slot);
 	}
 	kfree(card);
 }
 
-/* On failure logs one line, and leaves nothing claimed. */
-int gpsisa_card_add(struct device *parent, const struct gpsisa_slot *slot)
+static int bring_up(struct gpsisa_card *card, struct gpsisa_transcript *log)
+{
+	int ret;
+
+	card->monitor.proto.link.log = log;
+	ret = gpsisa_bring_up(&card->monitor);
+	card->monitor.proto.link.log = NULL;
+	return ret;
+}
+
+static void announce(struct gpsisa_card *card)
+{
+	const struct gpsisa_info *info = &card->monitor.info;
+	char firmware[8] = "unknown";
+
+	if (!(info->flags & GPSISA_INFO_NO_FIRMWARE))
+		snprintf(firmware, sizeof(firmware), "%u.%u", info->firmware_major,
+			 info->firmware_minor);
+	dev_info(&card->dev, "%s, firmware %s, on %s, %s 0x%llx, IRQ %u\n", info->signature,
+		 firmware, dev_name(card->dev.parent), card->slot.memory ? "memory" : "port",
+		 (u64)card->slot.address, info->irq);
+}
+
+static int add_card(struct device *parent, struct gpsisa_slot *slot, struct gpsisa_transcript *log)
 {
 	struct gpsisa_card *card;
-	struct gpsisa_info *info;
-	int id, ret = -EBUSY;
+	int id, ret;
 
-	if (slot->address && !request_region(slot->address, 1, KBUILD_MODNAME))
-		goto fail;
+	ret = gpsisa_slot_claim(slot);
+	if (ret)
+		return ret;
 
 	id = ida_alloc_max(&card_ids, MAX_CARDS - 1, GFP_KERNEL);
 	ret = id;
 	if (id < 0)
-		goto fail_port;
+		goto fail_slot;
 
 	ret = -ENOMEM;
 	card = kzalloc(sizeof(*card), GFP_KERNEL);
 	if (!card)
 		goto fail_id;
 
-	ret = init_card(card, parent, slot, id) ?: gpsisa_bring_up(&card->monitor) ?:
-	      register_card(card);
+	ret = init_card(card, parent, slot, id) ?: bring_up(card, log) ?: register_card(card);
 	if (ret)
 		goto fail_card;
 
 	dev_set_drvdata(parent, card);
-	info = &card->monitor.info;
-	dev_info(&card->dev, "%s, firmware %u.%u, on %s, port 0x%x, IRQ %u\n", info->signature,
-		 info->firmware_major, info->firmware_minor, dev_name(parent), info->port,
-		 info->irq);
+	announce(card);
 	/* So that the state tells the reference by the time that insmod returns. */
 	gpsisa_monitor_ask(&card->monitor, BIT(GPSISA_ASK_REFERENCE));
 	return 0;
@@ -218,10 +203,20 @@ fail_card:
 	put_device(&card->dev);
 fail_id:
 	ida_free(&card_ids, id);
-fail_port:
-	release_port(slot->address);
-fail:
-	explain(parent, slot, ret);
+fail_slot:
+	gpsisa_slot_release(slot);
+	return ret;
+}
+
+/* On failure logs why, and leaves nothing claimed. */
+int gpsisa_card_add(struct device *parent, struct gpsisa_slot *slot)
+{
+	struct gpsisa_transcript *log = kzalloc(sizeof(*log), GFP_KERNEL);
+	int ret = log ? add_card(parent, slot, log) : -ENOMEM;
+
+	if (ret)
+		gpsisa_log_failure(parent, slot, ret, log);
+	kfree(log);
 	return ret;
 }
 
@@ -239,7 +234,7 @@ void gpsisa_card_remove(struct device *parent)
 
 	unregister_card(card);
 	gpsisa_irq_release(&card->monitor.irq);
-	release_port(card->monitor.info.port);
+	gpsisa_slot_release(&card->slot);
 	ida_free(&card_ids, card->port.id);
 	put_device(&card->dev);
 }

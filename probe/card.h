@@ -17,11 +17,13 @@
 #define GPSISA_CARD_H
 
 #include "iface/iface.h"
+#include "probe/slot.h"
 
 /**
  * struct gpsisa_card - one card
  * @dev: /sys/class/gpsisa/gpsisaN; its last reference frees the card
  * @node: /dev/gpsisaN; each open file holds @dev through it
+ * @slot: where it is
  * @port: its port
  * @events: its readers
  * @clock: its clock
@@ -33,6 +35,7 @@
 struct gpsisa_card {
 	struct device dev;
 	struct gpsisa_node node;
+	struct gpsisa_slot slot;
 	struct gpsisa_port port;
 	struct gpsisa_events events;
 	struct gpsisa_clock clock;
@@ -43,26 +46,10 @@ struct gpsisa_card {
 	struct device *hwmon;
 };
 
-/**
- * struct gpsisa_slot - where a bus has found a card
- * @address: its I/O port, if @ops is NULL
- * @ops: how to reach a card without one
- * @irq: its line, or 0
- * @shared: other devices use the line too
- * @hint: the parameters to check if nothing is there
- */
-struct gpsisa_slot {
-	unsigned long address;
-	const struct gpsisa_port_ops *ops;
-	unsigned int irq;
-	bool shared;
-	const char *hint;
-};
-
 int gpsisa_cards_init(const struct gpsisa_config *config);
 void gpsisa_cards_exit(void);
-void gpsisa_card_silence(unsigned long address);
-int gpsisa_card_add(struct device *parent, const struct gpsisa_slot *slot);
+void gpsisa_card_silence(struct gpsisa_slot *slot);
+int gpsisa_card_add(struct device *parent, struct gpsisa_slot *slot);
 bool gpsisa_card_has_irq(struct device *parent);
 void gpsisa_card_remove(struct device *parent);
 void gpsisa_card_shutdown(struct device *parent);

@@ -10,13 +10,18 @@
 #include "probe/bus.h"
 #include "probe/card.h"
 
+/* The sizes of the register blocks of PLX bridges. */
+#define BRIDGE_MIN_SIZE	128
+#define BRIDGE_MAX_SIZE	512
+
 static char *pci_id;
 module_param(pci_id, charp, 0444);
-MODULE_PARM_DESC(pci_id, "Vendor and device of the PCI cards, as vvvv:dddd");
+MODULE_PARM_DESC(pci_id,
+		 "ID of the PCI cards, as vvvv:dddd, or vvvv:dddd:ssss:ssss with the subsystem");
 
 static int pci_bar = -1;
 module_param_hw(pci_bar, int, other, 0444);
-MODULE_PARM_DESC(pci_bar, "BAR that holds the port (default: the first I/O BAR)");
+MODULE_PARM_DESC(pci_bar, "BAR that holds the port (default: the first that is not a bridge's own)");
 
 static unsigned int pci_offset;
 module_param_hw(pci_offset, uint, ioport, 0444);
@@ -24,45 +29,108 @@ MODULE_PARM_DESC(pci_offset, "Offset of the port in that BAR (default: 0)");
 
 static struct pci_device_id ids[2];
 
+/* Takes vvvv:dddd, with or without brackets. Returns the rest of @text, or NULL. */
+static const char * __init parse_pair(const char *text, u32 *vendor, u32 *device)
+{
+	bool brackets = *text == '[';
+	int length = 0;
+
+	text += brackets;
+	if (sscanf(text, "%8x:%8x%n", vendor, device, &length) != 2 || *vendor >= U16_MAX ||
+	    *device > U16_MAX)
+		return NULL;
+	text += length;
+	return brackets && *text++ != ']' ? NULL : text;
+}
+
+static bool __init parse_id(const char *text, struct pci_device_id *id)
+{
+	*id = (struct pci_device_id){ PCI_DEVICE(0, 0) };
+	text = parse_pair(text, &id->vendor, &id->device);
+	if (text && (*text == ':' || *text == '['))
+		text = parse_pair(text + (*text == ':'), &id->subvendor, &id->subdevice);
+	return text && !*text && id->vendor;
+}
+
 int __init gpsisa_pci_check(void)
 {
-	unsigned int vendor, device;
-	char extra;
-
 	if (pci_bar < -1 || pci_bar >= PCI_STD_NUM_BARS) {
 		pr_err("pci_bar=%d: use 0 to %d\n", pci_bar, PCI_STD_NUM_BARS - 1);
 		return -EINVAL;
 	}
-	if (!pci_id)
-		return 0;
-
-	if (sscanf(pci_id, "%8x:%8x%c", &vendor, &device, &extra) != 2 ||
-	    !vendor || vendor >= U16_MAX || device > U16_MAX) {
-		pr_err("pci_id=%s: use vvvv:dddd, as lspci -nn shows it\n", pci_id);
+	if (pci_id && !parse_id(pci_id, &ids[0])) {
+		pr_err("pci_id=%s: use vvvv:dddd, or vvvv:dddd:ssss:ssss with the subsystem, from lspci -vnn\n",
+		       pci_id);
 		return -EINVAL;
 	}
-	ids[0] = (struct pci_device_id){ PCI_DEVICE(vendor, device) };
 	return 0;
+}
+
+/* The first BAR from @bar on that has one of @types, or -ENODEV. */
+static int next_bar(struct pci_dev *pdev, int bar, unsigned long types)
+{
+	for (; bar < PCI_STD_NUM_BARS; bar++)
+		if (pci_resource_flags(pdev, bar) & types)
+			return bar;
+	return -ENODEV;
+}
+
+static bool bridge_sized(struct pci_dev *pdev, int bar, unsigned long type)
+{
+	resource_size_t size = pci_resource_len(pdev, bar);
+
+	return pci_resource_flags(pdev, bar) & type && size >= BRIDGE_MIN_SIZE &&
+	       size <= BRIDGE_MAX_SIZE;
+}
+
+/*
+ * The bridge chips that put ISA designs on PCI keep the first BARs for their own
+ * registers, where a stray write can reset the card or reach its EEPROM. A PLX has
+ * them in BAR 0 (memory) and BAR 1 (I/O), of which it may leave one out, and is
+ * known by that layout since it usually carries the card maker's ID.
+ */
+static int bridge_bars(struct pci_dev *pdev)
+{
+	bool memory = bridge_sized(pdev, 0, IORESOURCE_MEM);
+	bool io = bridge_sized(pdev, 1, IORESOURCE_IO);
+	bool more = next_bar(pdev, 2, IORESOURCE_IO | IORESOURCE_MEM) >= 0;
+
+	if (pdev->vendor == PCI_VENDOR_ID_PLX || (io && (memory || more)) ||
+	    (memory && more && !pci_resource_len(pdev, 1)))
+		return 2;
+	return pdev->vendor == PCI_VENDOR_ID_AMCC;
 }
 
 static int find_bar(struct pci_dev *pdev)
 {
 	int bar;
 
-	for (bar = 0; bar < PCI_STD_NUM_BARS; bar++)
-		if (pci_resource_flags(pdev, bar) & IORESOURCE_IO &&
-		    (pci_bar < 0 || pci_bar == bar))
-			return bar;
-	return -ENODEV;
+	if (pci_bar >= 0)
+		return pci_resource_len(pdev, pci_bar) ? pci_bar : -ENODEV;
+	bar = next_bar(pdev, bridge_bars(pdev), IORESOURCE_IO);
+	return bar >= 0 ? bar : next_bar(pdev, bridge_bars(pdev), IORESOURCE_MEM);
+}
+
+static struct gpsisa_slot slot_in(struct pci_dev *pdev, int bar)
+{
+	return (struct gpsisa_slot){
+		.address = pci_resource_start(pdev, bar) + pci_offset,
+		.memory = pci_resource_flags(pdev, bar) & IORESOURCE_MEM,
+		.irq = pdev->irq == IRQ_NOTCONNECTED ? 0 : pdev->irq,
+		.shared = true,
+		.hint = "pci_bar= and pci_offset=",
+	};
 }
 
 static int pci_card_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 {
-	struct gpsisa_slot slot = { .shared = true, .hint = "pci_bar= and pci_offset=" };
 	int ret, bar = find_bar(pdev);
+	struct gpsisa_slot slot;
 
 	if (bar < 0) {
-		pci_err(pdev, "no such I/O BAR; check pci_id= and pci_bar=\n");
+		pci_err(pdev, "%s; check pci_id= and pci_bar=\n",
+			pci_bar < 0 && bridge_bars(pdev) ? "no BAR but a bridge's own" :
+							   "no such I/O BAR or memory BAR");
 		return -ENODEV;
 	}
 	if (pci_offset >= pci_resource_len(pdev, bar)) {
@@ -75,13 +143,12 @@ static int pci_card_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (ret)
 		return ret;
 
-	slot.address = pci_resource_start(pdev, bar) + pci_offset;
-	slot.irq = pdev->irq == IRQ_NOTCONNECTED ? 0 : pdev->irq;
+	slot = slot_in(pdev, bar);
 	ret = gpsisa_card_add(&pdev->dev, &slot);
 	if (ret)
 		return gpsisa_probe_result(ret);
 
-	/* A polled card raises the line too, and no handler would own up to it. */
+	/* A polled card raises the line too, and no handler would acknowledge it. */
 	if (!gpsisa_card_has_irq(&pdev->dev))
 		pci_intx(pdev, 0);
 	return 0;
@@ -110,12 +177,15 @@ static void __init silence_cards(void)
 {
 	struct pci_dev *pdev = NULL;
 
-	while ((pdev = pci_get_device(ids[0].vendor, ids[0].device, pdev))) {
-		int bar = find_bar(pdev);
+	for_each_pci_dev(pdev) {
+		int bar = pci_match_id(ids, pdev) ? find_bar(pdev) : -ENODEV;
+		struct gpsisa_slot slot;
 
-		if (!pdev->dev.driver && bar >= 0 && pdev->resource[bar].parent &&
-		    pci_offset < pci_resource_len(pdev, bar))
-			gpsisa_card_silence(pci_resource_start(pdev, bar) + pci_offset);
+		if (bar < 0 || pdev->dev.driver || !pdev->resource[bar].parent ||
+		    pci_offset >= pci_resource_len(pdev, bar))
+			continue;
+		slot = slot_in(pdev, bar);
+		gpsisa_card_silence(&slot);
 	}
 }
 

@@ -19,6 +19,10 @@
 #define ISA_FIRST_PORT	0x100		/* those below are the motherboard's */
 #define ISA_LAST_PORT	0xffff
 #define ISA_LAST_IRQ	15
+/* The addresses that the jumpers of ISA cards commonly offer. */
+#define ISA_LAST_JUMPER	0x3f8
+#define ISA_JUMPER_STEP	8
+#define QUESTION_SIZE	64
 
 static unsigned int io[ISA_CARDS], io_given;
 module_param_hw_array(io, uint, ioport, &io_given, 0444);
@@ -31,8 +35,22 @@ MODULE_PARM_DESC(irq, "IRQ of each ISA card; 0 or absent for none");
 static struct platform_device *isa_devices[ISA_CARDS];
 static int isa_results[ISA_CARDS];
 
+/* Jumper tables give addresses in hexadecimal, and io=300 is decimal. */
+static const char *hex_question(unsigned int port, char *text, size_t size)
+{
+	unsigned int meant;
+
+	snprintf(text, size, "%u", port);
+	if (kstrtouint(text, 16, &meant) || meant < ISA_FIRST_PORT || meant > ISA_LAST_JUMPER ||
+	    meant % ISA_JUMPER_STEP)
+		return "";
+	snprintf(text, size, "; io=%u is decimal, was io=0x%x meant?", port, meant);
+	return text;
+}
+
 int __init gpsisa_isa_check(void)
 {
+	char question[QUESTION_SIZE];
 	unsigned int i, other;
 
 	if (irq_given > io_given) {
@@ -41,7 +59,8 @@ int __init gpsisa_isa_check(void)
 	}
 	for (i = 0; i < io_given; i++) {
 		if (io[i] < ISA_FIRST_PORT || io[i] > ISA_LAST_PORT) {
-			pr_err("io=0x%x: use 0x%x to 0x%x\n", io[i], ISA_FIRST_PORT, ISA_LAST_PORT);
+			pr_err("io=0x%x: use 0x%x to 0x%x%s\n", io[i], ISA_FIRST_PORT,
+			       ISA_LAST_PORT, hex_question(io[i], question, sizeof(question)));
 			return -EINVAL;
 		}
 		for (other = 0; other < i; other++) {
@@ -61,6 +80,7 @@ int __init gpsisa_isa_check(void)
 static int isa_probe(struct platform_device *pdev)
 {
 	struct gpsisa_slot slot = { .hint = "io=" };
+	char question[QUESTION_SIZE];
 
 	/* driver_override can offer any device. */
 	if (strcmp(pdev->name, ISA_NAME))
@@ -68,6 +88,7 @@ static int isa_probe(struct platform_device *pdev)
 
 	slot.address = io[pdev->id];
 	slot.irq = irq[pdev->id];
+	slot.question = hex_question(io[pdev->id], question, sizeof(question));
 	isa_results[pdev->id] = gpsisa_card_add(&pdev->dev, &slot);
 	return gpsisa_probe_result(isa_results[pdev->id]);
 }
@@ -75,11 +96,13 @@ static int isa_probe(struct platform_device *pdev)
 static int accessor_probe(struct platform_device *pdev)
 {
 	struct resource *line = platform_get_resource(pdev, IORESOURCE_IRQ, 0);
-	struct gpsisa_slot slot = { .ops = dev_get_platdata(&pdev->dev), .hint = "its accessors" };
+	const struct gpsisa_port_ops *ops = dev_get_platdata(&pdev->dev);
+	struct gpsisa_slot slot = { .hint = "its accessors" };
 
-	if (strcmp(pdev->name, GPSISA_PLATFORM_NAME) || !slot.ops)
+	if (strcmp(pdev->name, GPSISA_PLATFORM_NAME) || !ops)
 		return -ENODEV;
 
+	slot.ops = *ops;
 	if (line) {
 		slot.irq = line->start;
 		slot.shared = line->flags & IORESOURCE_IRQ_SHAREABLE;

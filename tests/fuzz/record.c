@@ -40,12 +40,13 @@ static void check(enum gpsisa_record record, const u8 *nibbles, const struct gps
 	case GPSISA_REC_LATITUDE:
 	case GPSISA_REC_LONGITUDE:
 		gpsisa_record_position(fields, fields, &out.position);
-		assert(abs(out.position.longitude) <=
-		       (record == GPSISA_REC_LATITUDE ? 90 : 180) * GPSISA_UNITS_PER_DEGREE);
+		assert(abs(out.position.latitude) <= 90 * GPSISA_UNITS_PER_DEGREE);
+		assert(abs(out.position.longitude) <= 180 * GPSISA_UNITS_PER_DEGREE);
 		break;
 	case GPSISA_REC_MOTION:
 		gpsisa_record_motion(fields, &out.motion);
 		assert(out.motion.speed_kmh <= 1851 && out.motion.course_deg <= 359);
+		assert(!(out.motion.flags & GPSISA_VALID) == !!fields->unknown);
 		break;
 	case GPSISA_REC_SIGNATURE:
 		gpsisa_record_signature(fields, signature);

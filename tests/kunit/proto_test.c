@@ -122,7 +122,7 @@ static void download_with_fault(struct rig *rig, enum gpsisa_record record, cons
 		KUNIT_FAIL(rig->test, "record %d with %s at %d gives %d", record, fault, at, ret);
 }
 
-LOCKED_CASE(faults_in_downloads)
+static void download_with_faults(struct kunit *test, struct rig *rig)
 {
 	struct gpsisa_fields wanted;
 	int record, fault, at;
@@ -136,6 +136,19 @@ LOCKED_CASE(faults_in_downloads)
 			for (at = 0; at < gpsisa_proto_exchanges(record); at++)
 				download_with_fault(rig, record, faults[fault], at, &wanted);
 	}
+}
+
+LOCKED_CASE(faults_in_downloads)
+{
+	download_with_faults(test, rig);
+}
+
+LOCKED_CASE(faults_in_downloads_with_echo)
+{
+	rig_set(rig, "echo=1 reply_us=50");
+	KUNIT_EXPECT_EQ(test, gpsisa_proto_greet(&rig->proto), 0);
+	KUNIT_EXPECT_TRUE(test, rig->proto.link.echoes);
+	download_with_faults(test, rig);
 }
 
 LOCKED_CASE(faults_in_uploads)
@@ -246,7 +259,49 @@ LOCKED_CASE(retries_are_bounded)
 	rig_set(rig, "dead=1");
 	rig->port.writes = 0;
 	KUNIT_EXPECT_EQ(test, gpsisa_proto_read(&rig->proto, GPSISA_REC_FIX, &fields), -ETIMEDOUT);
-	KUNIT_EXPECT_EQ(test, rig->port.writes, 3);
+	/* One each time-out, for the 600 ms that outlast busy firmware. */
+	KUNIT_EXPECT_EQ(test, rig->port.writes, 12);
+}
+
+LOCKED_CASE(silence_ends_at_the_deadline)
+{
+	s64 deadline_ns = ktime_get_raw_ns() + 120 * NSEC_PER_MSEC;
+	struct gpsisa_fields fields;
+
+	rig_set(rig, "dead=1");
+	rig->proto.link.deadline_ns = deadline_ns;
+	KUNIT_EXPECT_EQ(test, gpsisa_proto_read(&rig->proto, GPSISA_REC_FIX, &fields), -EAGAIN);
+	KUNIT_EXPECT_LT(test, (s64)ktime_get_raw_ns(), deadline_ns + 2 * NSEC_PER_MSEC);
+}
+
+/*
+ * The two groups of satellites have one layout, so no checksum tells them apart. A
+ * busy span that swallows the command for the second must not bring the first again.
+ */
+LOCKED_CASE(echo_is_no_proof_of_a_command)
+{
+	struct gpsisa_fields first, second;
+	int lost, start_us;
+
+	rig_set(rig, "echo=1 reply_us=1000 satellites=1:1/0:0/0:0/0:0/0:0/0:0/7:7");
+	KUNIT_EXPECT_EQ(test, gpsisa_proto_greet(&rig->proto), 0);
+	KUNIT_EXPECT_TRUE(test, rig->proto.link.echoes);
+
+	for (lost = 0; lost < 2; lost++) {
+		for (start_us = -22000; start_us < 5000; start_us += 500) {
+			rig_set(rig, "busy_ms=0");
+			KUNIT_EXPECT_EQ(test, 0,
+					gpsisa_proto_read(&rig->proto, GPSISA_REC_SNR1, &first));
+			rig_calm(rig);
+			/* A span of 20 ms that begins start_us from now. */
+			rig_set(rig, "busy_ms=20 busy_at_ms=100 busy_writes=%s phase_step_ns=%lld",
+				lost ? "lost" : "wait", (100000 - start_us) * NSEC_PER_USEC -
+				model_mod(model_tai_ns(&rig->model), NSEC_PER_SEC));
+			if (gpsisa_proto_read(&rig->proto, GPSISA_REC_SNR2, &second) ||
+			    second.value[0] != 7)
+				KUNIT_FAIL(test, "busy from %d us, lost %d", start_us, lost);
+		}
+	}
 }
 
 static unsigned int pulses_after(struct rig *rig, u8 byte)
@@ -279,12 +334,15 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(example_2_longitude),
 	KUNIT_CASE(example_3_signatures),
 	KUNIT_CASE_SLOW(faults_in_downloads),
+	KUNIT_CASE_SLOW(faults_in_downloads_with_echo),
 	KUNIT_CASE_SLOW(faults_in_uploads),
 	KUNIT_CASE_SLOW(faults_in_short_commands),
 	KUNIT_CASE(stale_byte_is_no_reply),
 	KUNIT_CASE(noise_needs_two_reads),
 	KUNIT_CASE(each_error_has_its_errno),
 	KUNIT_CASE(retries_are_bounded),
+	KUNIT_CASE(silence_ends_at_the_deadline),
+	KUNIT_CASE_SLOW(echo_is_no_proof_of_a_command),
 	KUNIT_CASE(only_new_notices_are_pulses),
 	{}
 };

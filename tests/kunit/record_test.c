@@ -176,7 +176,8 @@ static void every_hemisphere(struct kunit *test)
 		position = read_position(test->priv);
 		KUNIT_EXPECT_EQ(test, position.latitude, north[i]);
 		KUNIT_EXPECT_EQ(test, position.longitude, east[i]);
-		KUNIT_EXPECT_EQ(test, position.flags, (north[i] ? GPSISA_POSITION_LATITUDE : 0) |
+		KUNIT_EXPECT_EQ(test, position.flags, GPSISA_VALID |
+						      (north[i] ? GPSISA_POSITION_LATITUDE : 0) |
 						      (east[i] ? GPSISA_POSITION_LONGITUDE : 0));
 	}
 }
@@ -221,23 +222,38 @@ static void every_firmware(struct kunit *test)
 	}
 }
 
-/* For each nibble of a record, 'd' where the text calls for a decimal digit. */
+/* Where the text calls for a decimal digit: 'r' if the record needs it, or else 'u'. */
 static const char * const decimals[] = {
-	[GPSISA_REC_TIME] = "dddddddddddddd",
-	[GPSISA_REC_FIX] = "dddddd",
-	[GPSISA_REC_RECEIVER] = "..ddd",
-	[GPSISA_REC_LATITUDE] = "dddddddd.",
-	[GPSISA_REC_LONGITUDE] = "ddddddddd.",
-	[GPSISA_REC_MOTION] = "dddddddddddddd",
+	[GPSISA_REC_TIME] = "rrrrrrrrrrrrrr",
+	[GPSISA_REC_FIX] = "rruurr",
+	[GPSISA_REC_RECEIVER] = "..uuu",
+	[GPSISA_REC_LATITUDE] = "uuuuuuuu",
+	[GPSISA_REC_LONGITUDE] = "uuuuuuuuu",
+	[GPSISA_REC_MOTION] = "uuuuuuuuuuuuuu",
 };
 
-static int decode_with(struct rig *rig, enum gpsisa_record record, int offset, u8 nibble)
+/* 'r' if the record is refused, 'u' if a field of it is unknown, and '.' if all is well. */
+static char outcome(enum gpsisa_record record, const u8 *nibbles)
 {
-	struct gpsisa_fields fields;
+	struct gpsisa_position position = {};
+	struct gpsisa_fields fields, none = {};
 
+	if (gpsisa_record_decode(record, nibbles, &fields))
+		return 'r';
+	if (record != GPSISA_REC_LATITUDE && record != GPSISA_REC_LONGITUDE)
+		return fields.unknown ? 'u' : '.';
+	if (record == GPSISA_REC_LATITUDE)
+		gpsisa_record_position(&fields, &none, &position);
+	else
+		gpsisa_record_position(&none, &fields, &position);
+	return position.flags == GPSISA_VALID ? 'u' : '.';
+}
+
+static char decode_with(struct rig *rig, enum gpsisa_record record, int offset, u8 nibble)
+{
 	nibbles_of(rig, record);
 	rig->model.record[offset] = nibble;
-	return gpsisa_record_decode(record, rig->model.record, &fields);
+	return outcome(record, rig->model.record);
 }
 
 static void invalid_digits(struct kunit *test)
@@ -249,10 +265,10 @@ static void invalid_digits(struct kunit *test)
 		for (offset = 0; decimals[record][offset]; offset++)
 			for (nibble = 10; nibble < 16; nibble++)
 				KUNIT_ASSERT_EQ_MSG(test, decode_with(rig, record, offset, nibble),
-						    decimals[record][offset] == 'd' ? -EPROTO : 0,
+						    decimals[record][offset],
 						    "record %d, offset %d", record, offset);
 	for (offset = 0; offset < 12; offset++)
-		KUNIT_EXPECT_EQ(test, decode_with(rig, GPSISA_REC_SIGNATURE, offset, 0xf), -EPROTO);
+		KUNIT_EXPECT_EQ(test, decode_with(rig, GPSISA_REC_SIGNATURE, offset, 0xf), 'r');
 }
 
 /* The nibbles are written last first, so that the numbers read naturally. */
@@ -286,36 +302,41 @@ static const struct boundary {
 	{ GPSISA_REC_MOTION, "000 0000 1 999999", "000 0000 2 999999" },
 };
 
-static int decode_text(enum gpsisa_record record, const char *text, struct gpsisa_fields *fields)
+static const u8 *spell_out(struct kunit *test, enum gpsisa_record record, const char *text)
 {
 	unsigned int left = gpsisa_record_length(record);
-	u8 nibbles[GPSISA_MAX_NIBBLES];
+	u8 *nibbles = ((struct rig *)test->priv)->model.record;
 
 	for (; *text; text++)
 		if (*text != ' ')
 			nibbles[--left] = *text - '0';
-	return left ? -EINVAL : gpsisa_record_decode(record, nibbles, fields);
+	KUNIT_ASSERT_EQ(test, left, 0);
+	return nibbles;
 }
 
 static void limits(struct kunit *test)
 {
 	const struct boundary *b;
-	struct gpsisa_fields fields;
 
 	for (b = boundaries; b < boundaries + ARRAY_SIZE(boundaries); b++) {
-		KUNIT_EXPECT_EQ_MSG(test, decode_text(b->record, b->last_good, &fields), 0, "%s",
-				    b->last_good);
-		KUNIT_EXPECT_EQ_MSG(test, decode_text(b->record, b->first_bad, &fields), -EPROTO,
-				    "%s", b->first_bad);
+		bool required = b->record == GPSISA_REC_TIME || b->record == GPSISA_REC_FIX;
+
+		KUNIT_EXPECT_EQ_MSG(test, outcome(b->record, spell_out(test, b->record,
+								       b->last_good)),
+				    '.', "%s", b->last_good);
+		KUNIT_EXPECT_EQ_MSG(test, outcome(b->record, spell_out(test, b->record,
+								       b->first_bad)),
+				    required ? 'r' : 'u', "%s", b->first_bad);
 	}
 }
 
 static void second_sixty(struct kunit *test)
 {
+	const u8 *nibbles = spell_out(test, GPSISA_REC_TIME, "27 06 30 18 23 59 60");
 	struct gpsisa_reading reading;
 	struct gpsisa_fields fields;
 
-	KUNIT_ASSERT_EQ(test, decode_text(GPSISA_REC_TIME, "27 06 30 18 23 59 60", &fields), 0);
+	KUNIT_ASSERT_EQ(test, gpsisa_record_decode(GPSISA_REC_TIME, nibbles, &fields), 0);
 	KUNIT_EXPECT_EQ(test, gpsisa_record_time(&fields, true, 0, &reading), 0);
 	KUNIT_EXPECT_TRUE(test, reading.leap_second);
 	KUNIT_EXPECT_EQ(test, reading.utc, mktime64(2027, 6, 30, 23, 59, 59));

@@ -88,7 +88,7 @@ void rig_play(struct rig *rig, const struct step *script, unsigned int steps)
 void rig_calm(struct rig *rig)
 {
 	rig->proto.noisy_until_ns = 0;
-	memset(rig->proto.witness, 0, sizeof(rig->proto.witness));
+	memset(rig->proto.first_read, 0, sizeof(rig->proto.first_read));
 	gpsisa_port_listen(&rig->port, &rig->listener);
 }
 

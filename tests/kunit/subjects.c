@@ -11,6 +11,7 @@
 #include "hw/link.c"
 #include "hw/port.c"
 #include "hw/sleep.c"
+#include "hw/transcript.c"
 
 MODULE_DESCRIPTION("KUnit tests of the gpsisa driver");
 MODULE_LICENSE("GPL");

@@ -5,7 +5,7 @@
 
 #include "../../tools/sim/model.h"
 
-#define CARDS		6
+#define CARDS		9
 #define BARS		6
 #define BAR_IO		0x1
 #define NO_DEVICE	0xff		/* what an empty port reads */
@@ -22,6 +22,7 @@ struct access {
 struct function {
 	int slot;
 	u32 id;				/* device << 16 | vendor */
+	u32 subsystem;			/* likewise */
 	u32 class;
 	u32 bar_size[BARS];		/* with BAR_IO for ports; QEMU rounds up to 16 */
 	void (*access)(struct function *function, struct access *access);
@@ -57,5 +58,6 @@ bool control_access(struct access *access);
 /* host_machine.c; the list ends with slot 0 */
 extern struct function functions[];
 struct model *machine_card(unsigned int number);
+s64 machine_stray_writes(void);
 
 #endif

@@ -10,8 +10,9 @@ static bool look_up(const struct model *model, const char *key, char value[MODEL
 {
 	size_t length = strlen(key);
 	char truth[4096], *line;
+	size_t used = model_truth(model, truth, sizeof(truth));
 
-	model_truth(model, truth, sizeof(truth));
+	snprintf(truth + used, sizeof(truth) - used, "stray_writes=%lld\n", machine_stray_writes());
 	for (line = strtok(truth, "\n"); line; line = strtok(NULL, "\n")) {
 		if (!strncmp(line, key, length) && line[length] == '=') {
 			snprintf(value, MODEL_WHY_SIZE, "%s", line + length + 1);

@@ -14,7 +14,11 @@
 #define CLASS_OTHER	0x088000
 #define CLASS_SERIAL	0x070002
 
-enum { ISA_BUS, PCI_PLAIN, PCI_SECOND_BAR, PCI_OFFSET, UART };
+enum {
+	ISA_BUS, PCI_PLAIN, PCI_SECOND_BAR, PCI_OFFSET, PLX_IO, PLX_MEMORY, PCI_MEMORY, PLX_ALONE,
+	UART
+};
+
 enum { ISA_PORTS_BAR, ISA_DOORBELL_BAR };
 
 static struct card {
@@ -29,7 +33,13 @@ static struct card {
 	{ .function = PCI_PLAIN },
 	{ .function = PCI_SECOND_BAR, .bar = 1 },
 	{ .function = PCI_OFFSET, .bar = 2, .offset = 4 },
+	{ .function = PLX_IO, .bar = 2 },
+	{ .function = PLX_MEMORY, .bar = 2 },
+	{ .function = PCI_MEMORY },
 };
+
+/* Writes that reached no card's port, such as those to a bridge's registers. */
+static s64 stray_writes;
 
 /* The UART receives a byte for each of this card's foreign interrupts. */
 static bool *const uart_received = &cards[3].model.neighbour;
@@ -106,7 +116,14 @@ static void access_card(struct function *function, struct access *access)
 		else
 			access->value = model_read(&card->model, catch_up());
 		look_ahead();
+		return;
 	}
+	stray_writes += access->write;
+}
+
+s64 machine_stray_writes(void)
+{
+	return stray_writes;
 }
 
 /* As it is now, or NULL if there is no such card. */
@@ -145,6 +162,15 @@ struct function functions[] = {
 			     .bar_size = { 4096, 16 | BAR_IO }, .access = access_card },
 	[PCI_OFFSET] = { .slot = 0x15, .id = 0x56791234, .class = CLASS_OTHER,
 			 .bar_size = { 4096, 16 | BAR_IO, 16 | BAR_IO }, .access = access_card },
+	[PLX_IO] = { .slot = 0x11, .id = 0x90501234, .subsystem = 0x00011234, .class = CLASS_OTHER,
+		     .bar_size = { 128, 128 | BAR_IO, 16 | BAR_IO }, .access = access_card },
+	[PLX_MEMORY] = { .slot = 0x12, .id = 0x90501234, .subsystem = 0x00021234,
+			 .class = CLASS_OTHER, .bar_size = { 128, 128 | BAR_IO, 4096 },
+			 .access = access_card },
+	[PCI_MEMORY] = { .slot = 0x13, .id = 0x567a1234, .class = CLASS_OTHER,
+			 .bar_size = { 256 }, .access = access_card },
+	[PLX_ALONE] = { .slot = 0x16, .id = 0x90511234, .class = CLASS_OTHER,
+			.bar_size = { 128, 128 | BAR_IO }, .access = access_card },
 	[UART] = { .slot = 0x18, .id = 0x00021b36, .class = CLASS_SERIAL,
 		   .bar_size = { 8 | BAR_IO }, .access = access_uart },
 	{}

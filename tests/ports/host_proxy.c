@@ -133,6 +133,7 @@ void proxy_init(struct function *function)
 	int bar;
 
 	set_config(function, PCI_VENDOR_ID, function->id);
+	set_config(function, PCI_SUBSYSTEM_VENDOR_ID, function->subsystem);
 	set_config(function, PCI_CLASS_REVISION, function->class << 8);
 	for (bar = 0; bar < BARS; bar++)
 		set_config(function, PCI_BASE_ADDRESS_0 + 4 * bar,

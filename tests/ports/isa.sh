@@ -73,6 +73,12 @@ foreign_device() {
 	portcard 0 foreign=1 && refused '0x300 is not a GPSISA or GPSPCI card' io=0x300 irq=7
 }
 
+# odd_card SETTING...
+odd_card() {
+	portcard 0 "$@" && drive io=0x300 irq=7 && device_is 0 capture=irq &&
+		wait_for 10 state_is 0 locked && keeps_time 0 && gives_position 0
+}
+
 second_card_missing() {
 	! drive io=0x300,0x280 irq=7 && logged 'no card at I/O port 0x280' && nothing_claimed &&
 		is_masked 0
@@ -113,6 +119,10 @@ port_case "reply_irq=1 on an edge IRQ" reply_interrupts
 port_case "an ISA card left mid-exchange" mid_exchange
 port_case "noise on an edge IRQ makes no pulse" noisy_line
 port_case "an empty address" refused 'no card at I/O port 0x280 .*check io=' io=0x280 irq=7
+port_case "a decimal address" refused 'port 0x12c .*was io=0x300 meant?' io=300 irq=7
+port_case "a decimal address that is too low" refused 'io=0xdc: .*was io=0x220 meant?' io=220
+port_case "a port that shows the host's own byte" odd_card echo=1 reply_us=1000
+port_case "firmware that is busy for 400 ms of each second" odd_card busy_ms=400 busy_at_ms=500
 port_case "a foreign device" foreign_device
 port_case "a busy port" refused 'I/O port 0x3f8 is in use' io=0x3f8 irq=7
 port_case "one missing card of two fails the load" second_card_missing

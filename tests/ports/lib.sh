@@ -41,8 +41,9 @@ device_is() {
 fresh_cards() {
 	local card
 
-	for card in 0 1 2 3 4 5; do
+	for card in 0 1 2 3 4 5 6 7 8; do
 		portcard "$card" reset=1 stuck=-1 foreign=0 foreign_irq_hz=0 signature_cmd=0x9d \
+			echo=0 reply_us=100 missing= busy_ms=0 \
 			reference=gps "firmware=1.$card" time=$((1900000000 + card * 3600)) || return
 	done
 }
@@ -58,9 +59,10 @@ drive() {
 	dmesg -c >/dev/null && insmod /modules/gpsisa.ko "$@"
 }
 
-# The PCI core puts the driver's name on its note of the IRQ's route.
+# The PCI core puts the driver's name on its note of the IRQ's route. A failed probe's bytes
+# are left out too.
 driver_log() {
-	dmesg | sed -n '/taint/d; /IRQ transform/d; s/^\[[^]]*\] \(gpsisa.*\)/\1/p'
+	dmesg | sed -n '/taint/d; /IRQ transform/d; /probe trace/d; s/^\[[^]]*\] \(gpsisa.*\)/\1/p'
 }
 
 # logged PATTERN
@@ -77,7 +79,7 @@ logged_only() {
 }
 
 nothing_claimed() {
-	! grep gpsisa /proc/ioports /proc/interrupts && ! ls /dev/gpsisa* 2>/dev/null
+	! grep gpsisa /proc/ioports /proc/iomem /proc/interrupts && ! ls /dev/gpsisa* 2>/dev/null
 }
 
 # refused PATTERN PARAMETER...: loading fails with one log line, and leaves nothing behind.
@@ -153,6 +155,6 @@ is_masked() {
 	done
 }
 
-for port_card in 0 1 2 3 4 5; do
+for port_card in 0 1 2 3 4 5 6 7 8; do
 	portcard "$port_card" phase_step_ns=$((port_card * 137000000)) || exit
 done

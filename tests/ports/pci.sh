@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --qemu-wrapper tests/ports/with-cards --timeout 900
 # PCI cards through real ports. Cards 3 and 4 (1234:5678) share a line with a serial port; card 4's
-# first BAR is memory. Card 5 (1234:5679) has its port at offset 4 of BAR 2.
+# first BAR is memory. Card 5 (1234:5679) has its port at offset 4 of BAR 2. Cards 6 and 7
+# (1234:9050) are behind a PLX bridge's BARs, and cards 7 and 8 (1234:567a) have the port in memory.
 
 # shellcheck source=tests/ports/lib.sh
 . /tests/ports/lib.sh
@@ -74,6 +75,49 @@ not_bound() {
 	shift
 	drive pci_id=1234:5679 "$@" && logged_only "$pattern" 1 && ! echo $CARD5 >$DRIVER/bind &&
 		nothing_claimed && same "$(cat $DEVICES/$CARD5/enable)" 0
+}
+
+# without_stray_writes COMMAND...
+without_stray_writes() {
+	strays=$(portcard 0 '?stray_writes')
+	"$@" && card_is 0 "stray_writes=$strays"
+}
+
+behind_bridge() {
+	drive pci_id=1234:9050 && device_is 0 capture=irq && device_is 1 capture=irq &&
+		keeps_time 6 7 && gives_position 7 && same "$(grep -c gpsisa /proc/iomem)" 1 &&
+		unload && is_masked 6 7 && nothing_claimed
+}
+
+bridge_alone() {
+	drive pci_id=1234:9051 && logged_only "no BAR but a bridge's own" 1 && nothing_claimed
+}
+
+# Three no-ops to mask the card ahead of its probe, and three in it.
+bridge_on_request() {
+	strays=$(portcard 0 '?stray_writes')
+	drive pci_id=1234:9050:1234:1 pci_bar=1 && logged_only 'no card at I/O port' 1 &&
+		card_is 0 "stray_writes=$((strays + 6))"
+}
+
+in_memory() {
+	drive pci_id=1234:567a && logged 'GPSPCI.* memory 0x' && keeps_time 8
+}
+
+# by_subsystem ID CARD OTHER_CARD
+by_subsystem() {
+	writes=$(portcard "$3" '?writes')
+	drive "pci_id=$1" && same "$(device_of "$2")" 0 && card_is "$3" "writes=$writes"
+}
+
+failure_report() {
+	portcard 6 foreign=1 && drive pci_id=1234:9050:1234:1 || return
+	! gpsisactl doctor --report /run/report && cat /run/report || return
+	for line in '^FAIL  address .*signature by 0x9d: it reads .*GPSUSB' '-> .*pci_bar=' \
+		'^0000:00:11.0 1234:9050, subsystem 1234:0001' '^  BAR 1: 128 bytes of I/O at 0x' \
+		'probe trace, signature by 0x9d: .*[0-9]>9d [0-9]*<9d' '^Linux .*clock source .'; do
+		grep -q -e "$line" /run/report || ! echo "missing: $line" || return
+	done
 }
 
 # io= takes the card's port first.
@@ -164,7 +208,16 @@ port_case "one card of two is unbound and bound again" unbind_one
 port_case "one card of two is removed and found again" hot_removal
 port_case "pci_bar= and pci_offset=" bar_and_offset
 port_case "an I/O BAR with no card behind it" not_bound 'no card at I/O port'
-port_case "pci_bar= names a memory BAR" not_bound BAR pci_bar=0
+port_case "a memory BAR with no card behind it" not_bound 'no card at memory address' pci_bar=0
+port_case "pci_bar= names a BAR that is not there" not_bound 'no such I/O BAR' pci_bar=3
+port_case "the port is found behind a bridge's BARs" without_stray_writes behind_bridge
+port_case "a bridge's BARs alone are not written to" without_stray_writes bridge_alone
+port_case "unless pci_bar= says so" bridge_on_request
+port_case "a port in a memory BAR" without_stray_writes in_memory
+port_case "pci_id= with a subsystem" by_subsystem 1234:9050:1234:0002 7 6
+port_case "pci_id= in brackets" by_subsystem '[1234:9050]:[1234:0001]' 6 7
+port_case "pci_id= in brackets, without a subsystem" by_subsystem '[1234:567a]' 8 7
+port_case "the report of a failed probe has its bytes and the PCI layout" failure_report
 port_case "pci_offset= lies outside the BAR" not_bound pci_offset pci_bar=2 pci_offset=16
 port_case "a foreign PCI device" foreign_device
 port_case "a busy PCI port" busy_port

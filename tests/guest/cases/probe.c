@@ -8,7 +8,8 @@ static void bad_parameters(void)
 		"capture=both", "timeout_ms=0", "timeout_ms=1001", "min_leap=100",
 		"date_floor=2026-02-30", "date_floor=2026", "date_floor=2026-01-01x", "io=0x20",
 		"io=0x10000", "irq=5", "io=0x300 irq=16", "pci_id=1234", "pci_id=12345:1",
-		"pci_bar=6",
+		"pci_id=[1234:5678", "pci_id=1234:5678]", "pci_id=1234:5678:1", "pci_id=1234:5678:",
+		"pci_id=1234:5678:1:12345", "pci_id=1234:5678:1:2:3", "pci_bar=6",
 	};
 	unsigned int i;
 
@@ -26,8 +27,9 @@ static void expect_refused(const char *config, const char *why)
 	EXPECT_OK(insert_sim(config));
 	log_forget();
 	EXPECT_OK(insert_module("gpsisa", ""));
-	EXPECT_EQ(log_lines(""), 1);
+	EXPECT_EQ(log_lines("") - log_lines("probe trace"), 1);
 	EXPECT_EQ(log_lines(why), 1);
+	EXPECT(log_lines("probe trace, no-op: ") && log_lines(">8f"));
 	EXPECT(!exists(DEVICE) && !strstr(read_text("/proc/interrupts"), "gpsisa"));
 }
 
@@ -39,11 +41,23 @@ static void empty_slot(void)
 static void foreign_signature(void)
 {
 	expect_refused("foreign=1", "not a GPSISA or GPSPCI");
+	EXPECT_EQ(log_lines("signature by 0x9d: it reads \"GPSUSB\""), 1);
+	EXPECT_EQ(log_lines("signature by 0x9e: 0xe3 was answered with 0x40"), 1);
+	EXPECT(log_lines("probe trace, signature by 0x9d") && log_lines("<c4"));
+}
+
+static void too_slow(void)
+{
+	expect_refused("reply_us=120000", "0x9d got no reply in 50000 us");
+	EXPECT_OK(remove_module("gpsisa"));
+	EXPECT_OK(insert_module("gpsisa", "timeout_ms=200"));
+	EXPECT(exists(DEVICE));
 }
 
 static void foreign_device(void)
 {
 	expect_refused("stuck=0x12", "not a GPSISA or GPSPCI");
+	EXPECT_EQ(log_lines("no-op: 0x8f got no reply in 350000 us (the port reads 0x12)"), 1);
 	EXPECT_IN(truth("writes"), 1, 3);
 }
 
@@ -122,6 +136,7 @@ const struct test_case probe_cases[] = {
 	{ "a bad parameter gets one line and EINVAL", bad_parameters },
 	{ "an empty slot", empty_slot },
 	{ "a wrong signature", foreign_signature },
+	{ "a card slower than the time-out is refused with that cause", too_slow },
 	{ "what does not echo the no-op is sent nothing else", foreign_device },
 	{ "a card left in mid-exchange, with its interrupts on", known_state, "dirty=1" },
 	{ "without an IRQ the pulses are polled", no_irq, "irq=none,access_ns=1000" },

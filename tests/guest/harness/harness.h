@@ -43,6 +43,7 @@ struct test_case {
 };
 
 /* Each ends with an empty case. */
+extern const struct test_case pair_cases[], variant_cases[];
 extern const struct test_case bare_cases[], bus_cases[], crowd_cases[], event_cases[],
 	fault_cases[], fuzz_cases[], leap_cases[], lifetime_cases[], privilege_cases[],
 	probe_cases[], record_cases[], recovery_cases[], set_time_cases[], soak_cases[],
@@ -87,6 +88,7 @@ void sim(const char *format, ...);
 void truth_refresh(void);
 __s64 truth_of(const char *key);
 __s64 truth(const char *key);
+bool truth_has(const char *key, const char *word);
 void expect_true_records(const struct gpsisa_snapshot *snapshot);
 void expect_whole(const struct gpsisa_snapshot *snapshot);
 

@@ -17,6 +17,7 @@ static const struct group {
 	{ "fuzz", fuzz_cases },
 	{ "leap", leap_cases },
 	{ "lifetime", lifetime_cases },
+	{ "pairs", pair_cases },
 	{ "privilege", privilege_cases },
 	{ "probe", probe_cases },
 	{ "records", record_cases },
@@ -25,6 +26,7 @@ static const struct group {
 	{ "soak", soak_cases },
 	{ "subsys", subsys_cases },
 	{ "trust", trust_cases },
+	{ "variants", variant_cases },
 };
 
 static const struct test_case *current;

@@ -55,6 +55,24 @@ __s64 truth(const char *key)
 	return truth_of(key);
 }
 
+/* Whether the value of @key contains @word, as of the last truth_refresh(). */
+bool truth_has(const char *key, const char *word)
+{
+	const char *value = find(key);
+
+	return memmem(value, strcspn(value, "\n"), word, strlen(word));
+}
+
+/* A field is never given as good if the card leaves it blank, or without a defined sign. */
+static void expect_field(bool good, __s64 value, const char *key, const char *blank, __s64 sign)
+{
+	if (!good)
+		return;
+	if (truth_has("blank", blank) || sign > 1)
+		fail("%s is given as good, but the card does not tell it", key);
+	expect_equal(__FILE__, __LINE__, key, value, truth_of(key));
+}
+
 static void expect_true_satellites(const struct gpsisa_satellites *sky)
 {
 	const char *slot = find("satellites");
@@ -73,26 +91,34 @@ static void expect_true_satellites(const struct gpsisa_satellites *sky)
 /* Whatever is marked valid must be what the card holds. */
 void expect_true_records(const struct gpsisa_snapshot *snapshot)
 {
+	const struct gpsisa_receiver *receiver = &snapshot->receiver;
+	const struct gpsisa_position *position = &snapshot->position;
+	const struct gpsisa_motion *motion = &snapshot->motion;
+	const struct gpsisa_fix *fix = &snapshot->fix;
+
 	truth_refresh();
-	if (snapshot->fix.flags & GPSISA_VALID) {
-		EXPECT_EQ(snapshot->fix.type, truth_of("fix"));
-		EXPECT_EQ(snapshot->fix.quality, truth_of("quality"));
-		EXPECT_EQ(snapshot->fix.in_view, truth_of("in_view"));
-		EXPECT_EQ(snapshot->fix.in_use, truth_of("in_use"));
+	if (GPSISA_HAS(fix->flags, GPSISA_HAS_FIX)) {
+		EXPECT_EQ(fix->type, truth_of("fix"));
+		EXPECT_EQ(fix->quality, truth_of("quality"));
+		EXPECT_EQ(fix->in_use, truth_of("in_use"));
 	}
-	if (snapshot->receiver.flags & GPSISA_VALID) {
-		EXPECT_EQ(snapshot->receiver.status, truth_of("status"));
-		EXPECT_EQ(snapshot->receiver.temperature_c, truth_of("temperature"));
-	}
-	if (snapshot->position.flags & GPSISA_VALID) {
-		EXPECT_EQ(snapshot->position.latitude, truth_of("latitude"));
-		EXPECT_EQ(snapshot->position.longitude, truth_of("longitude"));
-	}
-	if (snapshot->motion.flags & GPSISA_VALID) {
-		EXPECT_EQ(snapshot->motion.altitude_dm, truth_of("altitude_dm"));
-		EXPECT_EQ(snapshot->motion.speed_kmh, truth_of("speed"));
-		EXPECT_EQ(snapshot->motion.course_deg, truth_of("course"));
-	}
+	expect_field(GPSISA_HAS(fix->flags, GPSISA_HAS_IN_VIEW), fix->in_view, "in_view", "in_view",
+		     0);
+	if (GPSISA_HAS(receiver->flags, GPSISA_HAS_STATUS))
+		EXPECT(receiver->status && receiver->status == truth_of("status"));
+	expect_field(GPSISA_HAS(receiver->flags, GPSISA_HAS_TEMPERATURE), receiver->temperature_c,
+		     "temperature", "temperature", truth_of("temperature_sign"));
+	expect_field(position->flags & GPSISA_POSITION_LATITUDE, position->latitude, "latitude",
+		     "latitude", truth_of("lat_hemisphere") - 1);
+	expect_field(position->flags & GPSISA_POSITION_LONGITUDE, position->longitude, "longitude",
+		     "longitude", truth_of("lon_hemisphere") == 0xf ? 0xf : 0);
+	expect_field(GPSISA_HAS(motion->flags, GPSISA_HAS_ALTITUDE), motion->altitude_dm,
+		     "altitude_dm", "altitude", truth_of("altitude_sign"));
+	expect_field(GPSISA_HAS(motion->flags, GPSISA_HAS_SPEED), motion->speed_kmh, "speed",
+		     "speed", 0);
+	expect_field(GPSISA_HAS(motion->flags, GPSISA_HAS_COURSE), motion->course_deg, "course",
+		     "course", 0);
+	EXPECT(motion->course_deg < 360);
 	if (snapshot->satellites.flags & GPSISA_VALID)
 		expect_true_satellites(&snapshot->satellites);
 	if (snapshot->flags & GPSISA_VALID && !strncmp(find("reference"), "gps", 3))
@@ -104,5 +130,7 @@ void expect_whole(const struct gpsisa_snapshot *snapshot)
 	EXPECT(snapshot->flags & snapshot->fix.flags & snapshot->receiver.flags &
 	       snapshot->position.flags & snapshot->motion.flags & snapshot->satellites.flags &
 	       GPSISA_VALID);
+	EXPECT_EQ(snapshot->position.flags,
+		  GPSISA_VALID | GPSISA_POSITION_LATITUDE | GPSISA_POSITION_LONGITUDE);
 	expect_true_records(snapshot);
 }

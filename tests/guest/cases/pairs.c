@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Every pair of the behaviours that the maker's text leaves open, with default
+ * parameters. Each card locks or is refused with its cause, and the judge holds
+ * all that it gives against the truth.
+ *
+ * PAIRS is how many to draw (0 for all), and PAIRS_SEED varies the draw and the
+ * moment of each probe. PAIRS_WITH keeps those whose settings contain that text.
+ */
+#include "harness.h"
+
+#define DEFAULT_PAIRS	60
+#define LOCK_WITHIN	(30 * SECOND)
+#define STEADY_FOR	(6 * SECOND)
+#define REFUSED_FOR	(8 * SECOND)
+/* Second 30, with its minute notice, comes soon after the lock. */
+#define START_UTC	(1900000020 + 21)
+
+enum {
+	SLOW = 0x01,
+	BUSY = 0x02,
+	LATE_DIGITS = 0x04,
+};
+
+/**
+ * struct behaviour - one way of differing from the simulator's defaults
+ * @settings: behaviours that begin with the same key exclude each other, but for the lists
+ * @traits: what may_withhold() goes by
+ * @probe_cause: the probe must fail, and log this
+ * @request: or the card must never lock, and this call must tell why
+ * @error: its errno
+ */
+static const struct behaviour {
+	const char *settings;
+	unsigned int traits;
+	const char *probe_cause;
+	unsigned long request;
+	int error;
+} behaviours[] = {
+	{ "reply_us=0" },
+	{ "reply_us=1000" },
+	{ "reply_us=5000" },
+	{ "reply_us=20000", SLOW },
+	{ "overrun=replace" },
+	{ "echo=1" },
+	{ "read_clears=1" },
+	{ "irq_ack=write" },
+	{ "irq=none,access_ns=1000" },
+	{ "irq=shared,foreign_irq_hz=37" },
+	{ "dirty=1" },
+	{ "latch=0" },
+	{ "digit_delay_ms=300" },
+	{ "digit_delay_ms=800", LATE_DIGITS },
+	{ "digit_delay_ms=970", LATE_DIGITS },
+	{ "rollovers=2" },
+	{ "minute=after" },
+	{ "minute=instead" },
+	{ "simulated=after" },
+	{ "simulated=before" },
+	{ "busy_ms=400,busy_at_ms=0", BUSY },
+	{ "busy_ms=500,busy_at_ms=250,busy_writes=lost", BUSY },
+	{ "busy_ms=400,busy_at_ms=600", BUSY },
+	{ "busy_ms=500,busy_at_ms=750,busy_writes=lost", BUSY },
+	{ "busy_ms=30,busy_at_ms=5", BUSY },
+	{ "signature_cmd=0x9e" },
+	{ "missing=0x9e" },
+	{ "missing=0x84/0x81/0x82/0x83" },
+	{ "missing=0x68" },
+	{ "missing=0x92" },
+	{ "missing=0x93/0x94/0x95/0x96/0x97" },
+	{ "status=0,temperature=0" },
+	{ "temperature_sign=0xb,altitude_sign=0xb" },
+	{ "blank=in_view/temperature/latitude/longitude/altitude/speed/course" },
+	{ "course=360,lat_hemisphere=0xf,lon_hemisphere=0xa" },
+	{ "missing=0x9d" },
+	{ "missing=0x8f", .probe_cause = "no-op: 0x8f got no reply" },
+	{ "missing=0x80", .request = GPSISA_GET_REFERENCE, .error = EBADRQC },
+	{ "missing=0x90", .request = GPSISA_GET_TIME, .error = EBADRQC },
+	{ "missing=0x91", .request = GPSISA_GET_FIX, .error = EBADRQC },
+	{ "quality=4", .request = GPSISA_GET_FIX, .error = EPROTO },
+};
+
+static const struct behaviour *first, *second;
+static char config[300];
+static __s64 probe_phase;
+
+static long setting(const char *name, long otherwise)
+{
+	return getenv(name) ? atol(getenv(name)) : otherwise;
+}
+
+/* Fills in config. Returns false if the two exclude each other. */
+static bool combine(void)
+{
+	const char *a = first->settings, *b = second->settings;
+	size_t key = strcspn(a, "=") + 1;
+	bool same = !strncmp(a, b, key);
+
+	if (same && strncmp(a, "missing=", key))
+		return false;
+	snprintf(config, sizeof(config), "%s%c%s", a, same ? '/' : ',', same ? b + key : b);
+	return true;
+}
+
+static bool both(unsigned int one, unsigned int other)
+{
+	return (first->traits & one && second->traits & other) ||
+	       (first->traits & other && second->traits & one);
+}
+
+/* Documentation/protocol.md lists these. They may or may not lock, but are never wrong. */
+static bool may_withhold(void)
+{
+	return both(SLOW, BUSY) || both(LATE_DIGITS, BUSY) || both(LATE_DIGITS, SLOW);
+}
+
+static const char *probe_cause(void)
+{
+	if (first->probe_cause || second->probe_cause)
+		return first->probe_cause ?: second->probe_cause;
+	if (truth_has("missing", truth_of("signature_cmd") == 0x9d ? "0x9d" : "0x9e"))
+		return "was answered with 0x40";
+	return NULL;
+}
+
+static void expect_withheld(const struct behaviour *cause)
+{
+	struct gpsisa_snapshot room;
+
+	observe(REFUSED_FOR);
+	EXPECT_EQ(seen.trusted + seen.good_pulses, 0);
+	EXPECT_ERRNO(ioctl(card, cause->request, &room), cause->error);
+}
+
+static void expect_lock(void)
+{
+	__s64 end = now() + LOCK_WITHIN;
+
+	while (seen.time.state != GPSISA_STATE_LOCKED && now() < end)
+		observe(SECOND);
+	if (seen.time.state != GPSISA_STATE_LOCKED && may_withhold()) {
+		EXPECT(seen.time.reason != GPSISA_REASON_NONE);
+		printf("# withheld, with reason %u: %s\n", seen.time.reason, config);
+		return;
+	}
+	await_state(GPSISA_STATE_LOCKED, 0);
+	judge_reports();
+	expect_steady_lock(STEADY_FOR);
+}
+
+static void try_pair(void)
+{
+	char settings[400];
+
+	context("%s", config);
+	snprintf(settings, sizeof(settings), "%s,time=%d", config, START_UTC);
+	pause_for((probe_phase - clock_ns(CLOCK_REALTIME) % SECOND + SECOND) % SECOND);
+	log_forget();
+	EXPECT_OK(insert_sim(settings));
+	EXPECT_OK(insert_module("gpsisa", ""));
+	truth_refresh();
+	if (probe_cause()) {
+		EXPECT(!exists(DEVICE));
+		EXPECT_EQ(log_lines(probe_cause()), 1);
+		return;
+	}
+	judge_begin();
+	/* Of two causes, the one listed first hides the other. */
+	if (first->request || second->request)
+		expect_withheld(first->request ? first : second);
+	else
+		expect_lock();
+}
+
+static bool pair_passes(void)
+{
+	int status;
+
+	/* The limit on a case's time is for each pair. */
+	alarm(10 * LOCK_WITHIN / SECOND);
+	EXPECT_OK(waitpid(spawn(try_pair), &status, 0));
+	remove_module("gpsisa");
+	remove_module("gpsisa_sim");
+	return !status;
+}
+
+static void try_sample(void)
+{
+	const struct behaviour *end = behaviours + ARRAY_SIZE(behaviours);
+	long wanted = setting("PAIRS", DEFAULT_PAIRS), left = 0, tried = 0, failed = 0;
+	const char *with = getenv("PAIRS_WITH") ?: "";
+
+	srandom(setting("PAIRS_SEED", 1));
+	for (first = behaviours; first < end; first++)
+		for (second = first + 1; second < end; second++)
+			left += combine();
+	if (!wanted)
+		wanted = left;
+
+	for (first = behaviours; first < end; first++) {
+		for (second = first + 1; second < end; second++) {
+			probe_phase = random() % SECOND;
+			if (!combine() || random() % left-- >= wanted)
+				continue;
+			wanted--;
+			if (!strstr(config, with))
+				continue;
+			tried++;
+			failed += !pair_passes();
+		}
+	}
+	printf("# %ld pairs tried, %ld failed\n", tried, failed);
+	EXPECT(tried && !failed);
+}
+
+const struct test_case pair_cases[] = {
+	{ "two open behaviours lock, or are refused with their cause", try_sample },
+	{}
+};
