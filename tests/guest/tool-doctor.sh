@@ -30,10 +30,29 @@ foreign_device() {
 	unload && load foreign=1 && blames address 'another device answers'
 }
 
+failed_probe_report() {
+	unload && load signature_cmd=0x9e,missing=0x9e && exits 1 gpsisactl doctor --report probe &&
+		says '-> .*doctor --report' && cp probe out &&
+		says '^FAIL +address .*signature by 0x9e: 0x9e was answered with 0x40' \
+			'probe trace, signature by 0x9e: .*[0-9]>9e .*[0-9]<40' '^Linux .*clock source .' \
+			'^== PCI devices'
+}
+
+# tolerates SIM_CONFIG PATTERN...: the card locks, and doctor passes it and says what is odd.
+tolerates() {
+	fresh locked "$1" && shift && exits 0 gpsisactl doctor && says "$@"
+}
+
+unknown_is_null() {
+	fresh locked signature_cmd=0x9e,missing=0x9d,temperature_sign=0xb,course=360 &&
+		exits 0 gpsisactl status --json &&
+		values firmware=null temperature_c=null course_deg=null speed_kmh=0 trusted=true
+}
+
 healthy() {
 	fresh locked && exits 0 gpsisactl doctor && never_says '^(FAIL|skip)' &&
 		says '^ok +signature +GPSISA, from command 0x9D' '^ok +state +locked' \
-			'^ok +reply time +[0-9.]+ us' '^warn +daemon' &&
+			'^ok +reply time +[0-9.]+ us' '^warn +daemon' 'NMEA' &&
 		between 100 "$(measured reply 4)" 150 && between 0 "$(measured digits 5)" 1
 }
 
@@ -73,7 +92,8 @@ report() {
 	fresh locked && exits 0 gpsisactl doctor --report && cp gpsisa-report-*.txt out &&
 		says '^ok +state +locked' '^timeout_ms=50' '^pulses=[1-9]' 'gpsisa.*firmware 1.3' \
 			' pulse ' 'port write=0x93' 'port write=0x94' 'port read=0xc' &&
-		never_says '38\.78|90\.50|3847\.|9030\.|163\.4|23270500|54301166|PRN' &&
+		! sed 's/^[0-9.]* //' out |
+			grep -E '38\.78|90\.50|3847\.|9030\.|163\.4|23270500|54301166|PRN' &&
 		[ -z "$(ls /sys/kernel/tracing/instances)" ]
 }
 
@@ -98,9 +118,11 @@ report_without_driver() {
 
 check 'no module' blames module 'not loaded' modprobe
 check 'wrong address' refused io=0x300 address 0x300 'wrong address.*io='
+check 'a decimal address' refused io=300 address 'was io=0x300 meant' hexadecimal
 check 'an address in use' refused io=0x3f8 address 'another driver holds'
 check 'a bad parameter' refused capture=pol parameter 'use irq or poll'
 check 'a foreign device' foreign_device
+check 'the report of a failed probe has its step and its bytes' failed_probe_report
 check 'a healthy card passes' healthy
 check 'a failed probe is forgotten after a good one' old_failure
 check 'no permission' no_permission
@@ -115,6 +137,16 @@ check 'no reference' broken no_reference reference=none reference 'neither GPS n
 check 'failed self-test' broken fault status=0x6f receiver oscillator
 check 'no pulses' broken acquiring pulses=0 pulses 'sends none'
 check 'stale leap count' broken acquiring stale_leap=13 state 'leap count' '13 minutes'
+check 'a card that tells little' tolerates missing=0x9e/0x68/0x96,temperature_sign=0xb,course=360 \
+	'firmware unknown' 'temperature unknown' '^warn +irq .*refuses command 0x68' \
+	'^warn +satellites .*refuses command 0x96' '^warn +motion .*does not define'
+check 'an echo, and busy firmware' tolerates echo=1,busy_ms=400 "^ok +port .*host's own byte" \
+	'^ok +firmware .*busy for about [34][0-9]0 ms'
+check 'what the card will not tell is null' unknown_is_null
+check 'no fix record' broken acquiring missing=0x91 fix 'refuses command 0x91'
+check 'a fix outside the table' broken acquiring quality=4 fix 'does not define'
+check 'no time record' broken acquiring missing=0x90 time 'refuses command 0x90'
+check 'no reference query' broken fault missing=0x80 reference 'refuses command 0x80'
 check "its measurements match the simulator's settings" measures
 check 'the report has the facts and no position' report
 check 'its trace hides the private records' trace_is_private

@@ -2,6 +2,7 @@
 /* The way to the card: module, probe, device node and permissions. */
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <glob.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -12,23 +13,35 @@
 
 #include "doctor.h"
 
+#define PCI_PLACE "check pci_id=, and compare pci_bar= and pci_offset= with lspci -v"
+
+/* The first that matches a line counts. */
 static const struct probe_failure {
-	const char *words;	/* in the driver's log line */
+	const char *pattern;	/* of the driver's log line, for fnmatch() */
 	const char *topic;
 	const char *step;
 } probe_failures[] = {
-	{ "no card at I/O port", "address",
+	{ "*was io=0x* meant?", "address",
+	  "addresses are hexadecimal: write 0x before the one on the card's jumpers" },
+	{ "*signature by 0x9d: 0x9d got no reply*", "address",
+	  "it answers the no-op, so it may be a slow card: try timeout_ms=500" },
+	{ "gpsisa *:*:*.?: no card at*", "address", PCI_PLACE },
+	{ "gpsisa *:*:*.?: the device at*", "address", PCI_PLACE },
+	{ "*; check pci_id= and pci_bar=", "address", PCI_PLACE },
+	{ "*is outside BAR*", "address", PCI_PLACE },
+	{ "*no card at I/O port*", "address",
 	  "wrong address: make io= match the card's jumpers, and check that it is seated" },
-	{ "is not a GPSISA or GPSPCI card", "address",
+	{ "*is not a GPSISA or GPSPCI card*", "address",
 	  "wrong address: another device answers there; make io= match the card's jumpers" },
-	{ "is in use; see /proc/ioports", "address",
+	{ "*is in use; see /proc/io*", "address",
 	  "another driver holds that address; move the card to a free one" },
-	{ "no PCI device has the ID", "parameter", "make pci_id= match the card's line there" },
-	{ ": use ", "parameter", "correct it, on the command line or in /etc/modprobe.d" },
+	{ "*no PCI device has the ID*", "parameter", "make pci_id= match the card's line there" },
+	{ "*: use *", "parameter", "correct it, on the command line or in /etc/modprobe.d" },
 };
 
 struct last_probe {
-	char message[256];
+	char message[500];
+	bool traced;				/* its bytes are in the log */
 	const struct probe_failure *failure;	/* or NULL */
 };
 
@@ -40,10 +53,14 @@ static void note_probe(const char *message, double seconds, void *context)
 	/* A card that is found announces its firmware, and any earlier failure is past. */
 	if (strstr(message, "firmware"))
 		probe->failure = NULL;
+	if (strstr(message, "probe trace"))
+		probe->traced = true;
 	for (size_t i = 0; i < ARRAY_SIZE(probe_failures); i++) {
-		if (strstr(message, probe_failures[i].words)) {
+		if (!fnmatch(probe_failures[i].pattern, message, 0)) {
 			snprintf(probe->message, sizeof(probe->message), "%s", message);
 			probe->failure = &probe_failures[i];
+			probe->traced = false;
+			break;
 		}
 	}
 }
@@ -57,6 +74,8 @@ static void explain_absence(struct doctor *doctor, bool loaded)
 	if (probe.failure) {
 		finding(doctor, FAIL, probe.failure->topic, "%s", probe.message);
 		next_step(doctor, "%s", probe.failure->step);
+		if (probe.traced)
+			next_step(doctor, "if the card is there, " SEND_REPORT);
 		return;
 	}
 	if (loaded) {

@@ -2,9 +2,11 @@
 /* The card and its receiver. No finding may tell the position or name a satellite. */
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <sys/param.h>
 
+#include "describe.h"
 #include "doctor.h"
 #include "known.h"
 #include "names.h"
@@ -33,6 +35,13 @@ static void check_irq(struct doctor *doctor)
 {
 	const struct gpsisa_info *info = &doctor->device.info;
 
+	if (info->flags & GPSISA_INFO_NO_SIMULATE && info->irq_status == GPSISA_IRQ_FAILED) {
+		finding(doctor, WARN, "irq",
+			"the card refuses command 0x68, so IRQ %u cannot be tested and pulses are polled",
+			info->irq);
+		next_step(doctor, SEND_REPORT);
+		return;
+	}
 	switch (info->irq_status) {
 	case GPSISA_IRQ_WORKING:
 		finding(doctor, PASS, "irq", "IRQ %u works", info->irq);
@@ -50,6 +59,8 @@ static void check_irq(struct doctor *doctor)
 		finding(doctor, FAIL, "irq", "IRQ %u failed its test, so pulses are polled",
 			info->irq);
 		next_step(doctor,
+			  !strcmp(info->signature, "GPSPCI") ?
+			  "try another slot; if that does not help, polling will do" :
 			  "wrong IRQ: make irq= match the card's jumper, and reserve it for ISA in the BIOS");
 	}
 }
@@ -57,12 +68,21 @@ static void check_irq(struct doctor *doctor)
 static void check_receiver(struct doctor *doctor)
 {
 	const struct gpsisa_receiver *receiver = &doctor->snapshot.receiver;
+	char temperature[32] = "temperature unknown";
 	bool healthy = true;
 
-	if (!(receiver->flags & GPSISA_VALID)) {
+	if (!receiver->flags) {
 		finding(doctor, SKIP, "receiver", "its status could not be read");
 		return;
 	}
+	if (!has_status(&doctor->snapshot)) {
+		finding(doctor, WARN, "receiver", "the receiver reports no status");
+		next_step(doctor,
+			  "some report it once a minute and some never; the time does not need it");
+		return;
+	}
+	if (has_temperature(&doctor->snapshot))
+		snprintf(temperature, sizeof(temperature), "at %d C", receiver->temperature_c);
 	for (size_t i = 0; i < ARRAY_SIZE(receiver_flags); i++) {
 		if (receiver->status & receiver_flags[i].bit)
 			continue;
@@ -72,8 +92,8 @@ static void check_receiver(struct doctor *doctor)
 		healthy = false;
 	}
 	if (healthy)
-		finding(doctor, PASS, "receiver", "passes its self-test, at %d C%s",
-			receiver->temperature_c, receiver->status & GPSISA_RECEIVER_NOT_COLLECTING ?
+		finding(doctor, PASS, "receiver", "passes its self-test, %s%s",
+			temperature, receiver->status & GPSISA_RECEIVER_NOT_COLLECTING ?
 			"" : "; collecting the almanac");
 }
 
@@ -86,8 +106,12 @@ static void check_antenna(struct doctor *doctor)
 		heard += !!s->satellites.satellite[i].snr_db;
 		best = MAX(best, s->satellites.satellite[i].snr_db);
 	}
-	if (!(s->fix.flags & s->satellites.flags & GPSISA_VALID)) {
-		finding(doctor, SKIP, "antenna", "the fix and the signals could not be read");
+	if (!has_fix_record(s)) {
+		finding(doctor, SKIP, "antenna", "the fix could not be read");
+	} else if (!(s->satellites.flags & GPSISA_VALID)) {
+		finding(doctor, has_fix(s) ? PASS : FAIL, "antenna",
+			"fix: %s, from %u satellites; their signals are unknown",
+			fix_name(s->fix.type), s->fix.in_use);
 	} else if (has_fix(s) && s->fix.quality != GPSISA_QUALITY_ESTIMATED) {
 		finding(doctor, PASS, "antenna", "%s fix from %u satellites, the best at %u dB",
 			fix_name(s->fix.type), s->fix.in_use, best);
@@ -105,7 +129,9 @@ static void check_antenna(struct doctor *doctor)
 static void check_reference(struct doctor *doctor)
 {
 	const struct gpsisa_snapshot *s = &doctor->snapshot;
-	bool fitted = doctor->device.info.equipment & GPSISA_EQUIPMENT_GPS;
+	const struct gpsisa_info *info = &doctor->device.info;
+	bool fitted = info->equipment & GPSISA_EQUIPMENT_GPS ||
+		      info->flags & GPSISA_INFO_NO_EQUIPMENT;
 
 	if (!(s->flags & GPSISA_VALID)) {
 		finding(doctor, SKIP, "reference", "it could not be read");
@@ -146,7 +172,8 @@ static void check_errors(struct doctor *doctor)
 	__u64 errors = 0;
 	char value[24];
 
-	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
+	/* Busy firmware makes time-outs, and has a finding of its own. */
+	for (size_t i = doctor->device.info.busy_ms ? 1 : 0; i < ARRAY_SIZE(counters); i++)
 		if (read_line(value, sizeof(value), "%s/%s", doctor->sysfs, counters[i]))
 			errors += strtoull(value, NULL, 10);
 	finding(doctor, errors ? WARN : PASS, "bus", "%llu failed exchanges since loading", errors);
@@ -159,19 +186,21 @@ bool check_card(struct doctor *doctor)
 {
 	const struct gpsisa_info *info = &doctor->device.info;
 
-	finding(doctor, PASS, "signature", "%s, from command 0x%02X; firmware %u.%u",
-		info->signature, info->signature_command, info->firmware_major,
-		info->firmware_minor);
+	finding(doctor, PASS, "signature", "%s, from command 0x%02X; firmware %s",
+		info->signature, info->signature_command, describe_firmware(info).s);
 	if (ioctl(doctor->device.fd, GPSISA_GET_SNAPSHOT, &doctor->snapshot)) {
 		finding(doctor, FAIL, "card", "%s", device_advice(&doctor->device, -errno));
 		return false;
 	}
 	if (doctor->snapshot.time.reason == GPSISA_REASON_NO_ANSWER) {
+		if (check_reference_command(doctor))
+			return false;
 		finding(doctor, FAIL, "card", "the card was found, but it no longer answers");
 		next_step(doctor,
 			  "switch the machine off and reseat it; the driver resumes when it answers");
 		return false;
 	}
+	check_protocol(doctor);
 	check_errors(doctor);
 	check_irq(doctor);
 	check_receiver(doctor);

@@ -6,6 +6,8 @@
 
 #include "device.h"
 
+#define SEND_REPORT "send the file that gpsisactl doctor --report writes"
+
 enum verdict { PASS, SKIP, WARN, FAIL };
 
 struct doctor {
@@ -29,6 +31,10 @@ bool check_card(struct doctor *doctor);
 
 void check_timing(struct doctor *doctor);
 void check_daemons(struct doctor *doctor);
+
+/* protocol.c */
+void check_protocol(struct doctor *doctor);
+bool check_reference_command(struct doctor *doctor);
 
 /* klog.c */
 bool klog_each(void (*take)(const char *message, double seconds, void *context), void *context);

@@ -58,8 +58,18 @@ void next_step(struct doctor *doctor, const char *format, ...)
 	say(doctor, "", "", text);
 }
 
+/* The driver cannot see that a card passes its receiver's time on a whole second late. */
+static void suggest_cross_check(void)
+{
+	fputs("\nOn a new installation, check the second once against the receiver's own NMEA\n"
+	      "output (DB-9 pin 3, 9600 8N1): see \"Cross-checking the second\" in\n"
+	      "troubleshooting.md.\n", stdout);
+}
+
 void summarise(struct doctor *doctor)
 {
+	if (doctor->snapshot.time.state == GPSISA_STATE_LOCKED)
+		suggest_cross_check();
 	printf("\nPassed %u, skipped %u, warnings %u, failures %u.\n", doctor->count[PASS],
 	       doctor->count[SKIP], doctor->count[WARN], doctor->count[FAIL]);
 }

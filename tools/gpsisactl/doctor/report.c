@@ -3,6 +3,7 @@
 #include <err.h>
 #include <glob.h>
 #include <limits.h>
+#include <linux/pci_regs.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/utsname.h>
@@ -35,6 +36,60 @@ static void attributes(FILE *out, const char *title, const char *directory)
 	globfree(&files);
 }
 
+/* The file has a line for each resource: its start, end and flags. The BARs come first. */
+static void pci_bars(FILE *out, const char *directory)
+{
+	unsigned long long start, end, flags;
+	char path[PATH_MAX];
+	FILE *file;
+
+	snprintf(path, sizeof(path), "%s/resource", directory);
+	file = fopen(path, "re");
+	if (!file)
+		return;
+	for (int bar = 0; bar < PCI_STD_NUM_BARS; bar++)
+		if (fscanf(file, "%llx %llx %llx", &start, &end, &flags) == 3 && end)
+			fprintf(out, "  BAR %d: %llu bytes of %s at %#llx\n", bar, end - start + 1,
+				flags & PCI_BASE_ADDRESS_SPACE_IO ? "I/O" : "memory", start);
+	fclose(file);
+}
+
+static unsigned long pci_number(const char *directory, const char *name)
+{
+	char text[16];
+
+	return read_line(text, sizeof(text), "%s/%s", directory, name) ? strtoul(text, NULL, 0) : 0;
+}
+
+static bool has_other_driver(const char *directory)
+{
+	char link[PATH_MAX], driver[PATH_MAX];
+
+	snprintf(link, sizeof(link), "%s/driver", directory);
+	return realpath(link, driver) && strcmp(basename(driver), "gpsisa");
+}
+
+static void pci_devices(FILE *out)
+{
+	glob_t devices;
+
+	if (glob("/sys/bus/pci/devices/*", 0, NULL, &devices))
+		return;
+	heading(out, "PCI devices that no other driver has");
+	for (size_t i = 0; i < devices.gl_pathc; i++) {
+		const char *path = devices.gl_pathv[i];
+
+		if (has_other_driver(path))
+			continue;
+		fprintf(out, "%s %04lx:%04lx, subsystem %04lx:%04lx, class %06lx, IRQ %lu\n",
+			basename(path), pci_number(path, "vendor"), pci_number(path, "device"),
+			pci_number(path, "subsystem_vendor"), pci_number(path, "subsystem_device"),
+			pci_number(path, "class"), pci_number(path, "irq"));
+		pci_bars(out, path);
+	}
+	globfree(&devices);
+}
+
 static void log_line(const char *message, double seconds, void *out)
 {
 	fprintf(out, "%.6f %s\n", seconds, message);
@@ -62,6 +117,7 @@ void report_end(struct doctor *doctor, const char *path)
 	FILE *out = doctor->report;
 
 	attributes(out, "Parameters", SYSFS_MODULE "/parameters");
+	pci_devices(out);
 	heading(out, "Kernel log");
 	if (!klog_each(log_line, out))
 		fputs("not available without root\n", out);
