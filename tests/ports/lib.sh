@@ -122,7 +122,7 @@ next_pulses() {
 
 # keeps_time CARD...: each locks, and then gives every pulse of its own and no other, rightly named.
 keeps_time() {
-	local card device sent seen lost second
+	local card device sent seen lost stray second
 
 	for card; do
 		device=$(device_of "$card")
@@ -130,11 +130,14 @@ keeps_time() {
 		sent=$(portcard "$card" '?pulses')
 		seen=$(attribute "$device" pulses)
 		lost=$(attribute "$device" pulses_lost)
+		# The very first pulse counts as a stray if it comes in mid-exchange.
+		stray=$(attribute "$device" pulses_stray)
+		[ "$stray" = 1 ] || stray=0
 		next_pulses "$device" 3 >/run/pulses || return
 		second=$(date -u -d "@$(portcard "$card" '?utc')" +%FT%T)
 		card_is "$card" pulses=$((sent + 3)) || return
-		device_is "$device" pulses=$((seen + 3)) "pulses_lost=$lost" pulses_stray=0 \
-			state=locked || return
+		device_is "$device" pulses=$((seen + 3)) "pulses_lost=$lost" \
+			"pulses_stray=$stray" state=locked || return
 		same "$(sed -n '$s/.*"utc": *"\([-0-9T:]*\).*/\1/p' /run/pulses)" "$second" || return
 	done
 }
