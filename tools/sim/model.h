@@ -72,7 +72,8 @@ struct model_settings {
 
 	s64 time, leap, leap_at, leap_form, leap_count_delay, phase_step_ns;
 
-	s64 rollovers, digit_delay_ms, latch, shown_offset, stale_leap, wild, wild_reads;
+	s64 digit_delay_ms, digit_swing_ms, digit_swing_s, frozen;
+	s64 rollovers, latch, shown_offset, stale_leap, wild, wild_reads;
 	s64 reference, rtc_offset, rtc_phase_ns, upload_phase;
 	s64 fix, quality, in_view, in_use, antenna, freewheel_ppb, status, temperature;
 	s64 latitude, longitude, lat_hemisphere, lon_hemisphere, altitude_dm, speed, course;
@@ -125,6 +126,7 @@ struct model {
 	/* The card's time. */
 	s64 tick_tai;			/* the second that its latest tick began */
 	s64 drift_ns;			/* how late the freewheeling ticks are */
+	s64 frozen_tai;			/* what the digits name while they are frozen */
 	s64 upload_utc;
 	s64 upload_raw_ns;
 

@@ -60,6 +60,7 @@ int model_configure(struct model *m, s64 now, const char *words, char why[MODEL_
 	model_advance(m, now);
 	m->set.time = model_utc(m, m->tai);
 	m->set.leap = model_leap(m, m->tai);
+	m->frozen_tai = model_displayed_tai(m);
 	model_parse(m, words, true, why);
 	model_apply(m, effects);
 	model_advance(m, now);

@@ -12,7 +12,7 @@ const char * const model_defaults[] = {
 	"altitude_dm=1634 satellites=2:44/5:47/9:38/12:41/17:49/20:35/25:43/28:29/31:26",
 	"notice_gap_us=100 reply_us=100 pulses=1 double_us=1000 stray_at_ms=-1",
 	"temperature_sign=-1 altitude_sign=-1",
-	"seed=1 late_us=100000 stuck=-1 wander_period_s=600",
+	"seed=1 late_us=100000 stuck=-1 wander_period_s=600 digit_swing_s=1",
 	NULL
 };
 
@@ -45,7 +45,10 @@ const struct model_key model_keys[] = {
 	MODEL_RANGE(phase_step_ns, -MODEL_DAY * MODEL_SECOND, MODEL_DAY * MODEL_SECOND),
 
 	MODEL_RANGE(rollovers, 0, 6),
-	MODEL_RANGE(digit_delay_ms, 0, 999),
+	MODEL_RANGE(digit_delay_ms, -9999, 9999),
+	MODEL_RANGE(digit_swing_ms, -9999, 9999),
+	MODEL_RANGE(digit_swing_s, 1, MODEL_DAY),
+	MODEL_RANGE(frozen, 0, 1),
 	MODEL_RANGE(latch, 0, 1),
 	MODEL_RANGE(shown_offset, -MODEL_YEAR_2100, MODEL_YEAR_2100),
 	MODEL_RANGE(stale_leap, -1, 99),

@@ -3,6 +3,7 @@
 #include "model_time.h"
 
 #define MODEL_TAI_MINUS_GPS	19
+#define MODEL_DELAY_MAX_S	20
 #define MODEL_GPS_ERA		(1024LL * 7 * MODEL_DAY)
 
 static bool model_leap_adds(const struct model *m)
@@ -150,15 +151,29 @@ void model_set_rtc(struct model *m, s64 utc)
 	m->upload_raw_ns = m->now - m->slept_ns;
 }
 
-/* The second that the digits name now. */
+/* How long after the tick of second @tai the digits come to name it. */
+static s64 model_digit_delay_ns(const struct model *m, s64 tai)
+{
+	bool swung = model_div(tai, m->set.digit_swing_s) & 1;
+
+	return (m->set.digit_delay_ms + swung * m->set.digit_swing_ms) * 1000000;
+}
+
+/* The second that the digits name now: the latest one whose delay has passed. */
 s64 model_displayed_tai(const struct model *m)
 {
-	s64 since_tick;
+	s64 since_tick, ahead;
 
-	if (!m->set.digit_delay_ms)
+	if (m->set.frozen)
+		return m->frozen_tai;
+	if (!m->set.digit_delay_ms && !m->set.digit_swing_ms)
 		return m->tick_tai;
+
 	since_tick = model_tai_ns(m) - m->tick_tai * MODEL_SECOND - model_lag_ns(m);
-	return m->tick_tai - (since_tick < m->set.digit_delay_ms * 1000000);
+	ahead = m->set.digit_delay_ms < 0 || m->set.digit_swing_ms < 0 ? MODEL_DELAY_MAX_S : 0;
+	while (since_tick - ahead * MODEL_SECOND < model_digit_delay_ns(m, m->tick_tai + ahead))
+		ahead--;
+	return m->tick_tai + ahead;
 }
 
 struct model_display model_display(const struct model *m, s64 tai)
