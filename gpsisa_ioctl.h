@@ -44,6 +44,7 @@
 #define GPSISA_REASON_NO_REFERENCE	9
 #define GPSISA_REASON_NO_ANSWER		10
 #define GPSISA_REASON_SELF_TEST		11
+#define GPSISA_REASON_DIGITS		12	/* not seen to step once between each two pulses */
 
 #define GPSISA_REFERENCE_NONE		0
 #define GPSISA_REFERENCE_GPS		1
@@ -105,7 +106,7 @@ struct gpsisa_info {
 #define GPSISA_TIME_VALID		0x01
 /* tai_sec is right to within error_ns; so is utc_sec, unless UTC_UNSURE. */
 #define GPSISA_TIME_TRUSTED		0x02
-/* A leap second may have passed unseen: utc_sec may be one second off. */
+/* A leap second may have passed unseen, or the leap count is in dispute: utc_sec may be off. */
 #define GPSISA_TIME_UTC_UNSURE		0x04
 /* This is 23:59:60, and utc_sec repeats 23:59:59. */
 #define GPSISA_TIME_LEAP_SECOND		0x08
@@ -133,7 +134,9 @@ struct gpsisa_time {
 	__s64 raw_ns;			/* CLOCK_MONOTONIC_RAW, always set */
 	__s64 card_sec;			/* the digits last read, as POSIX time */
 	__u32 age_ms;			/* of card_sec */
-	__u32 reserved[3];
+	/* Both are 0 unless the card contradicts the driver's own count of seconds. */
+	__s32 jump_leap;		/* the card's leap count less the driver's */
+	__s64 jump_ns;			/* the card's TAI less the driver's */
 };
 
 /* In the flags of each record below: it was read, age_ms ago, and all its fields are good. */
@@ -319,7 +322,16 @@ struct gpsisa_report {
 #define GPSISA_SIMULATE_IRQ	_IO(GPSISA_IOC_MAGIC, 0x4c)
 /* Needs CAP_SYS_TIME (or EPERM) and a file open for writing (or EBADF). */
 #define GPSISA_SET_TIME		_IOW(GPSISA_IOC_MAGIC, 0x4d, struct gpsisa_set_time)
-/* Watches the digits for a second. Needs a file open for writing; ENOMSG without pulses. */
+/*
+ * Watches the digits for a second. Needs a file open for writing. Fails with ENOMSG
+ * without pulses, and with ENODATA if the digits are not seen to step.
+ */
 #define GPSISA_MEASURE_DIGITS	_IOR(GPSISA_IOC_MAGIC, 0x4e, struct gpsisa_digit_delay)
+/*
+ * Believes the card's time after a jump. Needs what GPSISA_SET_TIME needs. Fails with
+ * ENOMSG if there is no jump, EAGAIN unless the card has a fix and a steady time, and
+ * ERANGE if its leap count is below min_leap.
+ */
+#define GPSISA_ACCEPT_JUMP	_IO(GPSISA_IOC_MAGIC, 0x4f)
 
 #endif

@@ -30,6 +30,9 @@ MODULE_PARM_DESC(timeout_ms, "How long one reply may take (default: 50)");
 module_param_named(min_leap, config.min_leap, uint, 0444);
 MODULE_PARM_DESC(min_leap, "Distrust a GPS-UTC leap count below this (default: 18)");
 
+module_param_named(second_offset, config.second_offset, int, 0444);
+MODULE_PARM_DESC(second_offset, "Whole seconds to add to the receiver's time (default: 0)");
+
 static char *date_floor = "2026-01-01";
 module_param(date_floor, charp, 0444);
 MODULE_PARM_DESC(date_floor, "Add 1024 weeks to a GPS date before this (default: 2026-01-01)");
@@ -44,6 +47,10 @@ static int __init check_parameters(void)
 		pr_err("timeout_ms=%u: use 1 to %u\n", config.timeout_ms, TIMEOUT_MAX_MS);
 	else if (config.min_leap > LEAP_MAX)
 		pr_err("min_leap=%u: use 0 to %u\n", config.min_leap, LEAP_MAX);
+	else if (config.second_offset < -GPSISA_SECOND_OFFSET_MAX ||
+		 config.second_offset > GPSISA_SECOND_OFFSET_MAX)
+		pr_err("second_offset=%d: use %d to %d\n", config.second_offset,
+		       -GPSISA_SECOND_OFFSET_MAX, GPSISA_SECOND_OFFSET_MAX);
 	else if (gpsisa_parse_date(date_floor, &config.date_floor))
 		pr_err("date_floor=%s: use YYYY-MM-DD, from 1980 to 2079\n", date_floor);
 	else

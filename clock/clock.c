@@ -8,6 +8,8 @@
 #include "include/gpsisa_trace.h"
 
 #define DEFAULT_HOLDOVER	300
+/* Longer than the 12.5 minutes in which a receiver gets a whole almanac. */
+#define DEFAULT_JUMP_WAIT	900
 #define MINUTE_AT_SECOND	30
 
 /* The bus is quiet this long around a pulse; a minute notice may follow on its heels. */
@@ -29,7 +31,7 @@ void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *wh
 		trust = clock->trust;
 	} while (read_seqcount_retry(&clock->seq, seq));
 
-	gpsisa_filter_set_clocksource(&trust.filter, now.clocksource);
+	gpsisa_trust_clocksource(&trust, now.clocksource);
 	*time = (struct gpsisa_time){ .system_ns = now.real_ns, .raw_ns = now.raw_ns };
 	gpsisa_trust_time(&trust, time);
 }
@@ -52,31 +54,119 @@ static void announce_state(struct gpsisa_clock *clock)
 	clock->hooks->state(clock);
 }
 
-/* Opens the trust to changes. Nothing may sleep until gpsisa_clock_commit(). */
-struct gpsisa_trust *gpsisa_clock_begin(struct gpsisa_clock *clock)
+/* Once for each disagreement, however the size of it changes. */
+static void log_jump(struct gpsisa_clock *clock)
 {
-	mutex_lock(&clock->lock);
-	write_seqcount_begin(&clock->seq);
-	return &clock->trust;
+	const struct gpsisa_count *count = &clock->trust.gps;
+	bool contradicted = count->state == GPSISA_COUNT_CONTRADICTED;
+	bool disputed = !contradicted && count->label.disputed && count->steady.leap &&
+			(count->steady_ns || clock->leap_logged);
+
+	if (contradicted && !clock->jump_logged)
+		dev_warn(clock->dev, "the card's time has jumped by %lld us; no time is given\n",
+			 div_s64(count->jump.ns, NSEC_PER_USEC));
+	if (disputed && !clock->leap_logged)
+		dev_warn(clock->dev, "the card's leap count has moved by %d; UTC is withheld\n",
+			 count->steady.leap);
+	clock->jump_logged = contradicted;
+	clock->leap_logged = disputed;
 }
 
-/* Ends the change but keeps the lock. */
+/* Ends each change of the trust, inside its write section. */
 static void review(struct gpsisa_clock *clock)
 {
 	struct gpsisa_stamp now = gpsisa_stamp_now();
 
-	gpsisa_filter_set_clocksource(&clock->trust.filter, now.clocksource);
+	gpsisa_trust_clocksource(&clock->trust, now.clocksource);
 	gpsisa_trust_review(&clock->trust, now.raw_ns);
-	write_seqcount_end(&clock->seq);
-	/* A card that is being removed loses its lock, which is no news. */
-	if (clock->trust.state != clock->announced && !READ_ONCE(clock->events->closed))
-		announce_state(clock);
 }
 
-void gpsisa_clock_commit(struct gpsisa_clock *clock)
+/* Follows each write section, under the lock. */
+static void announce(struct gpsisa_clock *clock)
 {
+	/* A card that is being removed loses its lock, which is no news. */
+	if (READ_ONCE(clock->events->closed))
+		return;
+	if (clock->trust.state != clock->announced)
+		announce_state(clock);
+	log_jump(clock);
+}
+
+/* Makes a change that needs no argument and has no result. */
+static void change(struct gpsisa_clock *clock, void (*how)(struct gpsisa_trust *trust))
+{
+	mutex_lock(&clock->lock);
+	write_seqcount_begin(&clock->seq);
+	how(&clock->trust);
 	review(clock);
+	write_seqcount_end(&clock->seq);
+	announce(clock);
 	mutex_unlock(&clock->lock);
+}
+
+/* The card's RTC has been set. */
+void gpsisa_clock_forget_card(struct gpsisa_clock *clock)
+{
+	change(clock, gpsisa_trust_forget_card);
+}
+
+void gpsisa_clock_set_health(struct gpsisa_clock *clock, const struct gpsisa_health *health)
+{
+	mutex_lock(&clock->lock);
+	write_seqcount_begin(&clock->seq);
+	gpsisa_trust_health(&clock->trust, health);
+	review(clock);
+	write_seqcount_end(&clock->seq);
+	announce(clock);
+	mutex_unlock(&clock->lock);
+}
+
+/* Sets the member of struct gpsisa_policy at @offset. */
+void gpsisa_clock_set_policy(struct gpsisa_clock *clock, size_t offset, s32 value)
+{
+	struct gpsisa_policy policy;
+
+	mutex_lock(&clock->lock);
+	policy = clock->trust.policy;
+	memcpy((u8 *)&policy + offset, &value, sizeof(value));
+	write_seqcount_begin(&clock->seq);
+	gpsisa_trust_policy(&clock->trust, &policy);
+	review(clock);
+	write_seqcount_end(&clock->seq);
+	announce(clock);
+	mutex_unlock(&clock->lock);
+}
+
+struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
+					  const struct gpsisa_look *look)
+{
+	struct gpsisa_match match;
+
+	mutex_lock(&clock->lock);
+	write_seqcount_begin(&clock->seq);
+	match = gpsisa_trust_look(&clock->trust, look);
+	review(clock);
+	write_seqcount_end(&clock->seq);
+	announce(clock);
+	mutex_unlock(&clock->lock);
+	return match;
+}
+
+/* See GPSISA_ACCEPT_JUMP. */
+int gpsisa_clock_accept(struct gpsisa_clock *clock)
+{
+	int ret;
+
+	mutex_lock(&clock->lock);
+	write_seqcount_begin(&clock->seq);
+	ret = gpsisa_trust_accept(&clock->trust, ktime_get_raw_ns());
+	review(clock);
+	write_seqcount_end(&clock->seq);
+	if (!ret)
+		dev_notice(clock->dev, "the operator has accepted the card's time\n");
+	announce(clock);
+	mutex_unlock(&clock->lock);
+	return ret;
 }
 
 /* How many periods since *@last_ns had no event; -1 if this one has had its own. */
@@ -129,19 +219,23 @@ static void announce_minute(struct gpsisa_clock *clock, struct gpsisa_event *eve
 /* The minute comes on the pulse too, so either bit of a notice marks a second. */
 static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pulse)
 {
-	struct gpsisa_trust *trust = gpsisa_clock_begin(clock);
-	enum gpsisa_verdict verdict = gpsisa_trust_pulse(trust, pulse, ktime_get_raw_ns());
+	struct gpsisa_trust *trust = &clock->trust;
 	struct gpsisa_event event = {
 		.size = sizeof(event),
 		.time = { .system_ns = pulse->real_ns, .raw_ns = pulse->raw_ns },
 	};
+	enum gpsisa_verdict verdict;
 
+	mutex_lock(&clock->lock);
+	write_seqcount_begin(&clock->seq);
+	verdict = gpsisa_trust_pulse(trust, pulse, ktime_get_raw_ns());
 	review(clock);
+	write_seqcount_end(&clock->seq);
+	announce(clock);
 	trace_gpsisa_pulse(clock->port->id, pulse->raw_ns, pulse->width_ns,
 			   trust->filter.residual_ns, verdict);
 
-	gpsisa_trust_pulse_time(trust, &event.time);
-	if (verdict != GPSISA_PULSE_GOOD)
+	if (!gpsisa_trust_pulse_time(trust, &event.time) || verdict != GPSISA_PULSE_GOOD)
 		event.flags |= GPSISA_STAMP_LATE;
 	if (pulse->grade != GPSISA_GRADE_IRQ)
 		event.flags |= GPSISA_STAMP_POLLED;
@@ -169,16 +263,22 @@ static void gpsisa_clock_work(struct work_struct *work)
 /* Reviews the state, and describes the second that the bus is in. */
 void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *second)
 {
-	const struct gpsisa_trust *trust = gpsisa_clock_begin(clock);
+	const struct gpsisa_trust *trust = &clock->trust;
 	const struct gpsisa_filter *filter = &trust->filter;
 	s64 now_ns, guard_ns;
 
+	mutex_lock(&clock->lock);
+	write_seqcount_begin(&clock->seq);
 	review(clock);
-	now_ns = ktime_get_raw_ns();
-	*second = (struct gpsisa_second){ .phased = filter->count, .review_ns = trust->expires_ns };
-	if (!trust->held)
-		second->review_ns = S64_MAX;
+	write_seqcount_end(&clock->seq);
+	announce(clock);
 
+	now_ns = ktime_get_raw_ns();
+	*second = (struct gpsisa_second){
+		.phased = filter->count,
+		.evidence = gpsisa_trust_has_evidence(trust),
+		.review_ns = trust->expires_ns,
+	};
 	if (second->phased) {
 		second->slack_ns = min_t(s64, gpsisa_filter_error(filter, now_ns + NSEC_PER_SEC),
 					 SLACK_MAX_NS);
@@ -186,7 +286,7 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 		second->epoch = filter->epoch;
 		second->index = max(gpsisa_filter_index(filter, now_ns + guard_ns), filter->seen);
 		second->pulsed = filter->seen == second->index;
-		second->settled = trust->locked || (trust->label.named && !trust->label.agreed);
+		second->wants_steps = gpsisa_trust_wants_steps(trust, second->index);
 		second->edge_ns = gpsisa_filter_edge(filter, second->index);
 		second->next_ns = gpsisa_filter_edge(filter, second->index + 1);
 		gpsisa_filter_forecast(filter, second->index + 1, &second->forecast);
@@ -198,13 +298,15 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 }
 
 /* The caller sets dev, port, events and hooks. */
-void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap)
+void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, s32 second_offset)
 {
 	INIT_WORK(&clock->work, gpsisa_clock_work);
 	mutex_init(&clock->lock);
 	seqcount_mutex_init(&clock->seq, &clock->lock);
 	clock->trust.policy.holdover_limit = DEFAULT_HOLDOVER;
+	clock->trust.policy.jump_wait = DEFAULT_JUMP_WAIT;
 	clock->trust.policy.min_leap = min_leap;
+	clock->trust.policy.second_offset = second_offset;
 	clock->trust.health.reference = GPSISA_REFERENCE_GPS;
 	clock->trust.reason = GPSISA_REASON_SETTLING;
 }
@@ -219,6 +321,5 @@ void gpsisa_clock_stop(struct gpsisa_clock *clock)
 {
 	gpsisa_port_listen(clock->port, NULL);
 	cancel_work_sync(&clock->work);
-	gpsisa_trust_forget(gpsisa_clock_begin(clock));
-	gpsisa_clock_commit(clock);
+	change(clock, gpsisa_trust_forget);
 }

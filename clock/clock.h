@@ -35,6 +35,8 @@ struct gpsisa_clock_hooks {
  * @seq: lets the time be read from @trust without @lock
  * @trust: what the time is made from
  * @announced: the state last announced
+ * @jump_logged: the jump of the card's time is in the log
+ * @leap_logged: the dispute over its leap count is
  * @second_ns: the stamp of the last second event, counting time asleep
  * @minute_ns: the same for the minute
  * @pulses: count of second events
@@ -53,6 +55,8 @@ struct gpsisa_clock {
 	seqcount_mutex_t seq;
 	struct gpsisa_trust trust;
 	u16 announced;
+	bool jump_logged;
+	bool leap_logged;
 	s64 second_ns;
 	s64 minute_ns;
 	unsigned long pulses;
@@ -63,11 +67,12 @@ struct gpsisa_clock {
 
 /**
  * struct gpsisa_second - the second that the bus is in, for those who plan exchanges
- * @phased: the pulse can be predicted; otherwise only @review_ns is set
+ * @phased: the pulse can be predicted; otherwise only @evidence and @review_ns are set
  * @epoch: with @index, tells this second from every other
  * @index: its number
  * @pulsed: its pulse came
- * @settled: the next reading of the digits is not needed for a lock
+ * @evidence: the digits count for something
+ * @wants_steps: they must be seen to step, and one late look will not do
  * @edge_ns: when it began
  * @open_ns: the bus may be used from here
  * @close_ns: to here
@@ -81,7 +86,8 @@ struct gpsisa_second {
 	u32 epoch;
 	s64 index;
 	bool pulsed;
-	bool settled;
+	bool evidence;
+	bool wants_steps;
 	s64 edge_ns;
 	s64 open_ns;
 	s64 close_ns;
@@ -91,12 +97,16 @@ struct gpsisa_second {
 	s64 review_ns;
 };
 
-void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap);
+void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, s32 second_offset);
 void gpsisa_clock_start(struct gpsisa_clock *clock);
 void gpsisa_clock_stop(struct gpsisa_clock *clock);
 
-struct gpsisa_trust *gpsisa_clock_begin(struct gpsisa_clock *clock);
-void gpsisa_clock_commit(struct gpsisa_clock *clock);
+void gpsisa_clock_forget_card(struct gpsisa_clock *clock);
+void gpsisa_clock_set_health(struct gpsisa_clock *clock, const struct gpsisa_health *health);
+void gpsisa_clock_set_policy(struct gpsisa_clock *clock, size_t offset, s32 value);
+struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
+					  const struct gpsisa_look *look);
+int gpsisa_clock_accept(struct gpsisa_clock *clock);
 
 void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *second);
 void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Gives the numbered seconds their TAI and UTC names. Pure functions.
+ * Labels the numbered seconds with TAI and UTC, through leap seconds. Pure functions.
  *
- * TAI is the count of pulses. The card announces no leap second, shows one in
- * any of four ways, and may change its leap count seconds before or after. So at
- * the end of a month UTC follows the digits, and is marked unsure until the
- * count has followed too.
+ * TAI is the count of pulses. The card announces no leap second, shows one in any
+ * of four ways, and may change its leap count seconds before or after. So from
+ * 23:59:59 at the end of each month UTC follows the digits and is marked unsure,
+ * until digits and leap count agree again.
  */
 
 #include <linux/kernel.h>
@@ -13,13 +13,10 @@
 
 #include "clock/label.h"
 
-#define TAI_MINUS_GPS	19
-
 /* Seconds from the end of a month in which digits and leap count may disagree. */
 #define LEAP_PATIENCE	60
-/* Three readings that end in this span may all carry a count that is up to 7 s off. */
-#define NO_LOCK_BEFORE	5
-#define NO_LOCK_AFTER	7
+/* Digits that have yet to step, and a leap second, make up to two seconds between them. */
+#define UNPAIRED_MARGIN	2
 
 /* The start of the month that follows the one with @utc in it. */
 static time64_t next_month(time64_t utc)
@@ -31,100 +28,134 @@ static time64_t next_month(time64_t utc)
 			0, 0, 0);
 }
 
-static bool near_month_end(time64_t utc, int before, int after)
+/* Whether @utc is at most @before seconds before the end of a month, or @after seconds past it. */
+bool gpsisa_near_month_end(time64_t utc, int before, int after)
 {
 	return next_month(utc - after - 1) <= utc + before;
 }
 
-static time64_t utc_of(const struct gpsisa_label *label, s64 index)
+static time64_t utc_of(const struct gpsisa_label *label, s64 tai)
 {
-	return label->tai + index - TAI_MINUS_GPS - label->leap;
+	return tai - GPSISA_TAI_MINUS_GPS - label->leap;
 }
 
-/* Every form of leap second has shown itself by 00:00:01. */
-static void settle(struct gpsisa_label *label, time64_t utc)
+/* Digits and leap count agree in second @tai. Any leap second has shown itself by 00:00:01. */
+static void settle(struct gpsisa_label *label, s64 tai)
 {
-	label->settled = utc;
-	label->unsure = next_month(utc - 1) - 1 + TAI_MINUS_GPS + label->leap;
-	label->recount = -1;
+	if (tai >= label->sure_until) {
+		label->sure_until = next_month(utc_of(label, tai) - 1) - 1 +
+				    GPSISA_TAI_MINUS_GPS + label->leap;
+		label->sure_from = tai;
+	}
+	label->watched |= tai < label->sure_until;
 }
 
-static void agree(struct gpsisa_label *label)
+/* Second @index is @utc. */
+void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 leap)
 {
-	label->agreed = min_t(u32, label->agreed + 1, U16_MAX);
-	label->odd = 0;
+	s64 tai = utc + GPSISA_TAI_MINUS_GPS + leap;
+
+	*label = (struct gpsisa_label){ .tai = tai - index, .leap = leap };
+	settle(label, tai);
 }
 
-/* While nothing is trusted the names are whatever the card last said. */
-void gpsisa_label_follow(struct gpsisa_label *label, s64 index,
-			 const struct gpsisa_reading *reading)
+/* The receiver has lost its fix, so its next readings do not follow on from its last. */
+void gpsisa_label_interrupt(struct gpsisa_label *label)
 {
-	if (!label->named || reading->utc != utc_of(label, index) || reading->leap != label->leap)
-		*label = (struct gpsisa_label){
-			.named = true,
-			.tai = reading->utc + TAI_MINUS_GPS + reading->leap - index,
-			.leap = reading->leap,
-		};
-	if (reading->leap_second)
-		label->inserted = label->tai + index;
-	settle(label, reading->utc);
-	agree(label);
+	label->shift_seen = false;
+	label->watched = false;
+}
+
+/* Ends a dispute in the card's favour. TAI stays, and UTC steps. */
+void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap)
+{
+	label->sure_until += leap - label->leap;
+	label->leap = leap;
+	label->shift = 0;
+	label->disputed = false;
 }
 
 /*
- * Hold trusted names against what the card showed late in second @index.
- * Returns false if it has contradicted them twice in a row. A card that is not
- * @informed by satellites counts straight through a leap second, so its word
- * never ends a doubt, and changes the count only while UTC is in doubt.
+ * Whether a leap second at the next month's end can explain digits that are @shift
+ * seconds slow and a count that is @more too high. Only the count may move early.
  */
-bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
-			const struct gpsisa_reading *reading, bool informed)
+static bool in_leap(const struct gpsisa_label *label, s64 tai, s64 shift, s32 more)
 {
-	time64_t expected = utc_of(label, index);
-	s64 by_digits = label->leap + expected - reading->utc;
-	bool leaping = near_month_end(expected, LEAP_PATIENCE, LEAP_PATIENCE) &&
-		       abs(by_digits - label->leap) <= 1 && abs(reading->leap - label->leap) <= 1;
+	s64 into = tai - label->sure_until;
 
-	if (by_digits == label->leap && reading->leap == label->leap) {
-		label->recount = -1;
-		/* A doubt is not ended by a card that has just said otherwise. */
-		if ((informed && !label->odd) || label->tai + index < label->unsure)
-			settle(label, reading->utc);
-	} else if (leaping && label->tai + index >= label->unsure) {
-		label->leap = by_digits;
-		if (reading->leap_second)
-			label->inserted = label->tai + index;
-	} else if (by_digits == reading->leap && informed && reading->leap > label->leap) {
-		/* TAI holds, but the receiver has a newer count. Believe it the second time. */
-		if (label->recount != reading->leap) {
-			label->recount = reading->leap;
-			return ++label->odd < 2;
-		}
-		label->leap = reading->leap;
-		settle(label, reading->utc);
-	} else if (!leaping || by_digits != label->leap) {
-		label->agreed = 0;
-		return ++label->odd < 2;
+	return abs(shift) <= 1 && abs(more) <= 1 && abs(into) <= LEAP_PATIENCE &&
+	       (!shift || into >= 0);
+}
+
+/*
+ * Whether digits and leap count have both moved by @shift because of a leap second.
+ * A receiver that restarts with an old count looks the same as a removed second,
+ * so that is believed only if the receiver was watched through the month's end.
+ */
+static bool has_leapt(const struct gpsisa_label *label, s64 tai, s64 shift)
+{
+	if (tai < label->sure_until || label->disputed)
+		return false;
+	return shift == 1 || (label->watched && in_leap(label, tai, shift, shift));
+}
+
+/* Checks the labels against a @reading that is known to belong to second @index. */
+enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
+					 const struct gpsisa_reading *reading)
+{
+	s64 tai = label->tai + index;
+	s64 shift = utc_of(label, tai) - reading->utc;
+	s32 more = reading->leap - label->leap;
+	bool repeated = label->shift_seen && shift == label->shift;
+
+	label->shift_seen = false;
+	if (shift != more) {
+		if (!in_leap(label, tai, shift, more))
+			return GPSISA_DISAGREES;
+	} else if (shift && !has_leapt(label, tai, shift)) {
+		label->shift = 0;
+		label->disputed = true;
+		return GPSISA_OTHER_LEAP_COUNT;
 	}
-	agree(label);
-	return true;
+
+	label->shift = shift;
+	label->shift_seen = true;
+	if (reading->leap_second)
+		label->inserted = tai;
+	/* One reading alone neither makes a leap second nor undoes one. */
+	if (shift == more && repeated) {
+		label->leap += shift;
+		label->shift = 0;
+		label->disputed = false;
+		settle(label, tai);
+	}
+	return GPSISA_AGREES;
 }
 
-/* Whether names given afresh now could have TAI wrong by a leap second. */
-bool gpsisa_label_near_leap(const struct gpsisa_label *label)
+/* The same for a @reading that may belong to the second before, and so can only raise doubt. */
+enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
+					  const struct gpsisa_reading *reading)
 {
-	return near_month_end(label->settled, NO_LOCK_BEFORE, NO_LOCK_AFTER);
+	s64 tai = label->tai + index;
+	s32 more = reading->leap - label->leap;
+
+	if (more && tai < label->sure_until && !in_leap(label, tai, 0, more))
+		label->disputed = true;
+	return abs(utc_of(label, tai) - reading->utc - more) > UNPAIRED_MARGIN ?
+	       GPSISA_DISAGREES : GPSISA_INCONCLUSIVE;
 }
 
-/* @leaps says that the reference has leap seconds. */
-void gpsisa_label_name(const struct gpsisa_label *label, s64 index, bool leaps,
-		       struct gpsisa_time *time)
+/* Sets the whole seconds of @time, its leap count, and the flags that go with them. */
+void gpsisa_label_time(const struct gpsisa_label *label, s64 index, struct gpsisa_time *time)
 {
-	time->tai_sec = label->tai + index;
-	time->utc_sec = utc_of(label, index);
+	s64 tai = label->tai + index;
+
+	time->tai_sec = tai;
+	time->utc_sec = utc_of(label, tai) - label->shift;
+	time->leap_seconds = label->leap + label->shift;
 	time->flags |= GPSISA_TIME_VALID;
-	if (time->tai_sec == label->inserted)
+	if (tai == label->inserted)
 		time->flags |= GPSISA_TIME_LEAP_SECOND;
-	if (label->recount >= 0 || (leaps && time->tai_sec >= label->unsure))
+	if (label->disputed || label->shift || tai < label->sure_from || tai >= label->sure_until)
 		time->flags |= GPSISA_TIME_UTC_UNSURE;
 }

@@ -1,40 +1,53 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Gives the numbered seconds their TAI and UTC names. Pure functions. */
+/* Labels the numbered seconds with TAI and UTC, through leap seconds. Pure functions. */
 #ifndef GPSISA_LABEL_H
 #define GPSISA_LABEL_H
 
 #include "hw/record.h"
 
-/**
- * struct gpsisa_label - the names
- * @named: the rest is set
- * @tai: of second 0; it only changes when the names are given afresh
- * @leap: GPS - UTC as the digits imply, which near a leap second is not what the card says
- * @inserted: the TAI second last shown as 23:59:60
- * @settled: the latest UTC at which digits, leap count and names all agreed
- * @unsure: the TAI second, 23:59:59 at the end of a month, from which UTC is in doubt
- * @recount: the leap count that the card has shown once in place of @leap, or -1
- * @agreed: readings in a row that bore the names out
- * @odd: readings in a row that did not
- */
-struct gpsisa_label {
-	bool named;
-	s64 tai;
-	s32 leap;
-	s64 inserted;
-	time64_t settled;
-	s64 unsure;
-	s32 recount;
-	u32 agreed;
-	u32 odd;
+#define GPSISA_TAI_MINUS_GPS	19
+
+/* How a reading of the digits compares with the labels. */
+enum gpsisa_agreement {
+	GPSISA_INCONCLUSIVE,
+	GPSISA_AGREES,
+	GPSISA_OTHER_LEAP_COUNT,	/* TAI agrees, but UTC does not */
+	GPSISA_DISAGREES,
 };
 
-void gpsisa_label_follow(struct gpsisa_label *label, s64 index,
-			 const struct gpsisa_reading *reading);
-bool gpsisa_label_check(struct gpsisa_label *label, s64 index,
-			const struct gpsisa_reading *reading, bool informed);
-bool gpsisa_label_near_leap(const struct gpsisa_label *label);
-void gpsisa_label_name(const struct gpsisa_label *label, s64 index, bool leaps,
-		       struct gpsisa_time *time);
+/**
+ * struct gpsisa_label - the labels; all times are TAI
+ * @tai: that of second 0
+ * @leap: GPS - UTC
+ * @shift: the leap second that the digits have shown, and the leap count not yet: 1, 0 or -1
+ * @shift_seen: the latest reading showed @shift
+ * @inserted: the second last shown as 23:59:60
+ * @sure_from: UTC is certain from this second on
+ * @sure_until: and up to this one, which is 23:59:59 at the end of a month
+ * @watched: the receiver has kept its fix since UTC was last certain
+ * @disputed: the card has shown a leap count that no leap second explains
+ */
+struct gpsisa_label {
+	s64 tai;
+	s32 leap;
+	s32 shift;
+	bool shift_seen;
+	s64 inserted;
+	s64 sure_from;
+	s64 sure_until;
+	bool watched;
+	bool disputed;
+};
+
+bool gpsisa_near_month_end(time64_t utc, int before, int after);
+
+void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 leap);
+void gpsisa_label_interrupt(struct gpsisa_label *label);
+void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap);
+enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
+					 const struct gpsisa_reading *reading);
+enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
+					  const struct gpsisa_reading *reading);
+void gpsisa_label_time(const struct gpsisa_label *label, s64 index, struct gpsisa_time *time);
 
 #endif

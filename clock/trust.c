@@ -1,296 +1,366 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Decides whether the time can be trusted. Pure functions; all instants are raw. */
+/*
+ * Decides whether the time can be trusted. Pure functions; all instants are raw.
+ *
+ * There are two sources: the card, and the driver's own count since the last lock.
+ * Time is given while they agree, or while the card has nothing to say and holdover
+ * lasts. When they disagree, neither is believed.
+ */
 
+#include <linux/errno.h>
 #include <linux/kernel.h>
-#include <linux/math64.h>
 
 #include "clock/trust.h"
 
 #define SELF_TESTS \
 	(GPSISA_RECEIVER_ROM_OK | GPSISA_RECEIVER_OK | GPSISA_RECEIVER_OSCILLATOR_OK)
 
-#define SECONDS_TO_LOCK	3
+#define PULSES_TO_LOCK	3
 /* One missing pulse is let pass: a reply may have overwritten it. */
 #define PULSES_GONE_NS	(2500LL * NSEC_PER_MSEC)
 #define STALE_NS	(15LL * NSEC_PER_SEC)
-#define READING_LIFE_NS	(5LL * NSEC_PER_SEC)
 /* Trust lapses by itself if the threads that review it do not get to run. */
 #define UNREVIEWED_NS	(5LL * NSEC_PER_SEC)
-
 /* Holdover ends early if the error estimate passes this. */
 #define ERROR_MAX_NS	(100 * NSEC_PER_MSEC)
-/* Bare digits may lag by 700 ms, and say nothing of where in their second they were read. */
-#define DIGITS_ERROR_NS	(2LL * NSEC_PER_SEC)
-/* The card's pulse without satellites: a few milliseconds in a day. */
-#define FREEWHEEL_PPB	100
+/* How fast the pulse may drift once the fix has gone. The maker says about 50. */
+#define FREEWHEEL_PPB	1000
+/* A larger jump is believed only on the operator's word. */
+#define SMALL_JUMP_NS	(2LL * NSEC_PER_SEC)
 
-static void drop_names(struct gpsisa_trust *trust)
+/* In this span around a month's end, three steps in a row may all carry the wrong leap count. */
+#define NO_LOCK_BEFORE	5
+#define NO_LOCK_AFTER	7
+/* The digits are watched from so many seconds before a possible leap second. */
+#define WATCH_BEFORE	2
+
+static bool has_fix(const struct gpsisa_health *health)
 {
-	trust->label = (struct gpsisa_label){};
-	trust->locked = false;
-	trust->held = false;
-}
+	const struct gpsisa_fix *fix = &health->fix;
 
-/* The card's time is about to be another, or the raw clock to stand still. */
-void gpsisa_trust_forget(struct gpsisa_trust *trust)
-{
-	gpsisa_filter_reset(&trust->filter);
-	drop_names(trust);
-	trust->reading_ns = 0;
-	trust->jumped = false;
-}
-
-void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health)
-{
-	if (health->silent || health->reference != trust->health.reference)
-		gpsisa_trust_forget(trust);
-	trust->health = *health;
-}
-
-/* A grid that has drifted far enough would give a returning pulse its neighbour's name. */
-static void drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
-{
-	struct gpsisa_filter *filter = &trust->filter;
-
-	if (filter->count && now_ns - filter->seen_ns > PULSES_GONE_NS &&
-	    (!trust->held || gpsisa_filter_error(filter, now_ns) > ERROR_MAX_NS)) {
-		gpsisa_filter_reset(filter);
-		drop_names(trust);
-	}
-}
-
-enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
-				       const struct gpsisa_pulse *pulse, s64 now_ns)
-{
-	enum gpsisa_verdict verdict;
-	u32 epoch;
-
-	drop_stale_grid(trust, now_ns);
-	epoch = trust->filter.epoch;
-	verdict = gpsisa_filter_pulse(&trust->filter, pulse, now_ns);
-	if (trust->filter.epoch != epoch) {
-		trust->jumped |= trust->held;
-		drop_names(trust);
-	}
-
-	/* Until the grid is firm, only the silence before it tells a pulse from a storm. */
-	if (pulse->too_soon && trust->filter.count < GPSISA_MIN_PULSES &&
-	    verdict != GPSISA_PULSE_REPEAT)
-		return GPSISA_PULSE_STRAY;
-	return verdict;
-}
-
-static bool on_gps(const struct gpsisa_trust *trust)
-{
-	return trust->health.reference == GPSISA_REFERENCE_GPS;
-}
-
-static bool fix_good(const struct gpsisa_fix *fix)
-{
-	return fix->type != GPSISA_FIX_NONE &&
+	return health->fix_ns && fix->type != GPSISA_FIX_NONE && fix->in_use &&
 	       (fix->quality == GPSISA_QUALITY_GPS || fix->quality == GPSISA_QUALITY_DIFFERENTIAL);
 }
 
-/*
- * The card showed @reading at some instant from @from_ns to @to_ns. Returns
- * whether that was late enough in a second to name it.
- */
-bool gpsisa_trust_reading(struct gpsisa_trust *trust, const struct gpsisa_reading *reading,
-			  s64 from_ns, s64 to_ns)
+/* Whether the digits mean anything. The RTC's turn comes when holdover has ended. */
+bool gpsisa_trust_has_evidence(const struct gpsisa_trust *trust)
 {
-	bool informed = !on_gps(trust) || fix_good(&trust->health.fix);
-	const struct gpsisa_filter *filter = &trust->filter;
-	struct gpsisa_reading shown = *reading;
-	s64 index;
-
-	trust->reading = shown;
-	trust->reading_ns = to_ns;
-	if (!filter->count)
-		return false;
-
-	index = gpsisa_filter_index(filter, to_ns + NSEC_PER_MSEC);
-	if (from_ns < gpsisa_filter_edge(filter, index) + GPSISA_LATE_NS - NSEC_PER_MSEC)
-		return false;
-
-	/* An upload carries no leap count, so the RTC may show any. */
-	if (!on_gps(trust))
-		shown.leap = max_t(s32, shown.leap, trust->policy.min_leap);
-
-	if (trust->held && !gpsisa_label_check(&trust->label, index, &shown, informed)) {
-		trust->jumped = true;
-		drop_names(trust);
-	}
-	if (!trust->held)
-		gpsisa_label_follow(&trust->label, index, &shown);
-	trust->named_ns = to_ns;
-	return true;
+	if (gpsisa_trust_on_gps(trust))
+		return has_fix(&trust->health);
+	return trust->health.reference == GPSISA_REFERENCE_RTC &&
+	       !gpsisa_count_gives_time(&trust->gps);
 }
 
-static u16 receiver_obstacle(const struct gpsisa_trust *trust, s64 now_ns)
+/* Whether the receiver is known to have had a fix after @raw_ns. The RTC needs none. */
+static bool fix_since(const struct gpsisa_trust *trust, s64 raw_ns)
 {
-	const struct gpsisa_health *health = &trust->health;
+	return !gpsisa_trust_on_gps(trust) || trust->health.fix_ns > raw_ns;
+}
 
-	if (health->status_ns && (health->status & SELF_TESTS) != SELF_TESTS)
+/* Whether the digits must be seen to step in second @index, or one late look will do. */
+bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index)
+{
+	const struct gpsisa_count *count = gpsisa_trust_on_gps(trust) ? &trust->gps : &trust->rtc;
+
+	if (!gpsisa_trust_has_evidence(trust))
+		return false;
+	if (!gpsisa_pairing_steady(&trust->pairing, index) ||
+	    !gpsisa_pairing_recovered(&trust->pairing))
+		return true;
+	return count->state == GPSISA_COUNT_LOCKED && !count->label.disputed &&
+	       count->label.tai + index + WATCH_BEFORE >= count->label.sure_until;
+}
+
+/* A grid that has drifted far enough would give a returning pulse its neighbour's number. */
+void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
+{
+	bool in_use = gpsisa_count_gives_time(&trust->gps) || gpsisa_count_gives_time(&trust->rtc);
+	struct gpsisa_filter *filter = &trust->filter;
+
+	if (filter->count && now_ns - filter->seen_ns > PULSES_GONE_NS &&
+	    (!in_use || gpsisa_filter_error(filter, now_ns) > ERROR_MAX_NS)) {
+		gpsisa_filter_reset(filter);
+		gpsisa_pairing_reset(&trust->pairing);
+	}
+}
+
+static u16 receiver_obstacle(const struct gpsisa_health *health, s64 now_ns)
+{
+	if (health->status_ns && health->status && (health->status & SELF_TESTS) != SELF_TESTS)
 		return GPSISA_REASON_SELF_TEST;
-	if (health->fix_ns && !fix_good(&health->fix))
-		return GPSISA_REASON_NO_FIX;
-	if (!health->fix_ns || !health->status_ns)
+	if (!health->fix_ns)
 		return GPSISA_REASON_SETTLING;
-	if (now_ns - min(health->fix_ns, health->status_ns) > STALE_NS)
+	if (!has_fix(health))
+		return GPSISA_REASON_NO_FIX;
+	if (now_ns - health->fix_ns > STALE_NS)
 		return GPSISA_REASON_UNREADABLE;
 	return GPSISA_REASON_NONE;
 }
 
-/* The gravest thing that stands in the way of a lock. */
-static u16 obstacle(const struct gpsisa_trust *trust, s64 now_ns)
+/* The gravest reason for which the card cannot back @count. */
+static u16 obstacle(const struct gpsisa_trust *trust, const struct gpsisa_count *count, s64 now_ns)
 {
-	u16 reason = on_gps(trust) ? receiver_obstacle(trust, now_ns) : GPSISA_REASON_NONE;
+	u16 reason = GPSISA_REASON_NONE;
 
 	if (trust->health.silent)
 		return GPSISA_REASON_NO_ANSWER;
 	if (trust->health.reference == GPSISA_REFERENCE_NONE)
 		return GPSISA_REASON_NO_REFERENCE;
+	if (count == &trust->gps)
+		reason = gpsisa_trust_on_gps(trust) ? receiver_obstacle(&trust->health, now_ns) :
+						      GPSISA_REASON_RTC;
 	if (reason)
 		return reason;
 	if (!trust->filter.count || now_ns - trust->filter.seen_ns > PULSES_GONE_NS)
 		return GPSISA_REASON_NO_PULSES;
-	if (trust->label.named && now_ns - trust->named_ns > STALE_NS)
+	if (trust->download_ns && now_ns - trust->download_ns > STALE_NS)
 		return GPSISA_REASON_UNREADABLE;
-	/* Held names lose count only by a removed leap second, which was seen to happen. */
-	if (trust->label.named && !trust->held && trust->label.leap < trust->policy.min_leap)
-		return GPSISA_REASON_LEAP_COUNT;
 	return GPSISA_REASON_NONE;
 }
 
-/* Nothing is in the way; returns what is still being waited for. */
-static u16 try_lock(struct gpsisa_trust *trust)
+static bool is_fault(u16 reason)
+{
+	return reason == GPSISA_REASON_NO_ANSWER || reason == GPSISA_REASON_SELF_TEST;
+}
+
+/* Whether pulses and digits have been regular, with a fix, for long enough to be a time. */
+static bool card_is_steady(const struct gpsisa_trust *trust, s64 now_ns)
 {
 	const struct gpsisa_filter *filter = &trust->filter;
 
-	if (filter->count < GPSISA_MIN_PULSES || filter->run < SECONDS_TO_LOCK ||
-	    filter->rejected || trust->label.agreed < SECONDS_TO_LOCK)
-		return trust->jumped ? GPSISA_REASON_TIME_JUMP : GPSISA_REASON_SETTLING;
-	if (!trust->held && on_gps(trust) && gpsisa_label_near_leap(&trust->label))
-		return GPSISA_REASON_LEAP_WINDOW;
+	return filter->count >= GPSISA_MIN_PULSES && filter->run >= PULSES_TO_LOCK &&
+	       !filter->rejected &&
+	       gpsisa_pairing_steady(&trust->pairing, gpsisa_filter_index(filter, now_ns)) &&
+	       fix_since(trust, trust->pairing.first_step_ns + NSEC_PER_SEC);
+}
 
-	trust->locked = true;
-	trust->held = true;
-	trust->jumped = false;
+/* What the digits showed in the latest second that was paired. */
+static time64_t card_utc(const struct gpsisa_trust *trust)
+{
+	return trust->pairing.utc + trust->pairing.paired_index;
+}
+
+static struct gpsisa_jump card_jump(const struct gpsisa_trust *trust,
+				    const struct gpsisa_count *count)
+{
+	s64 edge_ns = gpsisa_filter_edge(&trust->filter, trust->pairing.paired_index);
+	time64_t utc = card_utc(trust) + gpsisa_trust_second_offset(trust);
+
+	return gpsisa_count_compare(count, edge_ns, utc, trust->pairing.leap);
+}
+
+/* Locks @count to the card. Only a new count takes the card's leap count unchecked. */
+static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+{
+	struct gpsisa_reading reading = { .utc = card_utc(trust), .leap = trust->pairing.leap };
+	s64 index = trust->pairing.paired_index - gpsisa_trust_second_offset(trust);
+	struct gpsisa_label label;
+
+	gpsisa_label_init(&label, index, reading.utc, reading.leap);
+	if (count->state == GPSISA_COUNT_NONE)
+		count->label = label;
+	gpsisa_count_lock(count, &trust->filter, label.tai, now_ns);
+	if (!count->label.disputed)
+		count->disputed_ns = trust->pairing.first_step_ns;
+	gpsisa_label_check(&count->label, index, &reading);
+}
+
+/* Whether the card has kept up @jump for long enough, and it is of a kind that time can prove. */
+static bool believes(const struct gpsisa_trust *trust, struct gpsisa_count *count,
+		     struct gpsisa_jump jump, s64 now_ns)
+{
+	s64 steady_ns = gpsisa_count_steady_for(count, jump, now_ns);
+	s64 utc_ns = jump.ns - (s64)jump.leap * NSEC_PER_SEC;
+
+	/* If only the leap count has moved, then one of TAI and UTC has not. */
+	return min(abs(jump.ns), abs(utc_ns)) <=
+	       SMALL_JUMP_NS + gpsisa_count_tolerance(count, now_ns) &&
+	       steady_ns >= (s64)trust->policy.jump_wait * NSEC_PER_SEC;
+}
+
+/* What keeps the card's time from starting a new count. */
+static u16 objection(const struct gpsisa_trust *trust)
+{
+	if (trust->pairing.known && trust->pairing.leap < trust->policy.min_leap)
+		return GPSISA_REASON_LEAP_COUNT;
+	if (!gpsisa_pairing_recovered(&trust->pairing))
+		return GPSISA_REASON_DIGITS;
 	return GPSISA_REASON_NONE;
 }
 
-static void lose_lock(struct gpsisa_trust *trust, u16 reason, s64 now_ns)
+static bool in_leap_window(const struct gpsisa_trust *trust)
 {
-	/* Only readings taken while all is well count toward the next lock. */
-	trust->label.agreed = 0;
-	if (trust->locked)
-		trust->lost_ns = reason == GPSISA_REASON_NO_PULSES ? trust->filter.seen_ns : now_ns;
-	trust->locked = false;
+	return gpsisa_trust_on_gps(trust) &&
+	       gpsisa_near_month_end(card_utc(trust), NO_LOCK_BEFORE, NO_LOCK_AFTER);
+}
 
-	if (reason != GPSISA_REASON_NO_FIX && reason != GPSISA_REASON_NO_PULSES &&
-	    reason != GPSISA_REASON_UNREADABLE)
-		trust->held = false;
+/* Why there is no lock while the card is not yet steady. */
+static u16 waiting_reason(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+			  s64 now_ns)
+{
+	if (count->state == GPSISA_COUNT_CONTRADICTED)
+		return GPSISA_REASON_TIME_JUMP;
+	if (count->state == GPSISA_COUNT_NONE && objection(trust))
+		return objection(trust);
+	return now_ns - trust->waiting_ns > STALE_NS ? GPSISA_REASON_DIGITS :
+						       GPSISA_REASON_SETTLING;
+}
+
+/* There is no obstacle. Locks @count, or returns why not. */
+static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+{
+	struct gpsisa_jump jump;
+
+	if (!card_is_steady(trust, now_ns))
+		return waiting_reason(trust, count, now_ns);
+	if (in_leap_window(trust))
+		return GPSISA_REASON_LEAP_WINDOW;
+
+	if (count->state != GPSISA_COUNT_NONE) {
+		jump = card_jump(trust, count);
+		if (abs(jump.ns) <= gpsisa_count_tolerance(count, now_ns) +
+				    gpsisa_filter_error(&trust->filter, now_ns)) {
+			lock(trust, count, now_ns);
+			return GPSISA_REASON_NONE;
+		}
+		count->state = GPSISA_COUNT_CONTRADICTED;
+		if (!believes(trust, count, jump, now_ns) || objection(trust))
+			return GPSISA_REASON_TIME_JUMP;
+		/* Let the change of state be seen, since the time is about to step. */
+		if (trust->state != GPSISA_STATE_ACQUIRING)
+			return GPSISA_REASON_TIME_JUMP;
+		count->state = GPSISA_COUNT_NONE;
+	}
+	if (objection(trust))
+		return objection(trust);
+	lock(trust, count, now_ns);
+	return GPSISA_REASON_NONE;
+}
+
+/* Whether the card has shown another time than @count, which is being given. */
+static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
+{
+	bool new_grid = trust->filter.count && trust->filter.epoch != count->filter.epoch;
+
+	/* Under a lock, the filter starts a new grid only if the pulses have moved. */
+	if (new_grid && count->state == GPSISA_COUNT_LOCKED)
+		return true;
+	if (new_grid && gpsisa_trust_has_evidence(trust) &&
+	    abs(count->phase_ns) > gpsisa_count_tolerance(count, count->pulse_ns))
+		return true;
+	if (gpsisa_count_pulses_disagree(count))
+		return true;
+	return gpsisa_count_digits_disagree(count) && fix_since(trust, count->outlier_ns);
+}
+
+static s64 holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
+{
+	return count->lost_ns + (s64)trust->policy.holdover_limit * NSEC_PER_SEC;
+}
+
+static void follow_card(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+{
+	s64 unchecked_ns = trust->filter.seen_ns - trust->health.fix_ns;
+
+	/* Stamps that the filter has kept out may be the start of a jump. */
+	if (count->filter.seen != trust->filter.seen && !trust->filter.rejected)
+		gpsisa_count_follow(count, &trust->filter, count->label.tai, now_ns);
+	if (count == &trust->gps)
+		count->freewheel_ns = div_s64(max_t(s64, unchecked_ns, 0),
+					      NSEC_PER_SEC / FREEWHEEL_PPB);
+	trust->pairing.unsteady = false;
+}
+
+/* Takes @count through its states. Returns why it is not locked. */
+static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+{
+	u16 reason = obstacle(trust, count, now_ns);
+
+	if (gpsisa_count_gives_time(count) && contradicts(trust, count)) {
+		if (!gpsisa_count_digits_disagree(count))
+			count->jump = (struct gpsisa_jump){ .ns = -count->phase_ns };
+		count->state = GPSISA_COUNT_CONTRADICTED;
+		gpsisa_pairing_restart(&trust->pairing);
+	}
+
+	switch (count->state) {
+	case GPSISA_COUNT_LOCKED:
+		if (!reason && now_ns - count->agreed_ns > STALE_NS)
+			reason = GPSISA_REASON_DIGITS;
+		if (!reason) {
+			follow_card(trust, count, now_ns);
+			return reason;
+		}
+		count->state = GPSISA_COUNT_HOLDOVER;
+		count->lost_ns = reason == GPSISA_REASON_NO_PULSES ? count->filter.seen_ns : now_ns;
+		fallthrough;
+	case GPSISA_COUNT_HOLDOVER:
+		if (is_fault(reason) || now_ns >= holdover_end(trust, count) ||
+		    gpsisa_count_error(count, now_ns) > ERROR_MAX_NS)
+			count->state = GPSISA_COUNT_EXPIRED;
+		fallthrough;
+	default:
+		if (reason && reason != GPSISA_REASON_DIGITS)
+			return reason;
+		return try_lock(trust, count, now_ns);
+	}
 }
 
 static u16 state_for(const struct gpsisa_trust *trust, u16 reason)
 {
-	if (reason == GPSISA_REASON_NO_ANSWER || reason == GPSISA_REASON_SELF_TEST)
+	if (trust->gps.state == GPSISA_COUNT_LOCKED)
+		return GPSISA_STATE_LOCKED;
+	if (trust->gps.state == GPSISA_COUNT_HOLDOVER)
+		return GPSISA_STATE_HOLDOVER;
+	if (is_fault(reason))
 		return GPSISA_STATE_FAULT;
 	if (reason == GPSISA_REASON_NO_REFERENCE)
 		return GPSISA_STATE_NO_REFERENCE;
-	if (!on_gps(trust))
-		return GPSISA_STATE_RTC;
-	if (trust->locked)
-		return GPSISA_STATE_LOCKED;
-	return trust->held ? GPSISA_STATE_HOLDOVER : GPSISA_STATE_ACQUIRING;
+	return reason == GPSISA_REASON_RTC ? GPSISA_STATE_RTC : GPSISA_STATE_ACQUIRING;
 }
 
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns)
 {
-	u16 reason = obstacle(trust, now_ns);
+	struct gpsisa_count *count = &trust->gps;
 
-	if (reason)
-		lose_lock(trust, reason, now_ns);
-	else if (!trust->locked)
-		reason = try_lock(trust);
+	if (obstacle(trust, count, now_ns) ||
+	    gpsisa_pairing_steady(&trust->pairing, trust->filter.seen))
+		trust->waiting_ns = now_ns;
+	trust->reason = review_count(trust, count, now_ns);
+	trust->state = state_for(trust, trust->reason);
+
+	if (trust->state == GPSISA_STATE_RTC) {
+		count = &trust->rtc;
+		review_count(trust, count, now_ns);
+		/* The RTC is the operator's to set, so an old count says nothing against it. */
+		if (!gpsisa_count_gives_time(count))
+			count->state = GPSISA_COUNT_NONE;
+	}
 
 	trust->expires_ns = now_ns + UNREVIEWED_NS;
-	if (trust->held && !trust->locked) {
-		s64 end_ns = trust->lost_ns + (s64)trust->policy.holdover_limit * NSEC_PER_SEC;
-
-		trust->expires_ns = min(trust->expires_ns, end_ns);
-		trust->held = now_ns < end_ns;
-	}
-
-	drop_stale_grid(trust, now_ns);
-	trust->state = state_for(trust, reason);
-	trust->reason = trust->state == GPSISA_STATE_RTC ? GPSISA_REASON_RTC : reason;
+	if (count->state == GPSISA_COUNT_HOLDOVER)
+		trust->expires_ns = min(trust->expires_ns, holdover_end(trust, count));
+	gpsisa_trust_drop_stale_grid(trust, now_ns);
 }
 
-/* All of @time but the second itself. */
-static void describe(const struct gpsisa_trust *trust, struct gpsisa_time *time)
+/* The operator says that the time which the card shows now is right. */
+int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns)
 {
-	s64 age_ns = max_t(s64, time->raw_ns - trust->reading_ns, 0);
+	struct gpsisa_count *count = &trust->gps;
 
-	time->state = trust->state;
-	time->reason = trust->reason;
-	if (trust->held && time->raw_ns < trust->expires_ns) {
-		if (on_gps(trust) || trust->policy.trust_rtc)
-			time->flags |= GPSISA_TIME_TRUSTED;
-	} else if (trust->held && on_gps(trust)) {
-		time->state = GPSISA_STATE_ACQUIRING;
-		time->reason = trust->reason ?: GPSISA_REASON_UNREADABLE;
+	if (count->state != GPSISA_COUNT_CONTRADICTED && !count->label.disputed)
+		return -ENOMSG;
+	if (obstacle(trust, count, now_ns) || !card_is_steady(trust, now_ns) ||
+	    !gpsisa_pairing_recovered(&trust->pairing) || in_leap_window(trust))
+		return -EAGAIN;
+	if (trust->pairing.leap < trust->policy.min_leap)
+		return -ERANGE;
+
+	if (count->state == GPSISA_COUNT_CONTRADICTED) {
+		count->state = GPSISA_COUNT_NONE;
+		lock(trust, count, now_ns);
+	} else {
+		gpsisa_label_set_leap(&count->label, trust->pairing.leap);
 	}
-
-	if (trust->reading_ns && age_ns < READING_LIFE_NS) {
-		time->flags |= GPSISA_TIME_CARD_VALID;
-		time->card_sec = trust->reading.utc;
-		time->leap_seconds = trust->reading.leap;
-		time->week_rollovers = trust->reading.rollovers;
-		time->age_ms = div_s64(age_ns, NSEC_PER_MSEC);
-	}
-	/* One wild reading must not change the count that goes with a trusted time. */
-	if (time->flags & GPSISA_TIME_TRUSTED)
-		time->leap_seconds = trust->label.leap;
-	if (trust->health.reference == GPSISA_REFERENCE_RTC)
-		time->flags |= GPSISA_TIME_FROM_RTC;
-}
-
-static void name(const struct gpsisa_trust *trust, s64 index, struct gpsisa_time *time)
-{
-	gpsisa_label_name(&trust->label, index, on_gps(trust), time);
-	time->error_ns = gpsisa_filter_error(&trust->filter, time->raw_ns);
-	if (!trust->held)
-		time->error_ns += DIGITS_ERROR_NS;
-	else if (!trust->locked)
-		time->error_ns += div_s64(abs(time->raw_ns - trust->lost_ns),
-					  NSEC_PER_SEC / FREEWHEEL_PPB);
-}
-
-/* Fills in @time, which is zero but for its raw_ns and system_ns. */
-void gpsisa_trust_time(const struct gpsisa_trust *trust, struct gpsisa_time *time)
-{
-	s64 raw_ns = time->raw_ns + trust->policy.offset_ns;
-
-	describe(trust, time);
-	if (trust->label.named) {
-		name(trust, gpsisa_filter_time(&trust->filter, raw_ns, &time->nsec), time);
-	} else if (time->flags & GPSISA_TIME_CARD_VALID) {
-		struct gpsisa_label digits = {};
-
-		gpsisa_label_follow(&digits, 0, &trust->reading);
-		gpsisa_label_name(&digits, time->age_ms / MSEC_PER_SEC, false, time);
-		time->nsec = time->age_ms % MSEC_PER_SEC * NSEC_PER_MSEC;
-		time->error_ns = DIGITS_ERROR_NS;
-	}
-}
-
-/* The same for the latest pulse, whose stamp is in @time. */
-void gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time)
-{
-	describe(trust, time);
-	if (trust->label.named)
-		name(trust, trust->filter.seen, time);
-	time->raw_ns -= trust->policy.offset_ns;
-	time->system_ns -= trust->policy.offset_ns;
+	return 0;
 }

@@ -3,14 +3,13 @@
 #ifndef GPSISA_TRUST_H
 #define GPSISA_TRUST_H
 
-#include "clock/filter.h"
-#include "clock/label.h"
+#include "clock/count.h"
+#include "clock/pairing.h"
 
-/* The digits may change up to 700 ms after the pulse. From here on they name it. */
-#define GPSISA_LATE_NS		(710 * NSEC_PER_MSEC)
-
-#define GPSISA_HOLDOVER_MAX	86400
-#define GPSISA_OFFSET_MAX_NS	(10 * NSEC_PER_MSEC)
+#define GPSISA_HOLDOVER_MAX		86400
+#define GPSISA_JUMP_WAIT_MAX		86400
+#define GPSISA_OFFSET_MAX_NS		(10 * NSEC_PER_MSEC)
+#define GPSISA_SECOND_OFFSET_MAX	10
 
 /**
  * struct gpsisa_policy - the operator's choices; sysfs takes each for an s32
@@ -18,12 +17,16 @@
  * @min_leap: a lower leap count is stale
  * @offset_ns: how late the pulse reaches the port
  * @trust_rtc: give time from the card's RTC
+ * @jump_wait: seconds for which a small jump must last to be believed
+ * @second_offset: seconds to add to the receiver's digits
  */
 struct gpsisa_policy {
 	s32 holdover_limit;
 	s32 min_leap;
 	s32 offset_ns;
 	s32 trust_rtc;
+	s32 jump_wait;
+	s32 second_offset;
 };
 
 /**
@@ -32,7 +35,7 @@ struct gpsisa_policy {
  * @reference: GPSISA_REFERENCE_*
  * @fix: the last fix
  * @fix_ns: when that was read, or 0
- * @status: GPSISA_RECEIVER_*
+ * @status: GPSISA_RECEIVER_*, or 0 if the receiver has not said
  * @status_ns: when that was read, or 0
  */
 struct gpsisa_health {
@@ -46,18 +49,15 @@ struct gpsisa_health {
 
 /**
  * struct gpsisa_trust - everything that the time is made from
- * @policy: may be changed before any gpsisa_trust_review()
+ * @policy: set by gpsisa_trust_policy()
  * @health: set by gpsisa_trust_health()
- * @filter: when the seconds begin
- * @label: what they are called
- * @reading: the latest digits
- * @reading_ns: when they were showing, or 0
- * @named_ns: when digits last named a second
- * @locked: all is well now
- * @held: the names are trusted: locked, or in holdover
- * @jumped: the last lock ended in a jump
- * @lost_ns: when holdover began
- * @expires_ns: @held lapses then, unless reviewed
+ * @filter: when the card's seconds begin
+ * @pairing: what the card calls them
+ * @download_ns: when the digits were last read in full, or 0
+ * @gps: the count that GPS started
+ * @rtc: the count that the card's RTC started, which is kept only while it is the reference
+ * @waiting_ns: since when nothing but a steady pairing has been lacking for a lock
+ * @expires_ns: no time is given from then on, unless it has been reviewed
  * @state: GPSISA_STATE_*
  * @reason: GPSISA_REASON_*
  */
@@ -65,29 +65,46 @@ struct gpsisa_trust {
 	struct gpsisa_policy policy;
 	struct gpsisa_health health;
 	struct gpsisa_filter filter;
-	struct gpsisa_label label;
-	struct gpsisa_reading reading;
-	s64 reading_ns;
-	s64 named_ns;
-	bool locked;
-	bool held;
-	bool jumped;
-	s64 lost_ns;
+	struct gpsisa_pairing pairing;
+	s64 download_ns;
+	struct gpsisa_count gps;
+	struct gpsisa_count rtc;
+	s64 waiting_ns;
 	s64 expires_ns;
 	u16 state;
 	u16 reason;
 };
 
-/* Follow each of these four with gpsisa_trust_review(). */
+static inline bool gpsisa_trust_on_gps(const struct gpsisa_trust *trust)
+{
+	return trust->health.reference == GPSISA_REFERENCE_GPS;
+}
+
+/* The RTC's digits are the card's own, so only the receiver's need correcting. */
+static inline s32 gpsisa_trust_second_offset(const struct gpsisa_trust *trust)
+{
+	return gpsisa_trust_on_gps(trust) ? trust->policy.second_offset : 0;
+}
+
+/* evidence.c takes in what the card shows. Follow each of these with gpsisa_trust_review(). */
 void gpsisa_trust_forget(struct gpsisa_trust *trust);
+void gpsisa_trust_forget_card(struct gpsisa_trust *trust);
+void gpsisa_trust_policy(struct gpsisa_trust *trust, const struct gpsisa_policy *policy);
+void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource);
 void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health);
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 				       const struct gpsisa_pulse *pulse, s64 now_ns);
-bool gpsisa_trust_reading(struct gpsisa_trust *trust, const struct gpsisa_reading *reading,
-			  s64 from_ns, s64 to_ns);
+struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look);
 
+/* trust.c decides. */
+bool gpsisa_trust_has_evidence(const struct gpsisa_trust *trust);
+bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);
+void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns);
+int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns);
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns);
+
+/* readout.c fills in a struct gpsisa_time that is zero but for its raw_ns and system_ns. */
 void gpsisa_trust_time(const struct gpsisa_trust *trust, struct gpsisa_time *time);
-void gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time);
+bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time);
 
 #endif

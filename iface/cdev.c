@@ -191,14 +191,17 @@ static int set_events(struct gpsisa_reader *reader, const u32 __user *arg)
 	return 0;
 }
 
+static int may_set_time(const struct file *file)
+{
+	if (!capable(CAP_SYS_TIME))
+		return -EPERM;
+	return file->f_mode & FMODE_WRITE ? 0 : -EBADF;
+}
+
 static int set_time(struct file *file, const void __user *arg)
 {
 	struct gpsisa_set_time set;
 
-	if (!capable(CAP_SYS_TIME))
-		return -EPERM;
-	if (!(file->f_mode & FMODE_WRITE))
-		return -EBADF;
 	if (copy_from_user(&set, arg, sizeof(set)))
 		return -EFAULT;
 	if (set.flags || memchr_inv(set.reserved, 0, sizeof(set.reserved)))
@@ -233,7 +236,9 @@ static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long 
 			return -EBADF;
 		return gpsisa_monitor_ask(mon, BIT(GPSISA_ASK_SIMULATE));
 	case GPSISA_SET_TIME:
-		return set_time(file, arg);
+		return may_set_time(file) ?: set_time(file, arg);
+	case GPSISA_ACCEPT_JUMP:
+		return may_set_time(file) ?: gpsisa_clock_accept(mon->clock);
 	case GPSISA_MEASURE_DIGITS:
 		if (!(file->f_mode & FMODE_WRITE))
 			return -EBADF;

@@ -74,16 +74,12 @@ struct setting {
 	s32 max;
 };
 
-static s32 *setting_value(struct device *dev, const struct setting *setting)
-{
-	return (void *)&monitor_of(dev)->clock->trust.policy + setting->offset;
-}
-
 static ssize_t setting_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
 	const struct setting *setting = container_of(attr, struct setting, attr);
+	const s32 *value = (void *)&monitor_of(dev)->clock->trust.policy + setting->offset;
 
-	return sysfs_emit(buf, "%d\n", READ_ONCE(*setting_value(dev, setting)));
+	return sysfs_emit(buf, "%d\n", READ_ONCE(*value));
 }
 
 static ssize_t setting_store(struct device *dev, struct device_attribute *attr, const char *buf,
@@ -102,9 +98,7 @@ static ssize_t setting_store(struct device *dev, struct device_attribute *attr, 
 	if (value < setting->min || value > setting->max)
 		return -ERANGE;
 
-	gpsisa_clock_begin(mon->clock);
-	WRITE_ONCE(*setting_value(dev, setting), value);
-	gpsisa_clock_commit(mon->clock);
+	gpsisa_clock_set_policy(mon->clock, setting->offset, value);
 	gpsisa_monitor_kick(mon);
 	return count;
 }
@@ -115,6 +109,9 @@ static ssize_t setting_store(struct device *dev, struct device_attribute *attr, 
 }
 
 static struct setting holdover_limit = SETTING(holdover_limit, 0, GPSISA_HOLDOVER_MAX);
+static struct setting jump_wait = SETTING(jump_wait, 0, GPSISA_JUMP_WAIT_MAX);
+static struct setting second_offset =
+	SETTING(second_offset, -GPSISA_SECOND_OFFSET_MAX, GPSISA_SECOND_OFFSET_MAX);
 static struct setting trust_rtc = SETTING(trust_rtc, 0, 1);
 static struct setting offset_ns = SETTING(offset_ns, -GPSISA_OFFSET_MAX_NS, GPSISA_OFFSET_MAX_NS);
 
@@ -149,6 +146,8 @@ static struct attribute *attrs[] = {
 	&dev_attr_firmware.attr,
 	&dev_attr_capture.attr,
 	&holdover_limit.attr.attr,
+	&jump_wait.attr.attr,
+	&second_offset.attr.attr,
 	&trust_rtc.attr.attr,
 	&offset_ns.attr.attr,
 	&dev_attr_timeouts.attr,

@@ -1,138 +1,273 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Reads the card's time for the clock.
+ * Plans the looks at the card's digits, and hands them to the clock.
  *
- * Every download is followed by a second look at its last digit. If that has not
- * changed the record is not torn, and it was showing at the time of that look.
+ * Most seconds get one look, as late as the card answers. While the clock needs to
+ * see the digits step, or when that one look has failed, the monitor watches them:
+ * it looks all through the second, and once more just before the pulse.
  */
 
+#include <linux/hrtimer.h>
 #include <linux/math64.h>
 
 #include "monitor/monitor.h"
 
-#define MAX_READS	4
-#define NO_DIGIT	0xff
-#define MEASURE_STEP_NS	(5 * NSEC_PER_MSEC)
+#define LATE_NS			(GPSISA_DELAY_MAX_NS + 5 * NSEC_PER_MSEC)
+/* A download up to this long is the late look. A longer one comes early, and a peek late. */
+#define QUICK_NS		(10 * NSEC_PER_MSEC)
+/* A card is slow if it has room for its long records only in a second without a download. */
+#define SLOW_NS			(125 * NSEC_PER_MSEC)
 
-static s32 modulo(time64_t utc, s32 divisor)
+#define WATCH_INTERVAL_NS	(100 * NSEC_PER_MSEC)
+#define WATCH_INTERVAL_EXCHANGES 40
+/* The peek at the pulse ends this long before it, unless the peek is a long one. */
+#define PULSE_MARGIN_NS		(300 * NSEC_PER_USEC)
+#define LONG_PEEK_NS		(4 * NSEC_PER_MSEC)
+
+#define MEASURE_INTERVAL_NS	(5 * NSEC_PER_MSEC)
+#define MEASURE_LIMIT_NS	(1200 * NSEC_PER_MSEC)
+/* Between two measurements the other records get their turn. */
+#define MEASURE_REST_EXCHANGES	200
+
+static s64 download_time(const struct gpsisa_monitor *mon)
 {
-	s32 rest;
-
-	div_s64_rem(utc, divisor, &rest);
-	return rest;
+	return gpsisa_monitor_duration(mon, GPSISA_DOWNLOAD_EXCHANGES);
 }
 
-static u8 last_digit(const struct gpsisa_reading *reading)
+static s64 peek_time(const struct gpsisa_monitor *mon)
 {
-	return reading->leap_second ? 0 : modulo(reading->utc, 10);
+	return gpsisa_monitor_duration(mon, GPSISA_PEEK_EXCHANGES);
 }
 
-/* Two reads of a moving time agree if they are as far apart as their instants. */
-static bool follows_last(const struct gpsisa_monitor *mon, const struct gpsisa_reading *reading)
+static bool slow(const struct gpsisa_monitor *mon)
 {
-	s64 elapsed_ms = div_s64(ktime_get_raw_ns() - mon->digits_ns, NSEC_PER_MSEC);
-
-	return mon->digits_ns && reading->leap == mon->digits.leap &&
-	       reading->rollovers == mon->digits.rollovers &&
-	       abs((reading->utc - mon->digits.utc) * MSEC_PER_SEC - elapsed_ms) < 1100;
+	return download_time(mon) > SLOW_NS;
 }
 
-static bool tell_clock(struct gpsisa_monitor *mon, s64 from_ns)
+/* The last time for a look that ends in this second. A digit that has changed is read twice. */
+static s64 last_chance(const struct gpsisa_monitor *mon)
 {
-	struct gpsisa_trust *trust = gpsisa_clock_begin(mon->clock);
-	bool named = gpsisa_trust_reading(trust, &mon->digits, from_ns, mon->digits_ns);
+	s64 room_ns = download_time(mon) > QUICK_NS ? 2 * peek_time(mon) : download_time(mon);
 
-	gpsisa_clock_commit(mon->clock);
-	return named;
+	return min(mon->second.edge_ns + LATE_NS,
+		   mon->second.close_ns - room_ns - hrtimer_resolution);
 }
 
-/* Sets *@named if the reading came late enough in its second to name it. */
-int gpsisa_digits_read(struct gpsisa_monitor *mon, bool *named)
+/* Firmware that is busy at the end of each second gets its late look before that. */
+static s64 late_time(const struct gpsisa_monitor *mon)
 {
-	bool gps = mon->health.reference == GPSISA_REFERENCE_GPS;
-	struct gpsisa_reading reading;
-	struct gpsisa_fields fields;
-	unsigned int reads;
-	bool believed;
-	s64 from_ns;
-	u8 digit;
-	int ret;
+	s64 late_ns = mon->digits.late_ns ?: LATE_NS;
 
-	for (reads = 0; reads < MAX_READS; reads++) {
-		ret = gpsisa_proto_read(&mon->proto, GPSISA_REC_TIME, &fields) ?:
-		      gpsisa_record_time(&fields, gps, mon->config->date_floor, &reading);
-		if (ret)
-			return ret;
-
-		digit = last_digit(&reading);
-		from_ns = ktime_get_raw_ns();
-		ret = gpsisa_proto_peek_second(&mon->proto, &digit);
-		if (ret)
-			return ret;
-		if (digit != last_digit(&reading))
-			continue;
-
-		believed = !gpsisa_proto_noisy(&mon->proto) || follows_last(mon, &reading);
-		mon->digits = reading;
-		mon->digits_ns = ktime_get_raw_ns();
-		if (believed) {
-			*named = tell_clock(mon, from_ns);
-			return 0;
-		}
-	}
-	return -EPROTO;
+	return min(mon->second.edge_ns + late_ns, last_chance(mon));
 }
 
-/*
- * A slow card cannot deliver the whole time late in a second. So it is read
- * early, and a look at the last digit then tells whether it has moved on.
- */
-int gpsisa_digits_peek(struct gpsisa_monitor *mon)
+/* A long peek runs across the pulse: begun any earlier, it would miss digits that change late. */
+static s64 pulse_look_time(const struct gpsisa_monitor *mon)
 {
-	u8 early = last_digit(&mon->digits);
-	u8 digit = gpsisa_proto_noisy(&mon->proto) ? NO_DIGIT : early;
-	s64 from_ns = ktime_get_raw_ns();
-	int ret = gpsisa_proto_peek_second(&mon->proto, &digit);
+	s64 peek_ns = peek_time(mon) > LONG_PEEK_NS ? 0 : peek_time(mon);
 
-	if (ret)
-		return ret;
-	if (digit != early) {
-		/* One digit cannot tell midnight from a leap second. */
-		if (digit != (early + 1) % 10 || !modulo(mon->digits.utc + 1, 86400))
-			return 0;
-		mon->digits.utc++;
-	}
-	mon->digits_ns = ktime_get_raw_ns();
-	tell_clock(mon, from_ns);
-	return 0;
+	return mon->second.next_ns - mon->second.slack_ns - PULSE_MARGIN_NS - peek_ns -
+	       hrtimer_resolution;
 }
 
-/* Brackets the change of the digits, in microseconds after the pulse. */
-int gpsisa_digits_measure(struct gpsisa_monitor *mon, struct gpsisa_fields *answer)
+static bool download_asked(const struct gpsisa_monitor *mon)
 {
+	return gpsisa_monitor_asked(mon, GPSISA_REC_TIME) && !mon->digits.downloaded;
+}
+
+static bool measurement_asked(const struct gpsisa_monitor *mon)
+{
+	return gpsisa_monitor_asked(mon, GPSISA_ASK_DIGITS) && !mon->digits.measure_from_ns &&
+	       ktime_get_raw_ns() >= mon->digits.measure_next_ns;
+}
+
+/* The card's time may have become another, so the next look is a download, at once. */
+void gpsisa_digits_forget(struct gpsisa_monitor *mon)
+{
+	mon->digits = (struct gpsisa_digits){ .download_due = true };
+}
+
+void gpsisa_digits_begin_second(struct gpsisa_monitor *mon)
+{
+	struct gpsisa_digits *digits = &mon->digits;
+	bool skip = slow(mon) && digits->downloaded && digits->last.to_ns;
+
+	if (digits->watching)
+		digits->late_ns = digits->answered_ns;
+	digits->watching = mon->second.phased && (mon->second.wants_steps || digits->late_failed ||
+						  digits->measure_from_ns);
+	digits->download_due = !skip;
+	digits->finished = skip && !digits->watching;
+	digits->downloaded = false;
+	digits->late_failed = false;
+	digits->paired = false;
+	digits->answered_ns = 0;
+	digits->due_ns = 0;
+
+	if (mon->second.phased && !digits->watching && digits->last.to_ns &&
+	    download_time(mon) <= QUICK_NS)
+		digits->kind = GPSISA_LOOK_LATE;
+	else
+		digits->kind = GPSISA_LOOK_ANY;
+}
+
+/* When to call gpsisa_digits_look(). */
+s64 gpsisa_digits_due(const struct gpsisa_monitor *mon)
+{
+	const struct gpsisa_digits *digits = &mon->digits;
+
+	if (download_asked(mon) || measurement_asked(mon))
+		return 0;
+	if (digits->finished)
+		return GPSISA_NEVER;
+	if (digits->kind == GPSISA_LOOK_LATE)
+		return late_time(mon);
+	return mon->second.phased ? min(digits->due_ns, last_chance(mon)) : 0;
+}
+
+/* When other jobs must have ended, to leave room for the last look. */
+s64 gpsisa_digits_spare_until(const struct gpsisa_monitor *mon)
+{
+	return mon->digits.finished || !mon->second.phased ? mon->second.close_ns :
+							     last_chance(mon);
+}
+
+/* When the next look must have ended. */
+s64 gpsisa_digits_deadline(const struct gpsisa_monitor *mon)
+{
+	const struct gpsisa_second *second = &mon->second;
+
+	if (mon->digits.kind != GPSISA_LOOK_AT_PULSE || mon->digits.finished)
+		return second->close_ns;
+	if (peek_time(mon) > LONG_PEEK_NS)
+		return second->next_ns + 3 * peek_time(mon);
+	return second->next_ns - second->slack_ns;
+}
+
+static void watch(struct gpsisa_digits *digits)
+{
+	digits->watching = true;
+	if (digits->kind == GPSISA_LOOK_AT_PULSE)
+		return;
+	digits->kind = GPSISA_LOOK_ANY;
+	digits->finished = false;
+}
+
+static void end_measurement(struct gpsisa_monitor *mon, const struct gpsisa_fields *answer, int ret)
+{
+	mon->digits.measure_from_ns = 0;
+	mon->digits.measure_next_ns = ktime_get_raw_ns() +
+				      gpsisa_monitor_duration(mon, MEASURE_REST_EXCHANGES);
+	gpsisa_cache_store(&mon->cache, GPSISA_ASK_DIGITS, answer, ret);
+}
+
+/* A step is bracketed by the look that began at @before_ns and by the latest. */
+static void measure(struct gpsisa_monitor *mon, bool stepped, s64 before_ns)
+{
+	const struct gpsisa_digits *digits = &mon->digits;
+	s64 limit_ns = MEASURE_LIMIT_NS + gpsisa_monitor_duration(mon, MEASURE_REST_EXCHANGES);
 	s64 edge_ns = mon->second.edge_ns;
-	s64 before_ns, from_ns = ktime_get_raw_ns();
-	u8 first = NO_DIGIT, digit;
+	struct gpsisa_fields answer = {};
+
+	if (!mon->second.pulsed) {
+		end_measurement(mon, &answer, -ENOMSG);
+	} else if (stepped && before_ns >= digits->measure_from_ns) {
+		answer.value[0] = div_s64(max_t(s64, before_ns - edge_ns, 0), NSEC_PER_USEC);
+		answer.value[1] = div_s64(digits->last.to_ns - edge_ns, NSEC_PER_USEC);
+		end_measurement(mon, &answer, 0);
+	} else if (ktime_get_raw_ns() - digits->measure_from_ns > limit_ns) {
+		end_measurement(mon, &answer, -ENODATA);
+	}
+}
+
+static int take_look(struct gpsisa_monitor *mon, enum gpsisa_look_kind kind)
+{
+	struct gpsisa_digits *digits = &mon->digits;
+	struct gpsisa_fields none = {};
+	bool asked = download_asked(mon);
 	int ret;
 
-	if (!mon->second.pulsed)
-		return -ENOMSG;
-	ret = gpsisa_proto_peek_second(&mon->proto, &first);
+	if (kind == GPSISA_LOOK_AT_PULSE)
+		return gpsisa_sleep_until(pulse_look_time(mon)) ?: gpsisa_look_peek(mon, false);
+	/* During a measurement a download would widen the bracket. */
+	if (digits->measure_from_ns && !asked && (slow(mon) || !digits->download_due))
+		return gpsisa_look_peek(mon, false);
+	if (!asked && !digits->download_due)
+		return gpsisa_look_peek(mon, digits->watching && !slow(mon));
 
-	/* If they never change, they had done so by the first look. */
-	answer->value[0] = 0;
-	answer->value[1] = div_s64(ktime_get_raw_ns() - edge_ns, NSEC_PER_USEC);
-	while (!ret && from_ns < edge_ns + GPSISA_LATE_NS + MEASURE_STEP_NS) {
-		before_ns = from_ns;
-		gpsisa_sleep_until(from_ns + MEASURE_STEP_NS);
-		from_ns = ktime_get_raw_ns();
-		digit = first;
-		ret = gpsisa_proto_peek_second(&mon->proto, &digit);
-		if (digit != first) {
-			answer->value[0] = div_s64(before_ns - edge_ns, NSEC_PER_USEC);
-			answer->value[1] = div_s64(ktime_get_raw_ns() - edge_ns, NSEC_PER_USEC);
-			break;
-		}
+	digits->download_due = false;
+	digits->downloaded = true;
+	ret = gpsisa_look_download(mon);
+	if (ret != -EAGAIN)
+		gpsisa_cache_store(&mon->cache, GPSISA_REC_TIME, &none, ret);
+	return ret;
+}
+
+static s64 watch_interval(const struct gpsisa_monitor *mon)
+{
+	if (mon->digits.measure_from_ns)
+		return MEASURE_INTERVAL_NS;
+	return max_t(s64, gpsisa_monitor_duration(mon, WATCH_INTERVAL_EXCHANGES),
+		     WATCH_INTERVAL_NS);
+}
+
+/* Digits that change with the pulse are seen to step only after a look just before it. */
+static bool wants_next_step(const struct gpsisa_monitor *mon)
+{
+	return mon->second.wants_steps || mon->digits.measure_from_ns ||
+	       (mon->second.evidence && !mon->digits.paired);
+}
+
+/* A look of @kind began at @start_ns. */
+static void plan_next(struct gpsisa_monitor *mon, enum gpsisa_look_kind kind, s64 start_ns)
+{
+	struct gpsisa_digits *digits = &mon->digits;
+
+	if (!mon->second.phased || kind == GPSISA_LOOK_AT_PULSE ||
+	    (kind == GPSISA_LOOK_LATE && !digits->watching))
+		digits->finished = true;
+	else if (!digits->watching)
+		digits->kind = GPSISA_LOOK_LATE;
+	else if (start_ns < last_chance(mon))
+		digits->due_ns = start_ns + watch_interval(mon);
+	else if (wants_next_step(mon))
+		digits->kind = GPSISA_LOOK_AT_PULSE;
+	else
+		digits->finished = true;
+}
+
+/* Needs the protocol's lock. */
+int gpsisa_digits_look(struct gpsisa_monitor *mon)
+{
+	struct gpsisa_digits *digits = &mon->digits;
+	s64 start_ns = ktime_get_raw_ns(), before_ns = digits->last.from_ns;
+	enum gpsisa_look_kind kind = digits->kind;
+	struct gpsisa_match match = {};
+	int ret;
+
+	if (measurement_asked(mon)) {
+		digits->measure_from_ns = start_ns;
+		watch(digits);
+		kind = digits->kind;
 	}
+	/* A caller has brought this look forward. */
+	if (digits->finished || (kind == GPSISA_LOOK_LATE && start_ns < late_time(mon)))
+		kind = GPSISA_LOOK_ANY;
+
+	ret = take_look(mon, kind);
+	if (!ret) {
+		digits->last.kind = kind;
+		match = gpsisa_clock_add_look(mon->clock, &digits->last);
+		digits->paired |= match.paired;
+		if (kind != GPSISA_LOOK_AT_PULSE)
+			digits->answered_ns = start_ns - mon->second.edge_ns;
+	}
+	if (kind == GPSISA_LOOK_LATE && (ret || (mon->second.evidence && !match.paired))) {
+		digits->late_failed = true;
+		watch(digits);
+	}
+	if (digits->measure_from_ns)
+		measure(mon, match.stepped, before_ns);
+	plan_next(mon, kind, start_ns);
 	return ret;
 }

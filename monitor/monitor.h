@@ -12,6 +12,7 @@
 #include "hw/poll.h"
 #include "gpsisa_proto.h"
 #include "monitor/cache.h"
+#include "monitor/digits.h"
 
 /* The clock needs every second, so readers' subscriptions never reach the card. */
 #define GPSISA_MASK_PULSES	(GPSISA_MASK_SECOND | GPSISA_MASK_MINUTE)
@@ -22,6 +23,7 @@ struct gpsisa_config {
 	bool reply_irq;
 	unsigned int timeout_ms;
 	unsigned int min_leap;
+	int second_offset;
 	time64_t date_floor;
 };
 
@@ -43,8 +45,9 @@ struct gpsisa_config {
  * The rest is the thread's own.
  *
  * @second: the one being planned
- * @todo: the jobs that are left in it
- * @done: the jobs tried in it
+ * @jobs_done: a bit for each job of schedule.c that has been tried in it
+ * @records_due: a bit for each record that trust needs in it
+ * @records_done: a bit for each record that has been tried in it
  * @extras: simulated interrupts and clearings in it
  * @tried_ns: when each record was last tried
  * @health: what the clock has been told
@@ -52,8 +55,7 @@ struct gpsisa_config {
  * @reply_irq_on: the card has been asked to interrupt for replies
  * @retest_ns: when to try a failed line again
  * @retest_s: the interval between such tries
- * @digits: the latest reading of the time
- * @digits_ns: when it was taken, or 0
+ * @digits: the looks at the card's time
  */
 struct gpsisa_monitor {
 	struct device *dev;
@@ -70,8 +72,9 @@ struct gpsisa_monitor {
 	atomic_t kicked;
 
 	struct gpsisa_second second;
-	unsigned long todo;
-	unsigned long done;
+	unsigned long jobs_done;
+	unsigned long records_due;
+	unsigned long records_done;
 	unsigned int extras;
 	s64 tried_ns[GPSISA_ASK_REFERENCE];
 
@@ -81,14 +84,19 @@ struct gpsisa_monitor {
 	s64 retest_ns;
 	unsigned int retest_s;
 
-	struct gpsisa_reading digits;
-	s64 digits_ns;
+	struct gpsisa_digits digits;
 };
 
 /* How long to allow for so many exchanges. */
 static inline s64 gpsisa_monitor_duration(const struct gpsisa_monitor *mon, unsigned int exchanges)
 {
 	return gpsisa_link_duration(&mon->proto.link, exchanges);
+}
+
+/* Whether a caller is waiting for @ask. */
+static inline bool gpsisa_monitor_asked(const struct gpsisa_monitor *mon, unsigned int ask)
+{
+	return READ_ONCE(mon->cache.wanted) & BIT(ask);
 }
 
 /* schedule.c */
@@ -118,10 +126,5 @@ int gpsisa_irqtest_simulate(struct gpsisa_monitor *mon);
 int gpsisa_health_reference(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
 int gpsisa_health_record(struct gpsisa_monitor *mon, enum gpsisa_record record,
 			 struct gpsisa_fields *answer);
-
-/* digits.c */
-int gpsisa_digits_read(struct gpsisa_monitor *mon, bool *named);
-int gpsisa_digits_peek(struct gpsisa_monitor *mon);
-int gpsisa_digits_measure(struct gpsisa_monitor *mon, struct gpsisa_fields *answer);
 
 #endif

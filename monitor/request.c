@@ -106,12 +106,8 @@ int gpsisa_monitor_set_time(struct gpsisa_monitor *mon, time64_t utc, s64 commit
 	ret = avoid_pulse(mon) ?: gpsisa_proto_upload(&mon->proto, digits, commit_ns);
 
 	/* An upload whose last reply was lost has still set the RTC. */
-	if (ret != -EBUSY) {
-		struct gpsisa_trust *trust = gpsisa_clock_begin(mon->clock);
-
-		if (!ret || trust->health.reference != GPSISA_REFERENCE_GPS)
-			gpsisa_trust_forget(trust);
-		gpsisa_clock_commit(mon->clock);
+	if (!ret || (ret != -EBUSY && READ_ONCE(mon->health.reference) != GPSISA_REFERENCE_GPS)) {
+		gpsisa_clock_forget_card(mon->clock);
 		gpsisa_monitor_kick(mon);
 	}
 	gpsisa_proto_unlock(&mon->proto);

@@ -9,23 +9,21 @@
 
 #include "monitor/monitor.h"
 
-/* What callers can ask for are jobs too, under the same numbers. */
-enum {
-	JOB_INTERRUPTS = GPSISA_ASKS,
-	JOB_AIM,
-	JOB_PEEK,
+/* In order of urgency. */
+enum job {
+	JOB_REFERENCE,
+	JOB_MASK,
+	JOB_IRQ_CHECK,
+	JOB_PLAN_POLL,
+	JOB_DIGITS,
+	JOB_RECORD,
 	JOB_REPORT,
+	JOB_SIMULATE,
 	JOB_CLEAR,
 	JOB_NONE
 };
 
-/* Exchanges, with the look at the last digit, and that look taken twice. */
-#define TIME_EXCHANGES	(gpsisa_proto_exchanges(GPSISA_REC_TIME) + 2)
-#define PEEK_EXCHANGES	4
-
-/* A card is slow if two reads of the time do not fit into the end of a second. */
-#define SLOW_NS		(125 * NSEC_PER_MSEC)
-#define TIME_OVERDUE_NS	(2LL * NSEC_PER_SEC)
+#define NO_RECORD	GPSISA_RECORDS
 #define FIX_OVERDUE_NS	(2500LL * NSEC_PER_MSEC)
 #define STATUS_DUE_NS	(1500LL * NSEC_PER_MSEC)
 #define MAX_SIMULATIONS	16
@@ -36,25 +34,18 @@ static bool irq_works(const struct gpsisa_monitor *mon)
 	return READ_ONCE(mon->info.irq_status) == GPSISA_IRQ_WORKING;
 }
 
-static bool slow(const struct gpsisa_monitor *mon)
-{
-	return gpsisa_monitor_duration(mon, TIME_EXCHANGES) > SLOW_NS;
-}
-
 static void begin_second(struct gpsisa_monitor *mon, s64 now_ns)
 {
-	/* A slow card has room for its long records only in a second without the time. */
-	bool skip_time = slow(mon) && mon->second.settled && mon->done & BIT(GPSISA_REC_TIME);
-
-	mon->todo = BIT(GPSISA_ASK_REFERENCE) | BIT(JOB_INTERRUPTS) | BIT(JOB_AIM) |
-		    BIT(JOB_REPORT) | (skip_time ? 0 : BIT(GPSISA_REC_TIME));
+	mon->records_due = 0;
 	if (mon->health.reference == GPSISA_REFERENCE_GPS) {
-		mon->todo |= BIT(GPSISA_REC_FIX);
+		mon->records_due = BIT(GPSISA_REC_FIX);
 		if (!mon->health.status_ns || now_ns - mon->health.status_ns > STATUS_DUE_NS)
-			mon->todo |= BIT(GPSISA_REC_RECEIVER);
+			mon->records_due |= BIT(GPSISA_REC_RECEIVER);
 	}
-	mon->done = 0;
+	mon->records_done = 0;
+	mon->jobs_done = 0;
 	mon->extras = 0;
+	gpsisa_digits_begin_second(mon);
 }
 
 /* Without pulses to go by, the monitor keeps seconds of its own. */
@@ -78,7 +69,7 @@ static void follow_clock(struct gpsisa_monitor *mon)
 		begin_second(mon, now_ns);
 }
 
-static void aim(struct gpsisa_monitor *mon)
+static void plan_poll(struct gpsisa_monitor *mon)
 {
 	if (mon->health.silent)
 		gpsisa_poll_stop(&mon->poll);
@@ -100,141 +91,115 @@ static void report(struct gpsisa_monitor *mon)
 	gpsisa_events_publish(mon->clock->events, &report.event, 0);
 }
 
-static unsigned long pending(const struct gpsisa_monitor *mon)
+/* Of the records that fit, the one that has waited longest; but trust rests on the fix. */
+static enum gpsisa_record next_record(const struct gpsisa_monitor *mon, s64 now_ns)
 {
-	unsigned long jobs = mon->todo | READ_ONCE(mon->cache.wanted);
+	unsigned long records = mon->records_due | READ_ONCE(mon->cache.wanted);
+	s64 room_ns = gpsisa_digits_spare_until(mon) - now_ns;
+	unsigned int record, best = NO_RECORD;
 
 	if (atomic_read(&mon->clock->events->reporting))
-		jobs |= GPSISA_ASK_RECORDS;
-	if (!mon->second.pulsed)
-		jobs |= BIT(GPSISA_ASK_MASK);
-	if (gpsisa_port_has_notice(mon->port) && mon->extras < MAX_EXTRAS)
-		jobs |= BIT(JOB_CLEAR);
-	if (mon->extras >= MAX_SIMULATIONS)
-		jobs &= ~BIT(GPSISA_ASK_SIMULATE);
-	/* The digits must be watched from the start of a second. */
-	if (mon->done & (GPSISA_ASK_RECORDS | BIT(GPSISA_REC_TIME) | BIT(JOB_REPORT)))
-		jobs &= ~BIT(GPSISA_ASK_DIGITS);
-	if (mon->health.silent)
-		jobs &= BIT(GPSISA_ASK_REFERENCE) | BIT(JOB_AIM) | BIT(JOB_REPORT);
-	return jobs & ~mon->done;
-}
+		records = GPSISA_ASK_RECORDS;
+	records &= GPSISA_ASK_RECORDS & ~mon->records_done;
 
-static s64 late(const struct gpsisa_monitor *mon)
-{
-	return mon->second.edge_ns + GPSISA_LATE_NS;
-}
-
-static bool time_due(const struct gpsisa_monitor *mon, s64 now_ns)
-{
-	return !mon->second.phased || now_ns >= late(mon) || slow(mon) || !mon->digits_ns ||
-	       now_ns - mon->digits_ns > TIME_OVERDUE_NS ||
-	       READ_ONCE(mon->cache.wanted) & BIT(GPSISA_REC_TIME);
-}
-
-/* When other jobs must have ended, to leave room for the time. */
-static s64 spare_until(const struct gpsisa_monitor *mon, unsigned long jobs)
-{
-	unsigned int exchanges = 0;
-
-	if (jobs & BIT(GPSISA_REC_TIME))
-		exchanges = 2 * TIME_EXCHANGES;
-	else if (jobs & BIT(JOB_PEEK))
-		exchanges = PEEK_EXCHANGES;
-	return mon->second.close_ns - gpsisa_monitor_duration(mon, exchanges);
-}
-
-/* Of the records that fit, the one that has waited longest; but trust rests on the fix. */
-static unsigned int next_record(const struct gpsisa_monitor *mon, unsigned long jobs, s64 room_ns)
-{
-	unsigned long records = jobs & GPSISA_ASK_RECORDS;
-	unsigned int record, best = JOB_NONE;
-
-	for_each_set_bit(record, &records, GPSISA_ASKS) {
+	for_each_set_bit(record, &records, GPSISA_RECORDS) {
 		if (gpsisa_monitor_duration(mon, gpsisa_proto_exchanges(record)) >= room_ns)
 			continue;
-		if (record == GPSISA_REC_FIX &&
-		    ktime_get_raw_ns() - mon->tried_ns[record] > FIX_OVERDUE_NS)
+		if (record == GPSISA_REC_FIX && now_ns - mon->tried_ns[record] > FIX_OVERDUE_NS)
 			return record;
-		if (best == JOB_NONE || mon->tried_ns[record] < mon->tried_ns[best])
+		if (best == NO_RECORD || mon->tried_ns[record] < mon->tried_ns[best])
 			best = record;
 	}
 	return best;
 }
 
-static unsigned int first_of(unsigned long jobs, const u8 *order)
+static bool is_due(const struct gpsisa_monitor *mon, enum job job, s64 now_ns)
 {
-	while (*order != JOB_NONE && !(jobs & BIT(*order)))
-		order++;
-	return *order;
-}
-
-static unsigned int next_job(const struct gpsisa_monitor *mon, unsigned long jobs,
-			     s64 *deadline_ns)
-{
-	static const u8 urgent[] = {
-		GPSISA_ASK_REFERENCE, GPSISA_ASK_MASK, JOB_INTERRUPTS, JOB_AIM, GPSISA_ASK_DIGITS,
-		GPSISA_REC_TIME, JOB_PEEK, JOB_NONE
-	};
-	static const u8 last[] = { JOB_REPORT, GPSISA_ASK_SIMULATE, JOB_CLEAR, JOB_NONE };
-	unsigned long due = jobs;
-	s64 now_ns = ktime_get_raw_ns();
-	unsigned int job;
-
-	if (!time_due(mon, now_ns))
-		due &= ~BIT(GPSISA_REC_TIME);
-	if (now_ns < late(mon))
-		due &= ~BIT(JOB_PEEK);
-
-	*deadline_ns = mon->second.close_ns;
-	job = first_of(due, urgent);
-	if (job != JOB_NONE)
-		return job;
-
-	*deadline_ns = spare_until(mon, jobs);
-	job = next_record(mon, jobs, *deadline_ns - now_ns);
-	return job != JOB_NONE ? job : first_of(due, last);
-}
-
-static int talk(struct gpsisa_monitor *mon, unsigned int job, struct gpsisa_fields *answer)
-{
-	bool named;
-	int ret;
+	if (mon->jobs_done & BIT(job))
+		return false;
+	if (job == JOB_REFERENCE || job == JOB_PLAN_POLL || job == JOB_REPORT)
+		return true;
+	if (mon->health.silent)
+		return false;
 
 	switch (job) {
-	case GPSISA_ASK_REFERENCE:
-		return gpsisa_health_reference(mon, answer);
-	case GPSISA_ASK_MASK:
-		return gpsisa_restore_mask(mon, answer);
-	case JOB_INTERRUPTS:
-		return gpsisa_irqtest_check(mon);
-	case GPSISA_ASK_SIMULATE:
-		return gpsisa_irqtest_simulate(mon);
-	case GPSISA_ASK_DIGITS:
-		return gpsisa_digits_measure(mon, answer);
+	case JOB_MASK:
+		return !mon->second.pulsed || gpsisa_monitor_asked(mon, GPSISA_ASK_MASK);
+	case JOB_DIGITS:
+		return now_ns >= gpsisa_digits_due(mon);
+	case JOB_RECORD:
+		return next_record(mon, now_ns) != NO_RECORD;
+	case JOB_SIMULATE:
+		return gpsisa_monitor_asked(mon, GPSISA_ASK_SIMULATE) &&
+		       mon->extras < MAX_SIMULATIONS;
 	case JOB_CLEAR:
-		return gpsisa_proto_clear(&mon->proto);
-	case JOB_PEEK:
-		return gpsisa_digits_peek(mon);
-	case GPSISA_REC_TIME:
-		ret = gpsisa_digits_read(mon, &named);
-		if (!ret && !named && mon->second.phased)
-			mon->todo |= BIT(JOB_PEEK);
-		return ret;
+		return gpsisa_port_has_notice(mon->port) && mon->extras < MAX_EXTRAS;
 	default:
-		mon->tried_ns[job] = ktime_get_raw_ns();
-		return gpsisa_health_record(mon, job, answer);
+		return true;
 	}
 }
 
-static void run(struct gpsisa_monitor *mon, unsigned int job, s64 deadline_ns)
+/* Hands the outcome to those who asked. A job that found no room has none. */
+static int store(struct gpsisa_monitor *mon, unsigned int ask, const struct gpsisa_fields *answer,
+		 int ret)
+{
+	if (ret != -EAGAIN)
+		gpsisa_cache_store(&mon->cache, ask, answer, ret);
+	return ret;
+}
+
+static int read_record(struct gpsisa_monitor *mon)
+{
+	s64 now_ns = ktime_get_raw_ns();
+	enum gpsisa_record record = next_record(mon, now_ns);
+	struct gpsisa_fields answer = {};
+
+	if (record == NO_RECORD)
+		return -EAGAIN;
+	mon->records_done |= BIT(record);
+	mon->tried_ns[record] = now_ns;
+	return store(mon, record, &answer, gpsisa_health_record(mon, record, &answer));
+}
+
+/* The jobs that use the bus. */
+static int talk(struct gpsisa_monitor *mon, enum job job)
 {
 	struct gpsisa_fields answer = {};
+
+	switch (job) {
+	case JOB_REFERENCE:
+		return store(mon, GPSISA_ASK_REFERENCE, &answer,
+			     gpsisa_health_reference(mon, &answer));
+	case JOB_MASK:
+		return store(mon, GPSISA_ASK_MASK, &answer, gpsisa_restore_mask(mon, &answer));
+	case JOB_IRQ_CHECK:
+		return gpsisa_irqtest_check(mon);
+	case JOB_DIGITS:
+		return gpsisa_digits_look(mon);
+	case JOB_RECORD:
+		return read_record(mon);
+	case JOB_SIMULATE:
+		return store(mon, GPSISA_ASK_SIMULATE, &answer, gpsisa_irqtest_simulate(mon));
+	default:
+		return gpsisa_proto_clear(&mon->proto);
+	}
+}
+
+/* The less urgent jobs must leave room for the digits. */
+static s64 deadline(const struct gpsisa_monitor *mon, enum job job)
+{
+	if (job == JOB_DIGITS)
+		return gpsisa_digits_deadline(mon);
+	return job < JOB_DIGITS ? mon->second.close_ns : gpsisa_digits_spare_until(mon);
+}
+
+static void run(struct gpsisa_monitor *mon, enum job job)
+{
 	int ret;
 
-	mon->done |= BIT(job);
-	if (job == JOB_AIM) {
-		aim(mon);
+	mon->jobs_done |= BIT(job);
+	if (job == JOB_PLAN_POLL) {
+		plan_poll(mon);
 		return;
 	}
 	if (job == JOB_REPORT) {
@@ -242,46 +207,47 @@ static void run(struct gpsisa_monitor *mon, unsigned int job, s64 deadline_ns)
 		return;
 	}
 
-	if (gpsisa_proto_lock(&mon->proto, deadline_ns))
+	if (gpsisa_proto_lock(&mon->proto, deadline(mon, job)))
 		return;
-	ret = talk(mon, job, &answer);
+	ret = talk(mon, job);
 	gpsisa_proto_unlock(&mon->proto);
-	if (ret == -EAGAIN)
-		return;
 
-	if (job < GPSISA_ASKS)
-		gpsisa_cache_store(&mon->cache, job, &answer, ret);
-	if (job == GPSISA_ASK_SIMULATE || job == JOB_CLEAR) {
-		mon->done &= ~BIT(job);
+	/* These come more than once in a second. The first two keep count by themselves. */
+	if (job == JOB_DIGITS || job == JOB_RECORD) {
+		mon->jobs_done &= ~BIT(job);
+	} else if ((job == JOB_SIMULATE || job == JOB_CLEAR) && ret != -EAGAIN) {
+		mon->jobs_done &= ~BIT(job);
 		mon->extras++;
 	}
 	/* Find out now whether the card has died, before more time-outs add up. */
-	if (ret == -ETIMEDOUT && job != GPSISA_ASK_REFERENCE)
-		mon->done &= ~BIT(GPSISA_ASK_REFERENCE);
+	if (ret == -ETIMEDOUT && job != JOB_REFERENCE)
+		mon->jobs_done &= ~BIT(JOB_REFERENCE);
 }
 
 /* Does one job if there is one. Returns when to come again. */
 static s64 step(struct gpsisa_monitor *mon)
 {
 	const struct gpsisa_second *second = &mon->second;
-	unsigned long jobs;
-	s64 deadline_ns;
-	unsigned int job;
+	s64 now_ns, wake_ns;
+	enum job job;
 
 	follow_clock(mon);
-	if (ktime_get_raw_ns() < second->open_ns)
+	now_ns = ktime_get_raw_ns();
+	if (now_ns < second->open_ns)
 		return second->open_ns;
 
-	jobs = pending(mon);
-	job = next_job(mon, jobs, &deadline_ns);
-	if (job != JOB_NONE) {
-		run(mon, job, deadline_ns);
-		return 0;
+	for (job = JOB_REFERENCE; job < JOB_NONE; job++) {
+		if (is_due(mon, job, now_ns)) {
+			run(mon, job);
+			return 0;
+		}
 	}
-	if (jobs & (BIT(GPSISA_REC_TIME) | BIT(JOB_PEEK)))
-		return late(mon);
+
 	/* The pulse wakes the monitor before this, if it comes. */
-	return second->next_ns + (second->phased ? GPSISA_TOLERANCE_NS : 0);
+	wake_ns = second->next_ns + (second->phased ? GPSISA_TOLERANCE_NS : 0);
+	if (mon->health.silent || mon->jobs_done & BIT(JOB_DIGITS))
+		return wake_ns;
+	return min(wake_ns, gpsisa_digits_due(mon));
 }
 
 static int gpsisa_monitor_thread(void *data)
@@ -360,5 +326,5 @@ void gpsisa_monitor_stop(struct gpsisa_monitor *mon)
 	mon->second = (struct gpsisa_second){};
 	mon->health.fix_ns = 0;
 	mon->health.status_ns = 0;
-	mon->digits_ns = 0;
+	gpsisa_digits_forget(mon);
 }

@@ -58,18 +58,30 @@ static void pulse(struct world *world, s64 into_ns, u8 how)
 	review(world, into_ns);
 }
 
+static void look(struct world *world, struct gpsisa_reading shown, s64 into_ns)
+{
+	struct gpsisa_look look = {
+		.reading = shown, .from_ns = edge(world) + into_ns, .to_ns = edge(world) + into_ns,
+		.download = true,
+	};
+
+	gpsisa_trust_look(&world->trust, &look);
+	review(world, into_ns);
+}
+
+/* The digits step between the two looks, and a lie shows in both. */
 static void reading(struct world *world, int kind, int8_t amount)
 {
-	struct gpsisa_reading shown = { .utc = FIRST_UTC + world->second, .leap = 18 };
-	s64 late_ns = edge(world) + 800 * NSEC_PER_MSEC;
+	struct gpsisa_reading shown = { .utc = FIRST_UTC + world->second - 1, .leap = 18 };
 
 	world->lied = (kind == WILD || kind == WILD_COUNT) && !(world->honest && world->lied);
 	if (world->lied && kind == WILD_COUNT)
 		shown.leap += amount % 3;
 	if (world->lied && (kind == WILD || amount & 4))
 		shown.utc -= kind == WILD ? amount : amount % 3;
-	gpsisa_trust_reading(&world->trust, &shown, late_ns, late_ns);
-	review(world, 800 * NSEC_PER_MSEC);
+	look(world, shown, 800 * NSEC_PER_MSEC);
+	shown.utc++;
+	look(world, shown, 900 * NSEC_PER_MSEC);
 }
 
 /* Stamps that grow later in step are, to any filter, a host with another rate. */
@@ -88,6 +100,7 @@ static void one_second(struct world *world, int kind, u8 how, u8 amount)
 	struct gpsisa_health health = {
 		.silent = kind == SILENT, .reference = GPSISA_REFERENCE_GPS, .status = 0x7f,
 		.fix.type = kind == NO_FIX ? 0 : GPSISA_FIX_3D, .fix.quality = GPSISA_QUALITY_GPS,
+		.fix.in_use = 7,
 	};
 
 	world->second += kind == GAP ? 1 + amount * amount : 1;
@@ -108,7 +121,9 @@ static void one_second(struct world *world, int kind, u8 how, u8 amount)
 
 int fuzz_one(const u8 *data, size_t size)
 {
-	struct world world = { .trust.policy = { GPSISA_HOLDOVER_MAX, 18 }, .honest = size & 1 };
+	struct world world = {
+		.trust.policy = { GPSISA_HOLDOVER_MAX, 18, .jump_wait = 10 }, .honest = size & 1,
+	};
 
 	for (; size >= 2; data += 2, size -= 2)
 		one_second(&world, (data[0] >> 4) % KINDS, data[0] ^ GPSISA_GRADE_IRQ, data[1]);

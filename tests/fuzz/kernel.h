@@ -24,6 +24,7 @@ typedef __s64 time64_t;
 
 #define U16_MAX		UINT16_MAX
 #define S32_MAX		INT32_MAX
+#define S64_MIN		INT64_MIN
 #define MSEC_PER_SEC	1000L
 #define NSEC_PER_USEC	1000L
 #define NSEC_PER_MSEC	1000000L
@@ -32,6 +33,8 @@ typedef __s64 time64_t;
 #define min_t(type, a, b)	((type)min((type)(a), (type)(b)))
 #define max_t(type, a, b)	((type)max((type)(a), (type)(b)))
 #define clamp_t(type, x, low, high) ((type)clamp((type)(x), low, high))
+#define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
+#define fallthrough		__attribute__((__fallthrough__))
 #define abs(x)			llabs(x)
 #define BIT(n)			(1UL << (n))
 
@@ -52,6 +55,12 @@ static inline s64 clamp(s64 value, s64 low, s64 high)
 
 static inline s64 div_s64(s64 dividend, s32 divisor)
 {
+	return dividend / divisor;
+}
+
+static inline u64 div_u64_rem(u64 dividend, u32 divisor, u32 *remainder)
+{
+	*remainder = dividend % divisor;
 	return dividend / divisor;
 }
 

@@ -105,7 +105,8 @@ phc_to_system() {
 
 # The card's time is now wrong, and it says so.
 falls_to_rtc() {
-	sim 0 reference=rtc rtc_offset=5000 && wait_for 5 state_is 0 rtc
+	echo 0 >/sys/class/gpsisa/gpsisa0/holdover_limit &&
+		sim 0 reference=rtc rtc_offset=5000 && wait_for 5 state_is 0 rtc
 }
 
 phc2sys_ends() {

@@ -75,6 +75,30 @@ tai_for_utc() {
 		says '^warn +clock' 'keeps TAI.*-O -37'
 }
 
+late_digits() {
+	fresh locked digit_delay_ms=800 && exits 0 gpsisactl doctor && says '^ok +clock' &&
+		between 790 "$(measured digits 5)" 800 && between 800 "$(measured digits 7)" 810
+}
+
+# Only a clock that is in sync speaks against the card.
+second_slow() {
+	fresh locked digit_delay_ms=1200 && exits 0 gpsisactl doctor && says '^warn +clock' &&
+		insync 0 && blames clock 'in sync' 'second_offset=1$' &&
+		echo 1 >/sys/class/gpsisa/gpsisa0/second_offset && exits 0 gpsisactl doctor &&
+		says '^ok +clock' && insync -3 && blames clock 'second_offset=-2$' &&
+		insync 103 && blames clock 'too much for second_offset' && date -s @1800000000
+}
+
+jump() {
+	fresh locked && exits 1 gpsisactl accept && says 'no jump' && sim 0 shown_offset=172800 &&
+		blames state 'jumped' '^FAIL +jump .*\+2\.000 days' 'gpsisactl accept' &&
+		exits 0 gpsisactl status && says '^Jump .*\+2\.000 days' &&
+		exits 0 gpsisactl status --json && between 172799.9e9 "$(value jump_ns)" 172800.1e9 &&
+		chmod 666 /dev/gpsisa0 && exits 1 as_nobody gpsisactl accept && says CAP_SYS_TIME &&
+		exits 0 gpsisactl accept && says '^Accepted.*\+2\.000 days' && state_is 0 locked &&
+		exits 0 gpsisactl status --json && values jump_ns=null trusted=true
+}
+
 dead_card() {
 	fresh locked && sim 0 dead=1 && wait_for 10 state_is 0 fault && blames card 'no longer answers'
 }
@@ -128,6 +152,9 @@ check 'a failed probe is forgotten after a good one' old_failure
 check 'no permission' no_permission
 check 'a user who may only read' read_only
 check 'a system clock that keeps TAI' tai_for_utc
+check 'digits that change 800 ms late' late_digits
+check 'a card that is a second slow, by a clock in sync' second_slow
+check 'a jump is shown, and accepted' jump
 check 'dead card' dead_card
 check 'wrong IRQ' broken locked irq=wrong irq 'wrong IRQ.*irq='
 check 'no antenna' broken acquiring antenna=0 antenna 'antenna is connected'

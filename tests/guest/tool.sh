@@ -71,6 +71,7 @@ example() {
 	gpsisa-example >out 2>&1 &
 	wait_for 5 grep -q '^second' out &&
 		is_true_second "$(awk '/^second/ { s = $2 } END { print s }' out)" &&
+		echo 0 >/sys/class/gpsisa/gpsisa0/holdover_limit &&
 		sim 0 reference=rtc && wait_for 5 state_is 0 rtc && sleep 4
 	set -- $?
 	rmmod gpsisa_sim

@@ -18,20 +18,33 @@ struct world {
 	s32 latency_ns;
 };
 
-static void tick(struct world *world)
+static struct gpsisa_match look(struct world *world, time64_t utc, s32 from_ms, s32 to_ms)
+{
+	struct gpsisa_look look = {
+		.reading = { .utc = utc, .leap = world->shown.leap },
+		.from_ns = world->edge_ns + (s64)from_ms * NSEC_PER_MSEC,
+		.to_ns = world->edge_ns + (s64)to_ms * NSEC_PER_MSEC,
+		.download = true,
+	};
+	struct gpsisa_match match = gpsisa_trust_look(&world->trust, &look);
+
+	gpsisa_trust_review(&world->trust, look.to_ns);
+	return match;
+}
+
+static void pulse(struct world *world)
 {
 	struct gpsisa_health health = {
 		.reference = GPSISA_REFERENCE_GPS, .status = 0x7f,
-		.fix = { .type = world->no_fix ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS },
+		.fix = { .type = world->no_fix ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS,
+			 .in_use = 7 },
 	};
 	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_IRQ, .bits = GPSISA_MASK_SECOND };
 	struct gpsisa_trust *trust = &world->trust;
-	s64 late_ns;
 
 	world->edge_ns += HOST_SECOND_NS;
 	world->shown.utc++;
 	pulse.raw_ns = world->edge_ns + world->latency_ns;
-	late_ns = world->edge_ns + 800 * NSEC_PER_MSEC;
 	health.fix_ns = pulse.raw_ns;
 	health.status_ns = pulse.raw_ns;
 
@@ -39,8 +52,14 @@ static void tick(struct world *world)
 	if (!world->no_pulse)
 		gpsisa_trust_pulse(trust, &pulse, pulse.raw_ns);
 	gpsisa_trust_review(trust, pulse.raw_ns);
-	gpsisa_trust_reading(trust, &world->shown, late_ns, late_ns);
-	gpsisa_trust_review(trust, late_ns);
+}
+
+/* A second in which the digits step half way through. */
+static void tick(struct world *world)
+{
+	pulse(world);
+	look(world, world->shown.utc - 1, 200, 201);
+	look(world, world->shown.utc, 800, 801);
 }
 
 static struct gpsisa_time time_at(const struct world *world, s64 into_ns)
@@ -57,9 +76,11 @@ static struct world *locked_world(struct kunit *test)
 	int i;
 
 	KUNIT_ASSERT_NOT_NULL(test, world);
-	world->trust.policy = (struct gpsisa_policy){ .holdover_limit = 300, .min_leap = 18 };
+	world->trust.policy = (struct gpsisa_policy){
+		.holdover_limit = 300, .min_leap = 17, .jump_wait = 900,
+	};
 	world->shown = (struct gpsisa_reading){ .utc = FIRST_UTC, .leap = 18 };
-	for (i = 0; i < 3; i++) {
+	for (i = 0; i < 4; i++) {
 		KUNIT_ASSERT_FALSE(test, time_at(world, NSEC_PER_SEC).flags & GPSISA_TIME_TRUSTED);
 		tick(world);
 	}
@@ -107,16 +128,23 @@ static void trust_lapses_unreviewed(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, time.state, GPSISA_STATE_ACQUIRING);
 }
 
-static void early_reading_names_nothing(struct kunit *test)
+static void step_must_lie_between_pulses(struct kunit *test)
 {
 	struct world *world = locked_world(test);
-	struct gpsisa_trust *trust = &world->trust;
-	s64 edge_ns = world->edge_ns;
 
-	KUNIT_EXPECT_FALSE(test, gpsisa_trust_reading(trust, &world->shown, edge_ns + 700000000,
-						      edge_ns + 800000000));
-	KUNIT_EXPECT_FALSE(test, gpsisa_trust_reading(trust, &world->shown, edge_ns + 900000000,
-						      edge_ns + 1100000000));
+	/* The old value was last seen before the pulse. */
+	pulse(world);
+	KUNIT_EXPECT_FALSE(test, look(world, world->shown.utc, 800, 801).paired);
+
+	/* The new one may have been read after the next. */
+	pulse(world);
+	look(world, world->shown.utc - 1, 200, 201);
+	KUNIT_EXPECT_FALSE(test, look(world, world->shown.utc, 990, 1010).paired);
+
+	/* They step by two. */
+	pulse(world);
+	look(world, world->shown.utc - 2, 200, 201);
+	KUNIT_EXPECT_FALSE(test, look(world, world->shown.utc, 800, 801).paired);
 }
 
 /* A receiver that started with an old almanac corrects its count, and its UTC with it. */
@@ -124,14 +152,63 @@ static void new_count_keeps_tai(struct kunit *test)
 {
 	struct world *world = locked_world(test);
 	s64 tai = time_at(world, 0).tai_sec;
+	int i;
 
 	world->shown.leap++;
 	world->shown.utc--;
-	tick(world);
-	KUNIT_EXPECT_TRUE(test, time_at(world, 0).flags & GPSISA_TIME_UTC_UNSURE);
+	for (i = 1; i <= 900; i++) {
+		tick(world);
+		KUNIT_ASSERT_EQ(test, time_at(world, 900000000).tai_sec, tai + i);
+		KUNIT_ASSERT_TRUE(test, time_at(world, 900000000).flags & GPSISA_TIME_TRUSTED);
+		KUNIT_ASSERT_TRUE(test, time_at(world, 900000000).flags & GPSISA_TIME_UTC_UNSURE);
+	}
 	tick(world);
 	assert_right(test, world);
-	KUNIT_EXPECT_EQ(test, time_at(world, 0).tai_sec, tai + 2);
+}
+
+/* The receiver restarts with a count one too low, which looks like a removed leap second. */
+static void restart_at_month_end(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	int i;
+
+	while (world->shown.utc < MONTH_END - 4)
+		tick(world);
+	world->no_fix = true;
+	tick(world);
+	world->no_fix = false;
+	world->shown.leap--;
+	world->shown.utc++;
+	for (i = 0; i < 100; i++) {
+		tick(world);
+		KUNIT_ASSERT_TRUE(test, time_at(world, 900000000).flags & GPSISA_TIME_TRUSTED);
+		if (i > 2)
+			KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
+	}
+}
+
+/* Twelve hours at 10 ppm are 430 ms: still less than a wrong second, but more than 300 ms. */
+static void tolerance_grows(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	int i;
+
+	for (i = 0; i < 100; i++)
+		tick(world);
+	world->no_fix = true;
+	tick(world);
+	world->edge_ns += 43200LL * HOST_SECOND_NS + 300 * NSEC_PER_MSEC;
+	world->shown.utc += 43200 + 1;
+	tick(world);
+	world->no_fix = false;
+	for (i = 0; i < 10; i++)
+		tick(world);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+
+	world->shown.utc--;
+	for (i = 0; i < 4; i++)
+		tick(world);
+	assert_right(test, world);
 }
 
 static void tick_as_if_leapt(struct world *world)
@@ -178,6 +255,7 @@ static void time_never_goes_back(struct kunit *test)
 	struct gpsisa_time before, after;
 	int i;
 
+	world->trust.policy.offset_ns = GPSISA_OFFSET_MAX_NS;
 	for (i = 0; i < 500; i++) {
 		world->latency_ns = rig_random(test->priv, 0, i % 100 < 50 ? 50000 : 900000);
 		before = time_at(world, HOST_SECOND_NS + world->latency_ns);
@@ -215,8 +293,10 @@ static void no_holdover_without_a_limit(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE(long_holdover_ends_at_100_ms),
 	KUNIT_CASE(trust_lapses_unreviewed),
-	KUNIT_CASE(early_reading_names_nothing),
+	KUNIT_CASE(step_must_lie_between_pulses),
 	KUNIT_CASE(new_count_keeps_tai),
+	KUNIT_CASE(restart_at_month_end),
+	KUNIT_CASE(tolerance_grows),
 	KUNIT_CASE(wild_reading_at_month_end),
 	KUNIT_CASE(two_wild_readings_apart),
 	KUNIT_CASE(time_never_goes_back),

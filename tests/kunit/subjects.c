@@ -5,8 +5,12 @@
 
 #include "hw/record.c"
 #include "gpsisa_proto.c"
+#include "clock/count.c"
+#include "clock/evidence.c"
 #include "clock/filter.c"
 #include "clock/label.c"
+#include "clock/pairing.c"
+#include "clock/readout.c"
 #include "clock/trust.c"
 #include "hw/link.c"
 #include "hw/port.c"

@@ -61,6 +61,7 @@ void test_json(void)
 		    "{\"signature\": \"GPSPCI\", \"firmware\": \"1.0\", \"reference\": \"gps\",\n"
 		    "\"utc\": \"2040-02-29T12:04:05.000007000Z\", \"system_time\": 2214129845.000000042,\n"
 		    "\"state\": \"locked\", \"reason\": null, \"trusted\": true, \"error_ns\": 1500,\n"
+		    "\"jump_ns\": null, \"jump_leap_seconds\": null,\n"
 		    "\"leap_seconds\": 18, \"week_rollovers\": 2, \"fix\": \"3d\",\n"
 		    "\"satellites_in_view\": 5, \"satellites_in_use\": 4, \"latitude\": -0.0500100,\n"
 		    "\"longitude\": -90.5019433, \"altitude_m\": -0.5, \"speed_kmh\": 100,\n"
@@ -91,7 +92,8 @@ void test_json(void)
 	expect_line("json: a dead card", status(&s),
 		    "{\"signature\": \"GPSPCI\", \"firmware\": \"1.0\", \"reference\": null, \"utc\": null,\n"
 		    "\"system_time\": 0.000000000, \"state\": \"fault\", \"reason\": \"no_answer\",\n"
-		    "\"trusted\": false, \"error_ns\": null, \"leap_seconds\": null,\n"
+		    "\"trusted\": false, \"error_ns\": null, \"jump_ns\": null,\n"
+		    "\"jump_leap_seconds\": null, \"leap_seconds\": null,\n"
 		    "\"week_rollovers\": null, \"fix\": null, \"satellites_in_view\": null,\n"
 		    "\"satellites_in_use\": null, \"latitude\": null, \"longitude\": null,\n"
 		    "\"altitude_m\": null, \"speed_kmh\": null, \"course_deg\": null,\n"

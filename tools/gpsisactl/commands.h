@@ -41,6 +41,7 @@ static inline struct policy policy_of(const struct options *options)
 int cmd_status(const struct options *options);
 int cmd_watch(const struct options *options);
 int cmd_set_time(const struct options *options);
+int cmd_accept(const struct options *options);
 int cmd_serve(const struct options *options);
 int cmd_check(const struct options *options);
 int cmd_metrics(const struct options *options);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Status and events for people. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "describe.h"
@@ -23,6 +24,23 @@ static void state(FILE *out, const struct gpsisa_time *time)
 		fprintf(out, " (%s)", reason_text(time->reason));
 }
 
+struct text describe_jump(const struct gpsisa_time *time)
+{
+	double days = time->jump_ns / 86400e9;
+	struct text text = { }, size = format_offset(time->jump_ns);
+	int used = 0;
+
+	if (fabs(days) >= 1)
+		snprintf(size.s, sizeof(size.s), "%+.3f days", days);
+	if (time->jump_ns)
+		used = snprintf(text.s, sizeof(text.s), "the card's time moved by %.24s%s", size.s,
+				time->jump_leap ? ", and " : "");
+	if (time->jump_leap)
+		snprintf(text.s + used, sizeof(text.s) - used, "%s leap count moved by %+d",
+			 used ? "its" : "the card's", time->jump_leap);
+	return text;
+}
+
 static void times(FILE *out, const struct gpsisa_time *time)
 {
 	bool good = GPSISA_UTC_IS_GOOD(time->flags);
@@ -33,7 +51,8 @@ static void times(FILE *out, const struct gpsisa_time *time)
 		if (good)
 			fprintf(out, " +/- %s\n", format_span(time->error_ns).s);
 		else if (time->flags & GPSISA_TIME_TRUSTED)
-			fputs(" (may be a leap second off)\n", out);
+			fputs(time->jump_leap ? " (withheld)\n" : " (may be a leap second off)\n",
+			      out);
 		else
 			fputs(" (not trusted)\n", out);
 	}
@@ -83,6 +102,8 @@ void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsis
 	line(out, "State", true);
 	state(out, &s->time);
 	fputc('\n', out);
+	if (has_jump(&s->time))
+		fprintf(out, LABEL "%s\n", "Jump", describe_jump(&s->time).s);
 	if (line(out, "Reference", s->flags & GPSISA_VALID))
 		fprintf(out, "%s\n", gpsisa_reference_name(s->reference));
 	times(out, &s->time);

@@ -8,7 +8,7 @@
 
 /* Returned by value, so that a call can stand among printf()'s arguments. */
 struct text {
-	char s[48];
+	char s[96];
 };
 
 struct tm utc_fields(const struct gpsisa_time *time);

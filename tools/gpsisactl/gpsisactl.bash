@@ -5,14 +5,14 @@
 _gpsisactl()
 {
 	local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local choices='status watch top set-time serve check metrics doctor --device --help --version'
+	local choices='status watch top set-time accept serve check metrics doctor --device --help --version'
 	local limits='--max-error --leap-file' prefix='' each
 
 	for each in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
 		case $each in
 		status) choices='--json --device' ;;
 		watch) choices='--json --count --events --device' ;;
-		top) choices='--device' ;;
+		top | accept) choices='--device' ;;
 		set-time) choices='now --device' ;;
 		serve)
 			choices='--sock --shm --time64 --nmea --gpsd --ptp4l --ptp-domain --metrics'

@@ -63,6 +63,8 @@ void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_
 	       info->firmware_minor);
 	string(out, "reference", s->flags & GPSISA_VALID, gpsisa_reference_name(s->reference));
 	time_members(out, &s->time);
+	member(out, "jump_ns", has_jump(&s->time), "%lld", s->time.jump_ns);
+	member(out, "jump_leap_seconds", has_jump(&s->time), "%d", s->time.jump_leap);
 	member(out, "leap_seconds", digits, "%u", s->time.leap_seconds);
 	member(out, "week_rollovers", digits, "%u", s->time.week_rollovers);
 	string(out, "fix", fix, fix_name(s->fix.type));

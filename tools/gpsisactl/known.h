@@ -73,4 +73,9 @@ static inline __s64 system_offset_ns(const struct gpsisa_time *time)
 	return time->system_ns - time->utc_sec * NSEC_PER_SEC - time->nsec;
 }
 
+static inline bool has_jump(const struct gpsisa_time *time)
+{
+	return time->jump_ns || time->jump_leap;
+}
+
 #endif

@@ -33,6 +33,7 @@ static const char help[] =
 	"  top                       show a live view; q quits\n"
 	"  set-time TIME|now         set the card's RTC; TIME is 2027-01-31T12:00:00Z,\n"
 	"                            '2027-01-31 13:00:00+01:00' or @SECONDS\n"
+	"  accept                    believe the card's time after it has jumped\n"
 	"  serve OUTPUT... [LIMITS]  pass the time on, for as long as it is trusted\n"
 	"  check [--min-signal DB] [LIMITS]\n"
 	"                            report as a monitoring plugin\n"
@@ -92,6 +93,7 @@ static const struct command {
 	{ "watch", "cdej", cmd_watch },
 	{ "top", "d", cmd_top },
 	{ "set-time", "d", cmd_set_time },
+	{ "accept", "d", cmd_accept },
 	{ "serve", "dDgklmnpstx", cmd_serve },
 	{ "check", "dilx", cmd_check },
 	{ "metrics", "dlx", cmd_metrics },

@@ -19,6 +19,7 @@ static const char * const reasons[] = {
 	[GPSISA_REASON_NO_REFERENCE] = "the card has neither GPS nor RTC",
 	[GPSISA_REASON_NO_ANSWER] = "the card does not answer",
 	[GPSISA_REASON_SELF_TEST] = "the receiver failed its self-test",
+	[GPSISA_REASON_DIGITS] = "the card's time does not step once between each two pulses",
 };
 
 static const struct {

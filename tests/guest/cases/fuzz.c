@@ -24,7 +24,7 @@ static bool is_known(unsigned int command)
 	for (i = 0; i < ARRAY_SIZE(known); i++)
 		if (known[i] == command)
 			return true;
-	return command == GPSISA_MEASURE_DIGITS;
+	return command == GPSISA_MEASURE_DIGITS || command == GPSISA_ACCEPT_JUMP;
 }
 
 /* Half have a wrong number, size or direction. */
@@ -84,6 +84,8 @@ static void one_ioctl(int fd)
 	else if (command == GPSISA_SET_TIME)
 		EXPECT(err == EBUSY || err == EINVAL || err == ERANGE || err == ETIME ||
 		       err == (room < size ? EFAULT : EBUSY));
+	else if (command == GPSISA_ACCEPT_JUMP)
+		EXPECT_EQ(err, ENOMSG);
 	else if (room < size)
 		EXPECT_EQ(err, EFAULT);
 	else

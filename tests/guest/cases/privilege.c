@@ -12,6 +12,7 @@ static void try_set_time(void)
 	become_nobody();
 	EXPECT_ERRNO(ioctl(open_card(O_RDWR), GPSISA_SET_TIME, &set), EPERM);
 	EXPECT_ERRNO(ioctl(card, GPSISA_SET_TIME, &set), EPERM);
+	EXPECT_ERRNO(ioctl(card, GPSISA_ACCEPT_JUMP), EPERM);
 	EXPECT_ERRNO(ioctl(open_card(O_RDONLY), GPSISA_MEASURE_DIGITS, &delay), EBADF);
 	EXPECT_ERRNO(ioctl(open_card(O_RDONLY), GPSISA_SIMULATE_IRQ), EBADF);
 }
@@ -24,7 +25,8 @@ static void set_time(void)
 }
 
 static const char * const settings[] = {
-	SYSFS "holdover_limit", SYSFS "trust_rtc", SYSFS "offset_ns",
+	SYSFS "holdover_limit", SYSFS "trust_rtc", SYSFS "offset_ns", SYSFS "jump_wait",
+	SYSFS "second_offset",
 };
 
 static int refusal;

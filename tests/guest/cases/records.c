@@ -120,9 +120,9 @@ static void reserved_space(void)
 	EXPECT_ZERO(info.reserved);
 	expect_zero(info.signature + 6, 2);
 	EXPECT_ZERO(report.event.reserved);
-	EXPECT_ZERO(report.event.time.reserved);
+	EXPECT_EQ(report.event.time.jump_ns | report.event.time.jump_leap, 0);
 	EXPECT_ZERO(all->reserved);
-	EXPECT_ZERO(all->time.reserved);
+	EXPECT_EQ(all->time.jump_ns | all->time.jump_leap, 0);
 	EXPECT_ZERO(all->fix.reserved);
 	EXPECT_ZERO(all->receiver.reserved);
 	EXPECT_ZERO(all->position.reserved);
@@ -149,6 +149,7 @@ static void numbers(void)
 	EXPECT_EQ(GPSISA_SIMULATE_IRQ, 0xb94c);
 	EXPECT_EQ(GPSISA_SET_TIME, 0x4020b94d);
 	EXPECT_EQ(GPSISA_MEASURE_DIGITS, 0x8010b94e);
+	EXPECT_EQ(GPSISA_ACCEPT_JUMP, 0xb94f);
 }
 
 static void unknown_calls(void)

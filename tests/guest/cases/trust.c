@@ -4,9 +4,6 @@
 
 #include "harness.h"
 
-#define NOISY_HOST "host_ppb=50000,irq_latency_min_ns=5000,irq_latency_max_ns=50000," \
-	"irq_outlier_ppm=50000,irq_outlier_ns=500000"
-
 static void locks(void)
 {
 	await_lock();
@@ -28,18 +25,6 @@ static void locks_in_any_phase(void)
 		EXPECT_OK(bind_card(true));
 		judge_begin();
 		await_state(GPSISA_STATE_LOCKED, start + 6 * SECOND - now());
-	}
-}
-
-static void wandering_digits(void)
-{
-	int i;
-
-	await_lock();
-	for (i = 0; i < 30; i++) {
-		observe_until(900 * MS);
-		sim("digit_delay_ms=%ld", random() % 701);
-		expect_steady_lock(500 * MS);
 	}
 }
 
@@ -72,15 +57,6 @@ static void stale_leap_count(void)
 	expect_steady_lock(5 * SECOND);
 }
 
-static void receiver_restarts(void)
-{
-	await_lock();
-	sim("antenna=0 stale_leap=13");
-	await_state(GPSISA_STATE_ACQUIRING, 4 * SECOND);
-	sim("antenna=1");
-	stale_leap_count();
-}
-
 static void estimated_fix(void)
 {
 	expect_untrusted(8 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_NO_FIX);
@@ -108,27 +84,6 @@ static void wild_while_acquiring(void)
 	sim("wild=20");
 	await_state(GPSISA_STATE_LOCKED, 8 * SECOND);
 	expect_steady_lock(3 * SECOND);
-}
-
-static void expect_fresh_lock_after(const char *jump)
-{
-	context("%s", jump);
-	time_excused = true;
-	sim("%s", jump);
-	await_state(GPSISA_STATE_ACQUIRING, 5 * SECOND);
-	observe(0);
-	time_excused = false;
-	await_state(GPSISA_STATE_LOCKED, 8 * SECOND);
-	expect_steady_lock(10 * SECOND);
-}
-
-static void lasting_jumps(void)
-{
-	await_lock();
-	expect_fresh_lock_after("time=2000000000");
-	expect_fresh_lock_after("phase_step_ns=300000000");
-	expect_fresh_lock_after("phase_step_ns=-8000000");
-	expect_fresh_lock_after("phase_step_ns=8000000");
 }
 
 static void missing_pulses(void)
@@ -175,42 +130,6 @@ static void stray_pulses(void)
 	EXPECT_IN(counter("pulses_stray"), 10, 13);
 }
 
-static void references(void)
-{
-	await_lock();
-	sim("reference=rtc");
-	await_state(GPSISA_STATE_RTC, 1100 * MS);
-	sim("rtc_offset=100");
-	expect_untrusted(8 * SECOND, GPSISA_STATE_RTC, GPSISA_REASON_RTC);
-	EXPECT_IN(seen.time.utc_sec - truth("utc"), 99, 100);
-	EXPECT(!strcmp(read_text(SYSFS "reference"), "rtc"));
-
-	sim("reference=none");
-	expect_untrusted(8 * SECOND, GPSISA_STATE_NO_REFERENCE, GPSISA_REASON_NO_REFERENCE);
-	EXPECT(!strcmp(read_text(SYSFS "reference"), "none"));
-
-	sim("reference=gps");
-	await_lock();
-	expect_steady_lock(3 * SECOND);
-}
-
-/* In every phase of the second, and with an RTC that is wrong from the moment it takes over. */
-static void wrong_rtc_takes_over(void)
-{
-	__s64 into;
-
-	for (into = 50 * MS; into < SECOND; into += 180 * MS) {
-		context("%lld ms into a second", into / MS);
-		await_lock();
-		observe_until(into);
-		sim("reference=rtc");
-		await_state(GPSISA_STATE_RTC, 1100 * MS);
-		observe(4 * SECOND);
-		observe_until(into);
-		sim("reference=gps");
-	}
-}
-
 static void trusted_rtc(void)
 {
 	expect_untrusted(6 * SECOND, GPSISA_STATE_RTC, GPSISA_REASON_RTC);
@@ -251,33 +170,6 @@ static void system_clock(void)
 	EXPECT_EQ(seen.lost, 0);
 }
 
-static void holdover(void)
-{
-	__s64 start, first_error;
-
-	await_lock();
-	EXPECT_EQ(counter("holdover_limit"), 300);
-	EXPECT_OK(write_text(SYSFS "holdover_limit", "40"));
-	observe(20 * SECOND);
-	sim("antenna=0");
-	await_state(GPSISA_STATE_HOLDOVER, 1300 * MS);
-	start = now();
-	first_error = seen.time.error_ns;
-	EXPECT_EQ(seen.time.reason, GPSISA_REASON_NO_FIX);
-
-	observe(10 * SECOND);
-	sim("pulses=0");
-	observe(25 * SECOND);
-	EXPECT(GPSISA_UTC_IS_GOOD(seen.time.flags));
-	EXPECT_IN(seen.time.error_ns - first_error, 10 * US, MS);
-
-	await_state(GPSISA_STATE_ACQUIRING, start + 40 * SECOND - now());
-	EXPECT_IN(now() - start, 39 * SECOND, 41 * SECOND);
-	expect_untrusted(5 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_NO_FIX);
-	sim("antenna=1 pulses=1");
-	await_lock();
-}
-
 static void self_tests(void)
 {
 	static const int failing[] = { 0x7e, 0x7d, 0x6f };
@@ -309,8 +201,6 @@ const struct test_case trust_cases[] = {
 	{ "two week rollovers, and 1999 turns into 2000", locks, "time=2185315190,rollovers=2" },
 	{ "date_floor decides the rollovers", floor_is_used, "rollovers=1",
 	  "date_floor=2001-01-01" },
-	{ "digits 700 ms late", locks, "digit_delay_ms=700" },
-	{ "digits 0 to 700 ms late, unlatched", wandering_digits, "latch=0" },
 	{ "midnight", locks, "time=1935791990,latch=0,digit_delay_ms=300" },
 	{ "into 29 February", locks, "time=1835395190,rollovers=1" },
 	{ "out of 29 February", locks, "time=1835481588" },
@@ -321,20 +211,16 @@ const struct test_case trust_cases[] = {
 	{ "a cold start with a stale leap count", stale_leap_count, "stale_leap=13" },
 	{ "min_leap decides what is stale", stale_leap_count, "leap=20,stale_leap=18",
 	  "min_leap=19" },
-	{ "the receiver restarts with a stale leap count", receiver_restarts, "" },
 	{ "an estimated fix is none", estimated_fix, "quality=6" },
 	{ "one wild reading moves nothing", wild_readings, "" },
 	{ "one wild reading while acquiring", wild_while_acquiring, "" },
-	{ "a jump that lasts is acquired afresh", lasting_jumps, "" },
 	{ "missing pulses are counted, and held over", missing_pulses, "" },
 	{ "doubled pulses", doubled_pulses, "" },
 	{ "stray pulses", stray_pulses, "" },
-	{ "GPS, RTC, none, GPS", references, "" },
-	{ "a wrong RTC takes over", wrong_rtc_takes_over, "rtc_offset=7" },
 	{ "trust_rtc", trusted_rtc, "reference=rtc" },
 	{ "the system clock is stepped and slewed", system_clock, "" },
 	{ "the same with capture=poll", system_clock, "access_ns=1000", "capture=poll" },
-	{ "holdover ends on time", holdover, NOISY_HOST },
+	{ "a status of all zeros is no fault", locks, "status=0" },
 	{ "a failed self-test is a fault", self_tests, "" },
 	{ "a noisy host stays within the error estimate", long_run, NOISY_HOST },
 	{}

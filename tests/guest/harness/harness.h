@@ -31,6 +31,9 @@
 #define ALL_EVENTS	0x1f
 #define ARRAY_SIZE(a)	(sizeof(a) / sizeof(*(a)))
 
+#define NOISY_HOST "host_ppb=50000,irq_latency_min_ns=5000,irq_latency_max_ns=50000," \
+	"irq_outlier_ppm=50000,irq_outlier_ns=500000"
+
 /*
  * A case runs in a process of its own. Unless @sim is NULL, the simulator has
  * been loaded with it and the driver with @driver, and the judge is watching.
@@ -48,6 +51,7 @@ extern const struct test_case bare_cases[], bus_cases[], crowd_cases[], event_ca
 	fault_cases[], fuzz_cases[], leap_cases[], lifetime_cases[], privilege_cases[],
 	probe_cases[], record_cases[], recovery_cases[], set_time_cases[], soak_cases[],
 	subsys_cases[], trust_cases[];
+extern const struct test_case digit_cases[], holdover_cases[], jump_cases[];
 
 /* expect.c: each of these ends the case if it is not met. */
 noreturn void fail(const char *format, ...);

@@ -36,6 +36,11 @@ void check_daemons(struct doctor *doctor);
 void check_protocol(struct doctor *doctor);
 bool check_reference_command(struct doctor *doctor);
 
+/* seconds.c */
+void check_digits(struct doctor *doctor);
+void check_jump(struct doctor *doctor);
+void check_clock(struct doctor *doctor);
+
 /* klog.c */
 bool klog_each(void (*take)(const char *message, double seconds, void *context), void *context);
 

@@ -16,7 +16,6 @@
 #define PULSE_WAIT_MS		2500
 #define JITTER_LIMIT_NS		1e6
 #define REPLY_LIMIT_NS		(21 * NSEC_PER_MSEC)	/* the card's 20 ms, and ours */
-#define DIGITS_LIMIT_US		700000
 
 /* The RMS distance of the stamps from the steady rate that fits them best. */
 static double jitter_ns(const __s64 *stamps, int count)
@@ -69,23 +68,6 @@ static bool check_pulses(struct doctor *doctor)
 	return true;
 }
 
-static void measure_digits(struct doctor *doctor)
-{
-	struct gpsisa_digit_delay delay;
-
-	if (ioctl(doctor->device.fd, GPSISA_MEASURE_DIGITS, &delay)) {
-		finding(doctor, SKIP, "digits", "not measured: %s", errno == EBADF ?
-			"run as root" : device_advice(&doctor->device, -errno));
-		return;
-	}
-	finding(doctor, delay.min_us > DIGITS_LIMIT_US ? FAIL : PASS, "digits",
-		"they change %.1f to %.1f ms after the pulse", delay.min_us / 1e3,
-		delay.max_us / 1e3);
-	if (delay.min_us > DIGITS_LIMIT_US)
-		next_step(doctor,
-			  "the driver assumes 700 ms at most, so the time may be a second off; please report this");
-}
-
 static void measure_reply(struct doctor *doctor)
 {
 	struct gpsisa_info *info = &doctor->device.info;
@@ -104,8 +86,10 @@ static const char *lock_step(__u32 reason)
 		return "wait up to 13 minutes for the satellites to send the count";
 	case GPSISA_REASON_SETTLING:
 	case GPSISA_REASON_LEAP_WINDOW:
-	case GPSISA_REASON_TIME_JUMP:
+	case GPSISA_REASON_DIGITS:
 		return "wait a minute; if this stays, send the file from doctor --report";
+	case GPSISA_REASON_TIME_JUMP:
+		return "a jump of up to 2 s is believed once it has lasted for jump_wait";
 	case GPSISA_REASON_UNREADABLE:
 		return "reseat the card, and check that no other device uses its address";
 	default:
@@ -129,29 +113,12 @@ static void check_lock(struct doctor *doctor)
 	}
 }
 
-static void check_clock(struct doctor *doctor)
-{
-	const struct gpsisa_time *time = &doctor->snapshot.time;
-	__s64 offset = system_offset_ns(time), seconds = llround((double)offset / NSEC_PER_SEC);
-
-	if (!GPSISA_UTC_IS_GOOD(time->flags))
-		return;
-	finding(doctor, seconds ? WARN : PASS, "clock", "the system clock is %s %s the card",
-		format_span(offset).s, offset < 0 ? "behind" : "ahead of");
-	if (seconds == time->tai_sec - time->utc_sec)
-		next_step(doctor,
-			  "it keeps TAI: add 'tai' to chrony's line, or give phc2sys -O -%lld",
-			  seconds);
-	else if (seconds)
-		next_step(doctor,
-			  "if the card's date is right, let the time daemon step the clock");
-}
-
 void check_timing(struct doctor *doctor)
 {
 	if (check_pulses(doctor))
-		measure_digits(doctor);
+		check_digits(doctor);
 	measure_reply(doctor);
 	check_lock(doctor);
+	check_jump(doctor);
 	check_clock(doctor);
 }

@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Finds out which pulse the card's digits belong to. Pure functions.
+ *
+ * The digits change some time after each pulse, and the new value is that pulse's
+ * time. So a pulse is paired with a value when one look after the pulse shows the
+ * value before it, and a later look, before the next pulse, shows the value itself.
+ * Digits that change with the pulse can be seen in their old state only just before it.
+ */
+
+#include <linux/kernel.h>
+
+#include "clock/label.h"
+#include "clock/pairing.h"
+
+#define STEPS_NEEDED		3
+#define STEPS_AFTER_UNSTEADY	30
+#define DOWNLOADS_NEEDED	3
+/* A slow card is looked at every other second. */
+#define PAIRED_LIFE		3
+/* Around a leap second the digits repeat or skip a value. */
+#define LEAP_SPAN		3
+
+/* Keeps the time that the digits seem to show, but none of the evidence for it. */
+void gpsisa_pairing_restart(struct gpsisa_pairing *pairing)
+{
+	pairing->steps = 0;
+	pairing->downloads = 0;
+	pairing->download_index = S64_MIN;
+	pairing->proven_index = S64_MIN;
+}
+
+/* The seconds have been numbered afresh. */
+void gpsisa_pairing_reset(struct gpsisa_pairing *pairing)
+{
+	*pairing = (struct gpsisa_pairing){ .last = pairing->last };
+	pairing->last.kind = GPSISA_LOOK_ANY;
+	gpsisa_pairing_restart(pairing);
+}
+
+/* Whether the pairing can be relied on in second @index, which may yet bring a second step. */
+bool gpsisa_pairing_steady(const struct gpsisa_pairing *pairing, s64 index)
+{
+	u32 needed = STEPS_NEEDED + (pairing->step_index >= index);
+
+	return pairing->steps >= needed && pairing->downloads >= DOWNLOADS_NEEDED &&
+	       index - pairing->paired_index <= PAIRED_LIFE;
+}
+
+/* Whether the run of steps is long enough to make up for any unsteadiness before it. */
+bool gpsisa_pairing_recovered(const struct gpsisa_pairing *pairing)
+{
+	return !pairing->unsteady || pairing->steps >= STEPS_AFTER_UNSTEADY;
+}
+
+static bool is_next(const struct gpsisa_reading *old, const struct gpsisa_reading *new)
+{
+	if (new->leap_second)
+		return !old->leap_second && new->utc == old->utc;
+	return new->utc == old->utc + 1;
+}
+
+/* Whether @look shows the digits as they were at the pulse at @edge_ns, or later. */
+static bool since_pulse(const struct gpsisa_look *look, s64 edge_ns, s64 error_ns)
+{
+	s64 lead_ns = max_t(s64, NSEC_PER_SEC - GPSISA_DELAY_MAX_NS - error_ns, 0);
+
+	return look->from_ns > edge_ns - (look->kind == GPSISA_LOOK_AT_PULSE ? lead_ns : 0);
+}
+
+/* Starts a new count if @reading, in the second of @match, does not fit the present one. */
+static void follow_digits(struct gpsisa_pairing *pairing, const struct gpsisa_reading *reading,
+			  const struct gpsisa_match *match)
+{
+	/* Until the digits have been seen to step, they may still show the previous second. */
+	s64 ahead = reading->utc - (pairing->utc + match->index);
+	s64 misfit = ahead < 0 && !match->stepped ? ahead + 1 : ahead;
+
+	if (pairing->known && reading->leap == pairing->leap) {
+		if (!misfit)
+			return;
+		if (pairing->steps && abs(misfit) == 1 &&
+		    !gpsisa_near_month_end(reading->utc, LEAP_SPAN, LEAP_SPAN))
+			pairing->unsteady = true;
+	}
+	pairing->known = true;
+	pairing->utc = reading->utc - match->index;
+	pairing->leap = reading->leap;
+	gpsisa_pairing_restart(pairing);
+}
+
+/* Once the run is long enough, a second without a step was just not watched. */
+static void count_step(struct gpsisa_pairing *pairing, s64 index, s64 now_ns)
+{
+	bool complete = pairing->steps >= STEPS_NEEDED && gpsisa_pairing_recovered(pairing);
+
+	if (index != pairing->step_index + 1 && !complete)
+		pairing->steps = 0;
+	if (!pairing->steps)
+		pairing->first_step_ns = now_ns;
+	pairing->steps = min_t(u32, pairing->steps + 1, STEPS_AFTER_UNSTEADY);
+	pairing->step_index = index;
+}
+
+struct gpsisa_match gpsisa_pairing_look(struct gpsisa_pairing *pairing,
+					const struct gpsisa_filter *filter,
+					const struct gpsisa_look *look)
+{
+	const struct gpsisa_look last = pairing->last;
+	struct gpsisa_match match = {};
+	s64 error_ns;
+
+	pairing->last = *look;
+	if (!filter->count)
+		return match;
+
+	error_ns = gpsisa_filter_error(filter, look->to_ns);
+	match.index = gpsisa_filter_index(filter, look->to_ns + error_ns);
+	match.stepped = last.to_ns && is_next(&last.reading, &look->reading) &&
+			since_pulse(&last, gpsisa_filter_edge(filter, match.index), error_ns);
+
+	follow_digits(pairing, &look->reading, &match);
+	if (match.stepped)
+		count_step(pairing, match.index, look->to_ns);
+	if (look->download && match.index != pairing->download_index) {
+		pairing->downloads = min_t(u32, pairing->downloads + 1, DOWNLOADS_NEEDED);
+		pairing->download_index = match.index;
+	}
+
+	if (look->reading.utc != pairing->utc + match.index || !pairing->steps)
+		return match;
+	match.paired = pairing->step_index == match.index ||
+		       (look->kind == GPSISA_LOOK_LATE && pairing->steps >= STEPS_NEEDED);
+	if (match.paired)
+		pairing->paired_index = match.index;
+	match.proven = match.paired && pairing->download_index == match.index &&
+		       pairing->proven_index != match.index;
+	if (match.proven)
+		pairing->proven_index = match.index;
+	return match;
+}

@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Finds out which pulse the card's digits belong to. Pure functions. */
+#ifndef GPSISA_PAIRING_H
+#define GPSISA_PAIRING_H
+
+#include "clock/filter.h"
+#include "hw/record.h"
+
+/* Any delay of the digits up to this gets a lock. */
+#define GPSISA_DELAY_MAX_NS	(970 * NSEC_PER_MSEC)
+
+/* Where in its second the monitor aimed a look. */
+enum gpsisa_look_kind {
+	GPSISA_LOOK_ANY,	/* anywhere */
+	GPSISA_LOOK_LATE,	/* as late as the card allows, in place of watching for the step */
+	GPSISA_LOOK_AT_PULSE,	/* as near before the next pulse as it could */
+};
+
+/**
+ * struct gpsisa_look - one look at the digits
+ * @reading: what they showed
+ * @from_ns: they did so at some instant from here
+ * @to_ns: to here
+ * @kind: where it was aimed
+ * @download: the whole record was read, and not just the last digit
+ */
+struct gpsisa_look {
+	struct gpsisa_reading reading;
+	s64 from_ns;
+	s64 to_ns;
+	enum gpsisa_look_kind kind;
+	bool download;
+};
+
+/**
+ * struct gpsisa_match - what a look has shown
+ * @index: the second that it ended in
+ * @stepped: the digits have stepped by one since the look before, within that second
+ * @paired: they belong to that second's pulse; otherwise they may be the previous one's
+ * @proven: the same, for the first time in that second, and a download in it backs them
+ */
+struct gpsisa_match {
+	s64 index;
+	bool stepped;
+	bool paired;
+	bool proven;
+};
+
+/**
+ * struct gpsisa_pairing - the card's own count of the seconds on one grid
+ * @last: the latest look; its to_ns is 0 if there is none
+ * @known: @utc and @leap are set
+ * @utc: what the digits call second 0; until they have stepped, it may be one too low
+ * @leap: their leap count
+ * @steps: seconds in a row in which they were seen to step as @utc says
+ * @downloads: seconds in which a download agreed with @utc
+ * @first_step_ns: when the first of @steps was seen
+ * @step_index: the latest second with a step
+ * @paired_index: the latest second that was paired
+ * @proven_index: the latest second that was proven
+ * @download_index: the latest second with a download
+ * @unsteady: the step has moved across a pulse, so a longer run of steps is needed
+ */
+struct gpsisa_pairing {
+	struct gpsisa_look last;
+	bool known;
+	time64_t utc;
+	u8 leap;
+	u32 steps;
+	u32 downloads;
+	s64 first_step_ns;
+	s64 step_index;
+	s64 paired_index;
+	s64 proven_index;
+	s64 download_index;
+	bool unsteady;
+};
+
+void gpsisa_pairing_reset(struct gpsisa_pairing *pairing);
+void gpsisa_pairing_restart(struct gpsisa_pairing *pairing);
+struct gpsisa_match gpsisa_pairing_look(struct gpsisa_pairing *pairing,
+					const struct gpsisa_filter *filter,
+					const struct gpsisa_look *look);
+bool gpsisa_pairing_steady(const struct gpsisa_pairing *pairing, s64 index);
+bool gpsisa_pairing_recovered(const struct gpsisa_pairing *pairing);
+
+#endif
