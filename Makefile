@@ -35,7 +35,7 @@ lint: ## checkpatch, shellcheck, sparse and W=1
 matrix: ## build and test on every supported kernel, or those in KERNELS
 	@tests/matrix $(KERNELS)
 
-soak: ## 24 guest hours with a faulty card
+soak: ## ten simulated years on the host, and 24 guest hours with a faulty card
 	@tests/soak/run
 
 bench: ## measure accuracy and cost

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Holds all that the clock code gives against the truth. It never looks inside that code. */
+#include "scenario.h"
+
+#define TAI_MINUS_GPS	19
+#define MAX_COMPLAINTS	10
+#define MAX_GAP		60
+#define SMALL_JUMP	2
+/* A stall shows in the second pulse after it, and no sooner. */
+#define STALL_UNSEEN	2
+
+static void complain(struct judge *judge, const struct world *world,
+		     const struct gpsisa_time *time, const char *what, s64 value)
+{
+	unsigned int troubles = 0;
+	int i;
+
+	if (judge->totals->wrong++ >= MAX_COMPLAINTS)
+		return;
+	for (i = 0; i < TROUBLES; i++)
+		troubles |= has(world, i) << i;
+	printf("# life %lld, %lld s from the month's end, troubles %#x, state %u: ",
+	       judge->totals->lives - 1,
+	       world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight, troubles,
+	       time->state);
+	printf("%s %lld, with an estimate of %llu ns\n", what, value, time->error_ns);
+}
+
+static bool has_fix(const struct world *world)
+{
+	return !has(world, NO_FIX) && !has(world, SILENT) && !has(world, UNREADABLE);
+}
+
+bool card_is_honest(const struct world *world)
+{
+	return !has(world, SWINGING_DELAY) && !has(world, WRONG_TIME) &&
+	       !has(world, WRONG_LEAP_COUNT);
+}
+
+static void follow_lie(s64 *lie, s64 *age, s64 now, bool fix)
+{
+	*age = now == *lie ? *age + fix : 0;
+	*lie = now;
+}
+
+static void excuse(struct judge *judge, enum excuse why)
+{
+	if (!judge->excuse)
+		judge->believed[0] = judge->tai_lie;
+	if (!judge->excuse || judge->believed[0] != judge->tai_lie)
+		judge->believed[1] = judge->believed[0];
+	judge->believed[0] = judge->tai_lie;
+	judge->excuse = why;
+}
+
+/* Once a second: notes any lie that the manual says the driver cannot see through. */
+void judge_card(struct judge *judge, const struct world *world)
+{
+	s64 since_midnight = world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight;
+	s32 leap = has(world, WRONG_LEAP_COUNT) ? world->wrong_leap : 0;
+	bool lying = has(world, WRONG_TIME) || has(world, WRONG_LEAP_COUNT);
+	bool fix = has_fix(world);
+
+	if (world->stall_ns) {
+		judge->stalled_tai = world->tai;
+		judge->pulses_since_stall = 0;
+	} else if (has(world, NO_PULSES) || (has(world, NO_FIX) && world->habit >= USES_RTC)) {
+		/* The first pulse after the RTC's comes before the driver has asked whose it is. */
+		if (judge->pulses_since_stall < STALL_UNSEEN)
+			judge->pulses_since_stall = -has(world, NO_FIX);
+	} else {
+		judge->pulses_since_stall++;
+	}
+	if (has(world, NO_FIX))
+		return;
+	follow_lie(&judge->tai_lie, &judge->tai_lie_age,
+		   has(world, WRONG_TIME) * world->wrong_seconds, fix);
+	follow_lie(&judge->leap_lie, &judge->leap_lie_age, leap, fix);
+	if (!lying || !fix)
+		return;
+
+	if (!judge->locked_once)
+		excuse(judge, AT_FIRST_LOCK);
+	else if (judge->tai_lie && abs(judge->tai_lie) <= SMALL_JUMP &&
+		 judge->tai_lie_age >= JUMP_WAIT)
+		excuse(judge, PAST_JUMP_WAIT);
+	else if (!judge->tai_lie && judge->leap_lie_age >= JUMP_WAIT)
+		excuse(judge, PAST_JUMP_WAIT);
+	else if (!judge->tai_lie && since_midnight >= -2 && !judge->sure_in_new_month &&
+		 (leap == world->first_leap || leap == world->first_leap + 1))
+		excuse(judge, AT_MONTH_END);
+}
+
+static s64 true_tai_ns(const struct world *world, s64 raw_ns)
+{
+	return world->tai * SECOND + (raw_ns - world->edge_ns) * SECOND / world->length_ns;
+}
+
+static void judge_error(struct judge *judge, const struct world *world,
+			const struct gpsisa_time *time, s64 error_ns)
+{
+	s64 leap = time->tai_sec - time->utc_sec - TAI_MINUS_GPS;
+	bool utc_right = !GPSISA_UTC_IS_GOOD(time->flags) ||
+			 (leap == true_leap(world, time->tai_sec) &&
+			  !is_inserted(world, time->tai_sec));
+	bool tai_right = abs(error_ns) <= (s64)time->error_ns;
+	/* A lie that hides the month's end also hides a leap second, with its late count. */
+	s64 slack_ns = time->error_ns + (judge->excuse == AT_FIRST_LOCK) * SECOND;
+
+	if (tai_right && utc_right) {
+		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
+		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie_age > 5)
+			judge->excuse = NO_EXCUSE;
+	} else if (judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) {
+		judge->totals->excused[NOT_YET_SEEN]++;
+	} else if (judge->excuse && (abs(error_ns - judge->believed[0] * SECOND) <= slack_ns ||
+				     abs(error_ns - judge->believed[1] * SECOND) <= slack_ns)) {
+		judge->totals->excused[judge->excuse]++;
+	} else if (!tai_right) {
+		complain(judge, world, time, "TAI is off by", error_ns);
+	} else {
+		complain(judge, world, time, "UTC has the leap count", leap);
+	}
+}
+
+void judge_time(struct judge *judge, const struct world *world, const struct gpsisa_time *time)
+{
+	s64 tai_ns = time->tai_sec * SECOND + time->nsec;
+
+	judge->last = *time;
+	if (!(time->flags & GPSISA_TIME_TRUSTED)) {
+		judge->last_tai_ns = 0;
+		return;
+	}
+	if (tai_ns < judge->last_tai_ns)
+		complain(judge, world, time, "the time went back by", judge->last_tai_ns - tai_ns);
+	judge->last_tai_ns = tai_ns;
+	judge_error(judge, world, time, tai_ns - true_tai_ns(world, time->raw_ns));
+
+	judge->locked_once = true;
+	if (GPSISA_UTC_IS_GOOD(time->flags) && time->utc_sec > world->midnight)
+		judge->sure_in_new_month = true;
+}
+
+/* A pulse that is offered for steering a clock must have the name of the nearest second. */
+void judge_pulse(struct judge *judge, const struct world *world, const struct gpsisa_time *time)
+{
+	s64 second = (true_tai_ns(world, time->raw_ns) + SECOND / 2) / SECOND;
+
+	if (time->flags & GPSISA_TIME_TRUSTED)
+		judge_error(judge, world, time, (time->tai_sec - second) * SECOND);
+}
+
+/* Once a second: was time due, and was it given? */
+void judge_availability(struct judge *judge, const struct world *world)
+{
+	const struct gpsisa_time *time = &judge->last;
+	bool faulty = has(world, SILENT) || has(world, SELF_TEST);
+	bool fix = has_fix(world) && !has(world, NO_PULSES);
+	bool lying = has_fix(world) && !card_is_honest(world);
+	bool locked = time->state == GPSISA_STATE_LOCKED;
+	struct totals *totals = judge->totals;
+	bool due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
+
+	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN && locked)
+		judge->stalled_tai = 0;
+	if (faulty || lying)
+		judge->holdover_until = 0;
+	else if (fix && locked)
+		judge->holdover_until = world->tai + HOLDOVER_LIMIT - 1;
+
+	if (!judge->locked_once || faulty || lying || (!fix && world->tai > judge->holdover_until))
+		due = false;
+	/* After a stall, or a lie that was believed, the right time is a jump and must wait. */
+	if (due && (judge->stalled_tai || judge->excuse)) {
+		totals->waiting += !GPSISA_UTC_IS_GOOD(time->flags);
+		due = false;
+	}
+	if (!due) {
+		judge->gap = 0;
+		return;
+	}
+	totals->due++;
+	totals->given += fix ? GPSISA_UTC_IS_GOOD(time->flags) : trusted;
+	judge->gap = trusted ? 0 : judge->gap + 1;
+	totals->longest_gap = max(totals->longest_gap, judge->gap);
+	if (judge->gap == MAX_GAP)
+		complain(judge, world, time, "time is withheld for the reason", time->reason);
+}

@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Random lives of a card and its host, played to the driver's pure clock code. */
+#ifndef SCENARIO_H
+#define SCENARIO_H
+
+#include "clock/trust.h"
+
+#define US		NSEC_PER_USEC
+#define MS		NSEC_PER_MSEC
+#define SECOND		NSEC_PER_SEC
+#define HOLDOVER_LIMIT	300
+#define JUMP_WAIT	900
+
+/* Each has a timer of its own, so any of them can overlap. */
+enum trouble {
+	NO_FIX,
+	NO_PULSES,
+	SILENT,
+	SELF_TEST,
+	UNREADABLE,
+	STRAYS,
+	WILD_READINGS,
+	WANDERING_DELAY,
+	/* With a fix, the rest make the card a liar. */
+	SWINGING_DELAY,
+	WRONG_TIME,
+	WRONG_LEAP_COUNT,
+	TROUBLES
+};
+
+enum leap_form { NO_LEAP, ADD_60, ADD_00, SKIP_59, SKIP_00, LEAP_FORMS };
+
+/* What a card does without a fix. */
+enum no_fix_habit { RUNS_ON, FREEZES, STEPS_BACK, CLAIMS_FIX, USES_RTC, USES_NOTHING, HABITS };
+
+/* The cases that Documentation/protocol.md lists as undetectable. */
+enum excuse { NO_EXCUSE, AT_FIRST_LOCK, PAST_JUMP_WAIT, AT_MONTH_END, NOT_YET_SEEN, EXCUSES };
+
+struct world {
+	u64 random;
+
+	/* The truth. */
+	s64 tai;
+	s64 edge_ns;			/* when second @tai began, by the raw clock */
+	s64 length_ns;
+	s32 first_leap;
+	time64_t midnight;		/* the first end of a month */
+	enum leap_form leap_form;
+
+	/* The host. */
+	s32 host_ppb;
+	bool polls;
+	s64 stall_ns;			/* the raw clock is about to lose this */
+
+	/* The card. */
+	bool slow;
+	s32 leap_count_delay;
+	s64 delay_ns[2];		/* of the digits, for even and odd seconds */
+	s64 usual_delay_ns;
+	s32 freewheel_ppb;
+	s64 lag_ns;			/* of its pulse */
+
+	/* The troubles, and the particulars of the latest of each kind. */
+	s64 until[TROUBLES];
+	s64 next_trouble;
+	int cluster;
+	enum no_fix_habit habit;
+	s64 no_fix_tai;
+	s64 rtc_phase_ns;
+	s64 wrong_seconds;
+	s32 wrong_leap;
+	int swing_seconds;
+	s64 next_wild;
+};
+
+struct totals {
+	s64 seconds, lives, troubles, leap_seconds;
+	s64 wrong;
+	s64 excused[EXCUSES];
+	s64 due, given, waiting, longest_gap;
+};
+
+/* What the judge remembers of one life. */
+struct judge {
+	struct totals *totals;
+	bool locked_once;
+	s64 last_tai_ns;		/* of the latest sample if it was trusted, or 0 */
+	s64 tai_lie, tai_lie_age;	/* how the card's TAI is wrong, and its seconds with a fix */
+	s64 leap_lie, leap_lie_age;
+	enum excuse excuse;		/* why the driver may have believed a lie */
+	s64 believed[2];		/* the latest two such values of tai_lie */
+	s64 stalled_tai;		/* when the raw clock last stalled, until the next lock */
+	int pulses_since_stall;
+	bool sure_in_new_month;
+	s64 holdover_until;
+	s64 gap;
+	struct gpsisa_time last;
+};
+
+/* world.c */
+s64 draw(struct world *world, s64 low, s64 high);
+void world_begin(struct world *world, u64 seed);
+void world_next_second(struct world *world);
+void world_draw_troubles(struct world *world, struct totals *totals);
+s32 true_leap(const struct world *world, s64 tai);
+bool is_inserted(const struct world *world, s64 tai);
+struct gpsisa_reading card_display(const struct world *world, s64 tai);
+struct gpsisa_reading card_digits(const struct world *world, s64 into_ns);
+struct gpsisa_health card_health(const struct world *world);
+
+static inline bool has(const struct world *world, enum trouble trouble)
+{
+	return world->tai < world->until[trouble];
+}
+
+/* judge.c */
+void judge_card(struct judge *judge, const struct world *world);
+void judge_time(struct judge *judge, const struct world *world, const struct gpsisa_time *time);
+void judge_pulse(struct judge *judge, const struct world *world, const struct gpsisa_time *time);
+void judge_availability(struct judge *judge, const struct world *world);
+bool card_is_honest(const struct world *world);
+
+/* life.c */
+void live(u64 seed, s64 seconds, struct totals *totals);
+
+#endif
