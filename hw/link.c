@@ -67,6 +67,12 @@ s64 gpsisa_link_duration(const struct gpsisa_link *link, unsigned int exchanges)
 	return exchange_time(link) * exchanges;
 }
 
+/* How much of that passes before the transaction's first command reaches the card. */
+s64 gpsisa_link_lead_in(const struct gpsisa_link *link)
+{
+	return READ_ONCE(link->echoes) ? exchange_time(link) : 0;
+}
+
 bool gpsisa_link_fits(const struct gpsisa_link *link, unsigned int exchanges)
 {
 	return ktime_get_raw_ns() + gpsisa_link_duration(link, exchanges) < link->deadline_ns;

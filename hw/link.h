@@ -46,6 +46,7 @@ struct gpsisa_link {
 };
 
 s64 gpsisa_link_duration(const struct gpsisa_link *link, unsigned int exchanges);
+s64 gpsisa_link_lead_in(const struct gpsisa_link *link);
 bool gpsisa_link_fits(const struct gpsisa_link *link, unsigned int exchanges);
 
 int gpsisa_link_ping(struct gpsisa_link *link);
