@@ -85,7 +85,7 @@ struct judge {
 	struct totals *totals;
 	bool locked_once;
 	s64 last_tai_ns;		/* of the latest sample if it was trusted, or 0 */
-	s64 tai_lie, tai_lie_age;	/* how the card's TAI is wrong, and its seconds with a fix */
+	s64 tai_lie, tai_lie_age;	/* the card's error, and its seconds with a fix */
 	s64 leap_lie, leap_lie_age;
 	enum excuse excuse;		/* why the driver may have believed a lie */
 	s64 believed[2];		/* the latest two such values of tai_lie */

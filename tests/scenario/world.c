@@ -25,6 +25,11 @@ static s64 draw_span(struct world *world, int bits)
 	return draw(world, 1, 1LL << draw(world, 1, bits));
 }
 
+static s64 draw_delay(struct world *world)
+{
+	return draw(world, 0, world->slow ? 900 : 970) * MS;
+}
+
 static int leap_step(const struct world *world)
 {
 	return world->leap_form == NO_LEAP ? 0 : world->leap_form <= ADD_00 ? 1 : -1;
@@ -62,7 +67,7 @@ void world_begin(struct world *world, u64 seed)
 	world->host_ppb = draw(world, -100000, 100000);
 	world->polls = draw(world, 0, 1);
 	world->slow = !draw(world, 0, 7);
-	world->usual_delay_ns = draw(world, 0, 3) ? draw(world, 0, world->slow ? 900 : 970) * MS : 0;
+	world->usual_delay_ns = draw(world, 0, 3) ? draw_delay(world) : 0;
 	world->delay_ns[0] = world->usual_delay_ns;
 	world->delay_ns[1] = world->usual_delay_ns;
 	world->freewheel_ppb = draw(world, -1000, 1000);
@@ -75,7 +80,7 @@ static s64 next_delay(struct world *world)
 	if (has(world, SWINGING_DELAY))
 		return world->tai / world->swing_seconds & 1 ? 1100 * MS : 900 * MS;
 	if (has(world, WANDERING_DELAY))
-		return draw(world, 0, world->slow ? 900 : 970) * MS;
+		return draw_delay(world);
 	return world->usual_delay_ns;
 }
 

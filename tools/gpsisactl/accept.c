@@ -26,7 +26,7 @@ static const char *refusal(int error)
 	case EAGAIN:
 		return "the card has no fix, or no steady time; see gpsisactl status";
 	case ERANGE:
-		return "the card's leap count is below min_leap; wait for the right one, or reload with a lower min_leap";
+		return "the card's leap count is below min_leap; wait, or reload with a lower one";
 	case ENOTTY:
 		return "the loaded driver is older than this program, and believes jumps by itself";
 	default:

@@ -55,7 +55,7 @@ static bool system_clock_in_sync(void)
 	       (!(state.status & STA_UNSYNC) || state.maxerror * 1000LL < IN_SYNC_NS);
 }
 
-static long long second_offset(const struct doctor *doctor)
+static long long present_offset(const struct doctor *doctor)
 {
 	char line[16];
 
@@ -69,7 +69,7 @@ void check_clock(struct doctor *doctor)
 	bool keeps_tai = seconds == time->tai_sec - time->utc_sec;
 	bool whole = seconds && llabs(offset - seconds * NSEC_PER_SEC) < IN_SYNC_NS;
 	bool card_suspect = whole && !keeps_tai && system_clock_in_sync();
-	long long wanted = second_offset(doctor) + seconds;
+	long long wanted = present_offset(doctor) + seconds;
 
 	if (!GPSISA_UTC_IS_GOOD(time->flags))
 		return;
