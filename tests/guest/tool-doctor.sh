@@ -105,7 +105,7 @@ dead_card() {
 
 # Latency that is even over 200 us has a standard deviation of 58 us.
 measures() {
-	fresh locked signature_cmd=0x9e,reply_us=2000,digit_delay_ms=430,rollovers=2 &&
+	fresh locked signature_cmd=0x9e,reply_us=2000,digit_delay_ms=430,rollovers=2 capture=irq &&
 		sim 0 irq_latency_min_ns=0 irq_latency_max_ns=200000 && exits 0 gpsisactl doctor &&
 		says 'from command 0x9E' '2 x 1024 weeks' 'reply time +[0-9.]+ ms' 'jitter [0-9.]+ us' &&
 		between 2 "$(measured reply 4)" 2.5 && between 20 "$(measured pulses 4)" 100 &&

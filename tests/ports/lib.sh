@@ -56,7 +56,8 @@ port_case() {
 
 # drive PARAMETER...: load the driver, with an empty kernel log.
 drive() {
-	dmesg -c >/dev/null && insmod /modules/gpsisa.ko "$@"
+	# With capture=irq, the attribute of that name shows whether the IRQ works.
+	dmesg -c >/dev/null && insmod /modules/gpsisa.ko capture=irq "$@"
 }
 
 # The PCI core puts the driver's name on its note of the IRQ's route. A failed probe's bytes

@@ -113,6 +113,6 @@ const struct test_case bus_cases[] = {
 	{ "capture=poll falls back to the interrupt, and recovers", missed_window, LATENCY,
 	  "capture=poll" },
 	{ "polling without an IRQ misses, and recovers", missed_window, LATENCY ",irq=none" },
-	{ "a late stamp is marked, and does not move the clock", late_stamp, "" },
+	{ "a late stamp is marked, and does not move the clock", late_stamp, "", "capture=irq" },
 	{}
 };

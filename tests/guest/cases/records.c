@@ -203,7 +203,7 @@ static void digit_delay(void)
 }
 
 const struct test_case record_cases[] = {
-	{ "identity, with the signature behind 0x9e", identity, ODD_CARD },
+	{ "identity, with the signature behind 0x9e", identity, ODD_CARD, "capture=irq" },
 	{ "each record by its own call", each_record, "" },
 	{ "each record at the ends of its range", each_record, ODD_CARD },
 	{ "each record with reply_irq=1", each_record, ODD_CARD, "reply_irq=1" },

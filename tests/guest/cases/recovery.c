@@ -94,6 +94,8 @@ static void unreadable(void)
 
 static void storm(const char *key)
 {
+	struct gpsisa_info info;
+
 	await_lock();
 	observe(10 * SECOND);
 	sim("%s=20000", key);
@@ -103,7 +105,8 @@ static void storm(const char *key)
 	observe(15 * SECOND);
 	await_lock();
 	expect_steady_lock(5 * SECOND);
-	EXPECT(!strcmp(read_text(SYSFS "capture"), "irq"));
+	EXPECT_OK(ioctl(card, GPSISA_GET_INFO, &info));
+	EXPECT_EQ(info.irq_status, GPSISA_IRQ_WORKING);
 	EXPECT_IN(log_lines(""), 2, 10);
 }
 

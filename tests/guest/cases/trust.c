@@ -222,6 +222,6 @@ const struct test_case trust_cases[] = {
 	{ "the same with capture=poll", system_clock, "access_ns=1000", "capture=poll" },
 	{ "a status of all zeros is no fault", locks, "status=0" },
 	{ "a failed self-test is a fault", self_tests, "" },
-	{ "a noisy host stays within the error estimate", long_run, NOISY_HOST },
+	{ "a noisy host stays within the error estimate", long_run, NOISY_HOST, "capture=irq" },
 	{}
 };

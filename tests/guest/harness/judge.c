@@ -114,6 +114,15 @@ static void judge_pps(const struct gpsisa_event *pulse, bool good)
 	EXPECT_EQ(fetched.info.assert_sequence, pps_events);
 }
 
+/* Without high-resolution timers, the simulator's interrupt waits for the tick. */
+static __s64 stamp_within(void)
+{
+	struct timespec tick;
+
+	EXPECT_OK(clock_getres(CLOCK_MONOTONIC, &tick));
+	return STAMP_WITHIN + tick.tv_nsec;
+}
+
 static void judge_pulse(const struct gpsisa_event *pulse)
 {
 	const struct gpsisa_time *time = &pulse->time;
@@ -129,7 +138,7 @@ static void judge_pulse(const struct gpsisa_event *pulse)
 				  (time->raw_ns - seen.pulse.time.raw_ns + SECOND / 2) / SECOND);
 	}
 	if (!time_excused)
-		EXPECT_IN(llabs(at - second * SECOND), 0, good ? STAMP_WITHIN : PULSE_WITHIN);
+		EXPECT_IN(llabs(at - second * SECOND), 0, good ? stamp_within() : PULSE_WITHIN);
 	if (trusted && !time_excused) {
 		EXPECT_EQ(time->tai_sec, second);
 		judge_utc(time);
@@ -196,7 +205,8 @@ static void judge_sample(void)
 	learn_truth();
 	judge_time(&time);
 	if (trusted && before.flags & GPSISA_TIME_TRUSTED && !time_excused)
-		EXPECT((time.tai_sec - before.tai_sec) * SECOND + time.nsec > before.nsec);
+		EXPECT((time.tai_sec - before.tai_sec) * SECOND + time.nsec - before.nsec >=
+		       (time.raw_ns > before.raw_ns));
 
 	/* The state may have changed between the two calls. */
 	if (ptp >= 0 && trusted == !!err)
