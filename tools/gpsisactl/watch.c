@@ -24,8 +24,8 @@ static void wait_for_event(struct device *device, __u32 events)
 	if (poll(&pollfd, 1, events & GPSISA_EVENT_SECOND ? SILENCE_MS : -1))
 		return;
 	if (!ioctl(device->fd, GPSISA_GET_SNAPSHOT, &snapshot))
-		warnx("waiting for a pulse; the state is %s (%s)", gpsisa_state_name(snapshot.time.state),
-		      reason_text(snapshot.time.reason));
+		warnx("waiting for a pulse; the state is %s (%s)",
+		      gpsisa_state_name(snapshot.time.state), reason_text(snapshot.time.reason));
 	poll(&pollfd, 1, -1);
 }
 
