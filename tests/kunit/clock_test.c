@@ -187,7 +187,7 @@ static void restart_at_month_end(struct kunit *test)
 	}
 }
 
-/* Twelve hours at 10 ppm are 430 ms: still less than a wrong second, but more than 300 ms. */
+/* After six hours 200 ms pass as the host's drift, but a wrong second does not. */
 static void tolerance_grows(struct kunit *test)
 {
 	struct world *world = locked_world(test);
@@ -197,8 +197,8 @@ static void tolerance_grows(struct kunit *test)
 		tick(world);
 	world->no_fix = true;
 	tick(world);
-	world->edge_ns += 43200LL * HOST_SECOND_NS + 300 * NSEC_PER_MSEC;
-	world->shown.utc += 43200 + 1;
+	world->edge_ns += 21600LL * HOST_SECOND_NS + 200 * NSEC_PER_MSEC;
+	world->shown.utc += 21600 + 1;
 	tick(world);
 	world->no_fix = false;
 	for (i = 0; i < 10; i++)

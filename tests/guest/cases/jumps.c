@@ -222,6 +222,7 @@ const struct test_case jump_cases[] = {
 	{ "and is believed after jump_wait, or when accepted", receiver_learns,
 	  "time=1900000000,leap=20,stale_leap=18" },
 	{ "but never below min_leap", receiver_restarts, "time=1900000000" },
-	{ "no time from the second pulse that is off the grid", pulses_leave_the_grid, "" },
+	{ "no time from the second pulse that is off the grid", pulses_leave_the_grid,
+	  "digit_delay_ms=500" },
 	{}
 };
