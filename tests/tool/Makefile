@@ -17,12 +17,12 @@ $(helpers): $(O)/%: %.c
 	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 
 $(O)/unit: $(wildcard unit*.c) $(headers) \
-		$(addprefix $(tool)/,format.c json.c names.c nmea.c timeparse.c doctor/redact.c)
+		$(addprefix $(tool)/,format.c json.c names.c nmea.c timeparse.c zones.c doctor/redact.c)
 	@mkdir -p $(O)
 	$(CC) $(flags) $(time64) $(sanitize) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter %.c,$^) -lm
 
-$(O)/fuzz-time: fuzz-time.c $(tool)/timeparse.c $(tool)/format.c $(headers)
+$(O)/fuzz-time: fuzz-time.c $(addprefix $(tool)/,timeparse.c zones.c format.c) $(headers)
 	@mkdir -p $(O)
 	clang $(flags) $(time64) $(sanitize) -fsanitize=fuzzer $(CPPFLAGS) $(CFLAGS) \
 		$(LDFLAGS) -o $@ $(filter %.c,$^) -lm

@@ -35,6 +35,39 @@ static const struct {
 	{ "first second", "2000-01-01T00:00:00Z", "946684800.000000000" },
 	{ "last second", "2099-12-31T23:59:59Z", "4102444799.000000000" },
 	{ "29 February after 2038", "2040-02-29T12:04:05Z", "2214129845.000000000" },
+	{ "basic", "20270131T120000Z", NOON },
+	{ "basic with an offset", "20270131T174500+0545", NOON },
+	{ "basic without seconds", "20270131T0700-05", NOON },
+	{ "basic with a fraction", "20270131T120000,5Z", "1801396800.500000000" },
+	{ "date", "Sun Jan 31 12:00:00 UTC 2027", NOON },
+	{ "date, early in a month", "Mon Feb  1 01:00:00 NZDT 2027", NOON },
+	{ "date in Berlin", "Sun Jan 31 13:00:00 CET 2027", NOON },
+	{ "date in Kathmandu", "Sun Jan 31 17:45:00 +0545 2027", NOON },
+	{ "date in Brazil", "Sun Jan 31 09:00:00 -03 2027", NOON },
+	{ "date in en_US", "Sun Jan 31 07:00:00 AM EST 2027", NOON },
+	{ "date in en_US, at noon", "Sun Jan 31 12:00:00 PM UTC 2027", NOON },
+	{ "date in en_US, at midnight", "Mon Feb  1 12:00:00 AM +12 2027", NOON },
+	{ "date in an older en_US", "Sun 31 Jan 2027 09:00:00 PM JST", NOON },
+	{ "date in en_GB", "Sun 31 Jan 12:00:00 GMT 2027", NOON },
+	{ "date with whole names", "Sunday 31 January 2027 08:00:00 PM HKT", NOON },
+	{ "date -R", "Sun, 31 Jan 2027 08:30:00 -0330", NOON },
+	{ "date -R without the weekday", "31 Jan 2027 12:00 +0000", NOON },
+	{ "date in Chicago or China", "Sun Jan 31 06:00:00 CST 2027", "zone name is ambiguous" },
+	{ "date in India or Israel", "Sun Jan 31 17:30:00 IST 2027", "zone name is ambiguous" },
+	{ "date in Seattle or Manila", "Sun Jan 31 04:00:00 PST 2027", "zone name is ambiguous" },
+	{ "date without a zone", "Sun Jan 31 12:00:00 2027", "without a zone is ambiguous" },
+	{ "date without a year", "Sun Jan 31 12:00:00 UTC", "without a year is ambiguous" },
+	{ "date with two years", "Sun 31 Jan 2027 12:00:00 UTC 2028", "not a time" },
+	{ "date with GMT+1", "Sun Jan 31 12:00:00 GMT+1 2027", "ambiguous in sign" },
+	{ "date in German", "So 31. Jan 13:00:00 CET 2027", "not a time" },
+	{ "wrong weekday", "Mon, 31 Jan 2027 12:00:00 +0000", "another day of the week" },
+	{ "31 February", "31 Feb 2027 12:00:00 +0000", "no such date" },
+	{ "two-digit year", "Sun, 31 Jan 27 12:00:00 +0000", "not a time" },
+	{ "13 PM", "Sun Jan 31 13:00:00 PM UTC 2027", "no such time" },
+	{ "basic without a zone", "20270131T120000", "without a zone is ambiguous" },
+	{ "basic without its T", "20120112 120000Z", "not a time" },
+	{ "basic with five digits", "20270131T12000Z", "not a time" },
+	{ "basic with seven digits", "20270131T1200001Z", "not a time" },
 	{ "no zone", "2027-01-31T12:00:00", "without a zone is ambiguous" },
 	{ "zone name", "2027-01-31 12:00:00 CST", "zone name is ambiguous" },
 	{ "UTC+2", "2027-01-31 12:00:00 UTC+2", "ambiguous in sign" },
@@ -63,8 +96,43 @@ static const struct {
 	{ "nowhere", "nowhere", "not a time" },
 };
 
+static const struct {
+	const char *text, *expected;
+} spans[] = {
+	{ "1ns", "0.000000001" },
+	{ "50us", "0.000050000" },
+	{ "50 \u00b5s", "0.000050000" },
+	{ ".3ms", "0.000300000" },
+	{ "2s", "2.000000000" },
+	{ "0.001", "0.001000000" },
+	{ "1e-4", "0.000100000" },
+	{ "100", "bare number is ambiguous" },
+	{ "0", "out of range" },
+	{ "0.4ns", "out of range" },
+	{ "1e999s", "out of range" },
+	{ "-1ms", "not a span" },
+	{ "1,5ms", "not a span" },
+	{ "1min", "not a span" },
+	{ "nan", "not a span" },
+};
+
+static void test_spans(void)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(spans); i++) {
+		__u64 ns = 0;
+		const char *refusal = parse_span(spans[i].text, &ns);
+		char name[64];
+
+		if (refusal && strstr(refusal, spans[i].expected))
+			refusal = spans[i].expected;
+		snprintf(name, sizeof(name), "span: %s", spans[i].text);
+		expect(name, refusal ?: format_seconds(ns).s, spans[i].expected);
+	}
+}
+
 void test_time(void)
 {
+	test_spans();
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		__s64 ns = 0;
 		const char *refusal = parse_time(cases[i].text, NOW_NS, &ns);

@@ -32,7 +32,7 @@ static const char help[] =
 	"                            second (the default),minute,simulated,state\n"
 	"  top                       show a live view; q quits\n"
 	"  set-time TIME|now         set the card's RTC; TIME is 2027-01-31T12:00:00Z,\n"
-	"                            '2027-01-31 13:00:00+01:00' or @SECONDS\n"
+	"                            what 'date' or 'date -R' prints, or @SECONDS\n"
 	"  accept                    believe the card's time after it has jumped\n"
 	"  serve OUTPUT... [LIMITS]  pass the time on, for as long as it is trusted\n"
 	"  check [--min-signal DB] [LIMITS]\n"

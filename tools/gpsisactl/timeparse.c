@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The TIME of set-time. Nothing is guessed: a form with two readings is refused by name. */
+/* Times and spans on the command line. A form with two readings is refused by name. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,11 +7,16 @@
 #include <time.h>
 
 #include "timeparse.h"
+#include "zones.h"
 
-#define FORMS "write 2027-01-31T12:00:00Z, '2027-01-31 13:00:00+01:00', @SECONDS or now"
+#define FORMS "write 2027-01-31T12:00:00Z, what 'date -R' prints, @SECONDS or now"
 #define DIGITS "0123456789"
 
 static const char malformed[] = "not a time; " FORMS;
+static const char no_zone[] =
+	"a time without a zone is ambiguous; add Z, or an offset such as +01:00";
+static const char ambiguous_zone[] =
+	"a zone name is ambiguous; use Z for UTC, or an offset such as +01:00";
 static const char out_of_range[] = "out of range; the card holds the years 2000 to 2099";
 
 /* Each helper moves *p past what it recognises. */
@@ -83,7 +88,7 @@ static const char *parse_seconds(const char **p, __s64 *sec, __s64 *nsec)
 	return NULL;
 }
 
-static const char *parse_date(const char **p, struct tm *tm)
+static const char *parse_date(const char **p, struct tm *tm, bool *basic)
 {
 	size_t digits = strspn(*p, DIGITS);
 	const char *after = *p + digits;
@@ -97,24 +102,25 @@ static const char *parse_date(const char **p, struct tm *tm)
 	if (digits && !*after)
 		return "a bare number is ambiguous; write @SECONDS for seconds since 1970";
 
-	if (!number(p, 4, 4, &tm->tm_year) || !hyphen(p) || !number(p, 1, 2, &tm->tm_mon) ||
-	    !hyphen(p) || !number(p, 1, 2, &tm->tm_mday) || isdigit((unsigned char)**p))
+	*basic = digits == strlen("YYYYMMDD");
+	if (!number(p, 4, 4, &tm->tm_year) || !(*basic || hyphen(p)) ||
+	    !number(p, 1, 2, &tm->tm_mon) || !(*basic || hyphen(p)) ||
+	    !number(p, 1, 2, &tm->tm_mday) || isdigit((unsigned char)**p))
 		return malformed;
 	tm->tm_year -= 1900;
 	tm->tm_mon--;
 	return NULL;
 }
 
-static const char *parse_time_of_day(const char **p, struct tm *tm, __s64 *nsec)
+/* ISO 8601's @basic form has no colons. */
+static const char *parse_time_of_day(const char **p, struct tm *tm, __s64 *nsec, bool basic)
 {
-	bool separated = blanks(p) || word(p, "T");
-
 	if (!**p)
 		return "a date without a time of day is ambiguous; add one, as in T12:00:00Z";
-	if (!separated || !number(p, 1, 2, &tm->tm_hour) || !word(p, ":") ||
+	if (!number(p, basic ? 2 : 1, 2, &tm->tm_hour) || !(basic || word(p, ":")) ||
 	    !number(p, 2, 2, &tm->tm_min))
 		return malformed;
-	if (word(p, ":")) {
+	if (basic ? isdigit((unsigned char)**p) : word(p, ":")) {
 		if (!number(p, 2, 2, &tm->tm_sec))
 			return malformed;
 		*nsec = fraction(p);
@@ -134,7 +140,7 @@ static const char *parse_zone(const char **p, int *seconds_east)
 	blanks(p);
 	start = *p;
 	if (!**p || **p == '"')
-		return "a time without a zone is ambiguous; add Z, or an offset such as +01:00";
+		return no_zone;
 	if (word(p, "AM") || word(p, "PM"))
 		return "AM and PM are not taken; use the 24-hour clock, and Z or an offset";
 	if ((word(p, "Z") || word(p, "UTC") || word(p, "GMT")) && !isalpha((unsigned char)**p)) {
@@ -143,7 +149,7 @@ static const char *parse_zone(const char **p, int *seconds_east)
 		return NULL;
 	}
 	if (isalpha((unsigned char)*start))
-		return "a zone name is ambiguous; use Z for UTC, or an offset such as +01:00";
+		return ambiguous_zone;
 
 	sign = word(p, "+") ? 1 : hyphen(p) ? -1 : 0;
 	if (!sign || !number(p, 2, 2, &hours))
@@ -156,12 +162,112 @@ static const char *parse_zone(const char **p, int *seconds_east)
 	return NULL;
 }
 
+static const char *parse_iso(const char **p, struct tm *tm, __s64 *nsec, int *seconds_east)
+{
+	bool basic;
+	const char *error = parse_date(p, tm, &basic);
+
+	if (error)
+		return error;
+	/* Eight digits could also be DDMMYYYY, unless a T shows that this is ISO 8601. */
+	if (!word(p, "T") && (basic || !blanks(p)) && **p)
+		return malformed;
+	return parse_time_of_day(p, tm, nsec, basic) ?: parse_zone(p, seconds_east);
+}
+
+/* A month for "%b", or a day of the week for "%a". We run in the C locale, so they are English. */
+static bool name(const char **p, const char *format, struct tm *tm)
+{
+	const char *end = isalpha((unsigned char)**p) ? strptime(*p, format, tm) : NULL;
+
+	if (!end || isalpha((unsigned char)*end))
+		return false;
+	*p = end;
+	word(p, ",");
+	blanks(p);
+	return true;
+}
+
+/* A number that stands alone, unlike the hour in 12:00. */
+static bool field(const char **p, size_t min_digits, size_t max_digits, int *value)
+{
+	size_t digits = strspn(*p, DIGITS);
+
+	if (digits > max_digits || (*p)[digits] == ':' || !number(p, min_digits, digits, value))
+		return false;
+	word(p, ",");
+	blanks(p);
+	return true;
+}
+
+/* What follows the date in the output of date(1), whose zone names are those of tzdata. */
+static const char *parse_clock_and_zone(const char **p, struct tm *tm, __s64 *nsec,
+					int *seconds_east)
+{
+	const char *error = parse_time_of_day(p, tm, nsec, false);
+	size_t length;
+	bool pm;
+
+	if (error)
+		return error;
+	blanks(p);
+	pm = word(p, "PM");
+	if (pm || word(p, "AM")) {
+		if (!blanks(p) && **p)
+			return ambiguous_zone;
+		if (tm->tm_hour < 1 || tm->tm_hour > 12)
+			return "there is no such time of day";
+		tm->tm_hour = tm->tm_hour % 12 + (pm ? 12 : 0);
+	}
+	if (isdigit((unsigned char)**p))
+		return no_zone;
+	length = strcspn(*p, " \t\r\n\"");
+	if (!zone_offset(*p, length, seconds_east))
+		return parse_zone(p, seconds_east);
+	*p += length;
+	return NULL;
+}
+
+/*
+ * "Sun Jan 31 13:00:00 CET 2027" or "Sun, 31 Jan 2027 13:00:00 +0100". English
+ * locales differ in where they put the day and the year.
+ */
+static const char *parse_named(const char **p, struct tm *tm, __s64 *nsec, int *seconds_east)
+{
+	struct tm names = { .tm_wday = -1 };
+	bool day_first, year_first;
+	const char *error;
+
+	name(p, "%a", &names);
+	tm->tm_wday = names.tm_wday;
+	day_first = field(p, 1, 2, &tm->tm_mday);
+	if (!name(p, "%b", &names) || !(day_first || field(p, 1, 2, &tm->tm_mday)))
+		return malformed;
+	tm->tm_mon = names.tm_mon;
+	year_first = field(p, 4, 4, &tm->tm_year);
+	error = parse_clock_and_zone(p, tm, nsec, seconds_east);
+	if (error)
+		return error;
+	if (!year_first && !(blanks(p) && field(p, 4, 4, &tm->tm_year)))
+		return "a date without a year is ambiguous; " FORMS;
+	tm->tm_year -= 1900;
+	return NULL;
+}
+
+static bool starts_with_name(const char *text)
+{
+	int day;
+
+	field(&text, 1, 2, &day);
+	return isalpha((unsigned char)*text);
+}
+
 static const char *parse_calendar(const char **p, __s64 *sec, __s64 *nsec)
 {
-	struct tm tm = { }, normalised;
+	struct tm tm = { .tm_wday = -1 }, normalised;
 	int seconds_east = 0;
-	const char *error = parse_date(p, &tm) ?: parse_time_of_day(p, &tm, nsec) ?:
-			    parse_zone(p, &seconds_east);
+	const char *error = starts_with_name(*p) ? parse_named(p, &tm, nsec, &seconds_east) :
+						   parse_iso(p, &tm, nsec, &seconds_east);
 
 	if (error)
 		return error;
@@ -169,6 +275,8 @@ static const char *parse_calendar(const char **p, __s64 *sec, __s64 *nsec)
 	*sec = timegm(&normalised) - seconds_east;
 	if (normalised.tm_mday != tm.tm_mday || normalised.tm_mon != tm.tm_mon)
 		return "there is no such date";
+	if (tm.tm_wday >= 0 && tm.tm_wday != normalised.tm_wday)
+		return "that date is another day of the week";
 	return NULL;
 }
 
