@@ -16,8 +16,7 @@
 
 #include "shm.h"
 
-#define KEY_OF_UNIT_0	0x4e545030	/* "NTP0" */
-#define MODE_COUNTED	1		/* the reader checks that count held still */
+#define MODE_COUNTED 1	/* the reader checks that count held still */
 
 /* A segment is the head, two pairs of a time_t and microseconds, and the tail. */
 struct shm_head {
@@ -57,10 +56,10 @@ static const struct shm_layout *native_layout(bool time64)
 
 static int find_segment(int unit, size_t new_size, struct shmid_ds *segment)
 {
-	int id = shmget(KEY_OF_UNIT_0 + unit, new_size, IPC_CREAT | IPC_EXCL | 0600);
+	int id = shmget(SHM_KEY_OF_UNIT_0 + unit, new_size, IPC_CREAT | IPC_EXCL | 0600);
 
 	if (id < 0 && errno == EEXIST)
-		id = shmget(KEY_OF_UNIT_0 + unit, 0, 0600);
+		id = shmget(SHM_KEY_OF_UNIT_0 + unit, 0, 0600);
 	if (id < 0 && errno == EACCES)
 		errx(EXIT_FAILURE, "no permission for shared memory unit %d; run as root", unit);
 	if (id < 0 || shmctl(id, IPC_STAT, segment))

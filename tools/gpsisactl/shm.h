@@ -5,6 +5,8 @@
 #include "log.h"
 #include "sample.h"
 
+#define SHM_KEY_OF_UNIT_0 0x4e545030	/* "NTP0" */
+
 struct shm {
 	void *segment;
 	const struct shm_layout *layout;

@@ -1,17 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Whether a time daemon really uses the card, judged by the files that it has open. */
-#include <glob.h>
-#include <limits.h>
+/* Which time daemons run, and whether they really use the card. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-#include <time.h>
 #include <unistd.h>
 
-#include "doctor.h"
-
-#define LEAP_ZONE "right/UTC"
+#include "daemons.h"
+#include "process.h"
 
 /* The number of the device under the card's sysfs directory that @pattern finds, or 0. */
 static dev_t device_number(const struct doctor *doctor, const char *pattern)
@@ -28,156 +24,131 @@ static dev_t device_number(const struct doctor *doctor, const char *pattern)
 	return sscanf(text, "%u:%u", &high, &low) == 2 ? makedev(high, low) : 0;
 }
 
-static bool has_open(const char *process, dev_t number)
+/* Whether @process is a serve of this card with @option, whose value is then in @value. */
+static bool serves(const struct outputs *outputs, const char *process, const char *option,
+		   char value[PATH_MAX])
 {
-	char pattern[64];
-	bool found = false;
-	struct stat st;
-	glob_t files;
-
-	snprintf(pattern, sizeof(pattern), "%s/fd/*", process);
-	if (glob(pattern, GLOB_NOSORT, NULL, &files))
-		return false;
-	for (size_t i = 0; i < files.gl_pathc && !found; i++)
-		found = !stat(files.gl_pathv[i], &st) && S_ISCHR(st.st_mode) &&
-			st.st_rdev == number;
-	globfree(&files);
-	return found;
+	return process_is(process, "gpsisactl") && process_has_open(process, outputs->card) &&
+	       process_option(process, option, value);
 }
 
-/* Whether a process has attached a segment whose name starts with @key, which is completed. */
-static bool has_shm(const char *process, char key[16])
+const char *server_of_socket(const struct outputs *outputs, const char *path)
 {
-	char text[PATH_MAX];
-	const char *at = NULL;
-	FILE *maps;
+	struct stat wanted, st;
+	char value[PATH_MAX];
 
-	snprintf(text, sizeof(text), "%s/maps", process);
-	maps = fopen(text, "re");
-	if (!maps)
-		return false;
-	while (!at && fgets(text, sizeof(text), maps))
-		at = strstr(text, key);
-	fclose(maps);
-	if (at)
-		snprintf(key, 16, "%.13s", at);
-	return at;
+	if (stat(path, &wanted))
+		return NULL;
+	for (char **process = outputs->processes.gl_pathv; *process; process++)
+		if (serves(outputs, *process, "--sock", value) && !stat(value, &st) &&
+		    st.st_dev == wanted.st_dev && st.st_ino == wanted.st_ino)
+			return *process;
+	return NULL;
 }
 
-static bool is_named(const char *process, const char *name)
+const char *server_of_unit(const struct outputs *outputs, int unit)
 {
-	char comm[32];
+	char value[PATH_MAX];
 
-	return read_line(comm, sizeof(comm), "%s/comm", process) && !strcmp(comm, name);
+	for (char **process = outputs->processes.gl_pathv; *process; process++)
+		if (serves(outputs, *process, "--shm", value) && atoi(value) == unit)
+			return *process;
+	return NULL;
 }
 
-/* chronyd turns TAI into UTC with the time zone data, so they must agree with the card. */
-static void check_leap_table(struct doctor *doctor)
+/* The serve whose shared memory @daemon has attached, or NULL. */
+static const char *server_of_daemon(const struct outputs *outputs, const char *daemon)
 {
-	const struct gpsisa_time *time = &doctor->snapshot.time;
-	time_t utc = time->utc_sec;
-	__s64 table;
-	struct tm tm;
+	char unit[PATH_MAX];
 
-	if (!GPSISA_UTC_IS_GOOD(time->flags))
-		return;
-	gmtime_r(&utc, &tm);
-	setenv("TZ", LEAP_ZONE, 1);
-	/* TAI was 10 s ahead before the first leap second. */
-	table = mktime(&tm) - utc + 10;
-	unsetenv("TZ");
-	tzset();
-
-	if (table == 10) {
-		finding(doctor, SKIP, "leap table", "the time zone " LEAP_ZONE " is not installed");
-	} else if (table == time->tai_sec - time->utc_sec) {
-		finding(doctor, PASS, "leap table", "TAI - UTC is %lld s, as the card says", table);
-	} else {
-		finding(doctor, FAIL, "leap table", "TAI - UTC is %lld s, but the card says %lld s",
-			table, time->tai_sec - time->utc_sec);
-		next_step(doctor,
-			  "chronyd will be off by the difference: update tzdata and restart it");
-	}
+	for (char **process = outputs->processes.gl_pathv; *process; process++)
+		if (serves(outputs, *process, "--shm", unit) && process_has_shm(daemon, atoi(unit)))
+			return *process;
+	return NULL;
 }
 
-struct outputs {
-	dev_t ptp, pps;
-	char shm_key[16];	/* as in /proc/PID/maps; empty unless serve feeds one */
-};
-
-static void find_outputs(const struct doctor *doctor, const glob_t *processes, struct outputs *out)
+/* Judges a daemon by the files that it has open. */
+static void check_files(struct doctor *doctor, const struct outputs *outputs, const char *name,
+			const char *process)
 {
-	dev_t card = device_number(doctor, "dev");
+	const char *server = server_of_daemon(outputs, process), *output = NULL;
 
-	out->ptp = device_number(doctor, "{ptp/,}ptp[0-9]*/dev");
-	out->pps = device_number(doctor, "pps/pps[0-9]*/dev");
-	for (size_t i = 0; i < processes->gl_pathc; i++) {
-		const char *process = processes->gl_pathv[i];
-		char key[16] = "/SYSV4e545";
+	if (process_has_open(process, outputs->ptp))
+		output = "the card's PTP clock";
+	else if (server)
+		output = "the shared memory of serve";
+	else if (process_has_open(process, outputs->pps))
+		output = "the card's PPS source";
 
-		if (is_named(process, "gpsisactl") && has_open(process, card) &&
-		    has_shm(process, key))
-			memcpy(out->shm_key, key, sizeof(key));
-	}
-}
-
-static void check_daemon(struct doctor *doctor, const char *name, const char *process,
-			 struct outputs *outputs)
-{
-	if (geteuid()) {
-		finding(doctor, SKIP, "daemon", "%s runs; run as root to see what it uses", name);
-	} else if (has_open(process, outputs->ptp)) {
-		finding(doctor, PASS, "daemon", "%s reads the card's PTP clock", name);
-		if (!strcmp(name, "chronyd"))
-			check_leap_table(doctor);
-	} else if (outputs->shm_key[0] && has_shm(process, outputs->shm_key)) {
-		finding(doctor, PASS, "daemon", "%s reads the shared memory of serve", name);
-	} else if (has_open(process, outputs->pps)) {
-		finding(doctor, PASS, "daemon", "%s reads the card's PPS source", name);
-	} else {
+	if (!output) {
 		finding(doctor, WARN, "daemon", "%s runs, but does not use this card", name);
 		next_step(doctor, "add the card's line from time-daemons.md, and restart it");
+	} else if (!strcmp(name, "chronyd")) {
+		finding(doctor, WARN, "daemon",
+			"chronyd has opened %s, but 'chronyd -p' does not show it", output);
+		next_step(doctor, "see whether 'chronyc sources' shows the card with '#*'");
+	} else {
+		finding(doctor, PASS, "daemon", "%s reads %s", name, output);
 	}
+	if (server)
+		check_server_leaps(doctor, server);
 }
 
-/* A daemon may fork helpers under its own name. */
-static bool is_helper(const char *process, const char *name)
+/* Returns how many run under that name. */
+static int check_daemon(struct doctor *doctor, const struct outputs *outputs, const char *name)
 {
-	char text[256];
-	int parent;
+	int count = 0;
 
-	read_line(text, sizeof(text), "%s/stat", process);
-	if (sscanf(text, "%*d %*s %*c %d", &parent) != 1)
-		return false;
-	snprintf(text, sizeof(text), "/proc/%d", parent);
-	return is_named(text, name);
+	for (char **process = outputs->processes.gl_pathv; *process; process++) {
+		if (!process_is(*process, name))
+			continue;
+		count++;
+		if (geteuid())
+			finding(doctor, SKIP, "daemon", "%s runs; run as root to see what it uses",
+				name);
+		else if (strcmp(name, "chronyd") || !check_chronyd(doctor, outputs, *process))
+			check_files(doctor, outputs, name, *process);
+	}
+	return count;
+}
+
+static bool is_running(const struct outputs *outputs, const char *name)
+{
+	for (char **process = outputs->processes.gl_pathv; *process; process++)
+		if (process_is(*process, name))
+			return true;
+	return false;
 }
 
 void check_daemons(struct doctor *doctor)
 {
 	static const char * const names[] = { "chronyd", "ntpd", "phc2sys" };
-	struct outputs outputs = { };
-	bool found = false;
-	glob_t processes;
+	struct outputs outputs = {
+		.card = device_number(doctor, "dev"),
+		.ptp = device_number(doctor, "{ptp/,}ptp[0-9]*/dev"),
+		.pps = device_number(doctor, "pps/pps[0-9]*/dev"),
+	};
+	int daemons = 0;
 
-	if (glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &processes)) {
+	if (glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &outputs.processes)) {
 		finding(doctor, SKIP, "daemon", "/proc cannot be read");
 		return;
 	}
-	find_outputs(doctor, &processes, &outputs);
-	for (size_t i = 0; i < processes.gl_pathc; i++) {
-		for (size_t n = 0; n < ARRAY_SIZE(names); n++) {
-			const char *process = processes.gl_pathv[i];
-
-			if (!is_named(process, names[n]) || is_helper(process, names[n]))
-				continue;
-			check_daemon(doctor, names[n], process, &outputs);
-			found = true;
-		}
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		daemons += check_daemon(doctor, &outputs, names[i]);
+	if (is_running(&outputs, "ntp-daemon")) {
+		finding(doctor, SKIP, "daemon", "ntpd-rs runs; see 'ntp-ctl status'");
+		daemons++;
 	}
-	globfree(&processes);
-	if (!found) {
+	if (!daemons) {
 		finding(doctor, WARN, "daemon", "neither chronyd, ntpd nor phc2sys is running");
 		next_step(doctor, "to set the system clock by the card, see time-daemons.md");
 	}
+	if (is_running(&outputs, "systemd-timesyncd")) {
+		finding(doctor, daemons ? FAIL : WARN, "daemon",
+			"systemd-timesyncd steers the system clock%s, and cannot use the card",
+			daemons ? " too" : "");
+		next_step(doctor, "systemctl disable --now systemd-timesyncd");
+	}
+	globfree(&outputs.processes);
 }

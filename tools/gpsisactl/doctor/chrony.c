@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Whether chronyd gets samples from the card. It can hold the device open and
+ * drop them all, so we have chronyd print its configuration, and ask chronyc.
+ */
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "daemons.h"
+#include "process.h"
+
+#define MAX_REFCLOCKS	16
+#define MAX_WAIT_SEC	40
+
+struct refclock {
+	const char *driver, *parameter;
+	bool tai, corrected;	/* it has the option tai; or offset or pps */
+	const char *output;	/* what it reads of this card; NULL if it is another's */
+	const char *server;	/* the process that feeds it, or NULL */
+	char state;		/* as in "chronyc sources" */
+	int poll;
+	unsigned int reach;
+};
+
+/* Its strings point into the text of the configuration. */
+struct chronyd {
+	struct refclock refclock[MAX_REFCLOCKS];
+	size_t count;
+	char *leap_zone, *leap_list, *command_socket;
+};
+
+static void parse_refclock(struct refclock *refclock, char *words)
+{
+	char *word;
+
+	refclock->driver = strsep(&words, " ");
+	/* The driver's own options follow a colon. */
+	word = strsep(&words, " ");
+	refclock->parameter = strsep(&word, ":") ?: "";
+	while ((word = strsep(&words, " "))) {
+		refclock->tai |= !strcasecmp(word, "tai");
+		refclock->corrected |= !strcasecmp(word, "offset") || !strcasecmp(word, "pps");
+	}
+}
+
+/* "chronyd -p" gives one directive a line, with single spaces and no comments. */
+static void parse_config(struct chronyd *chronyd, char *text)
+{
+	char *line;
+
+	while ((line = strsep(&text, "\n"))) {
+		const char *directive = strsep(&line, " ");
+
+		if (!line)
+			continue;
+		if (!strcasecmp(directive, "refclock") && chronyd->count < MAX_REFCLOCKS)
+			parse_refclock(&chronyd->refclock[chronyd->count++], line);
+		else if (!strcasecmp(directive, "leapsectz"))
+			chronyd->leap_zone = line;
+		else if (!strcasecmp(directive, "leapseclist"))
+			chronyd->leap_list = line;
+		else if (!strcasecmp(directive, "bindcmdaddress") && line[0] == '/' && line[1])
+			chronyd->command_socket = line;
+	}
+}
+
+static bool is_device(const char *path, dev_t device)
+{
+	struct stat st;
+
+	return !stat(path, &st) && S_ISCHR(st.st_mode) && st.st_rdev == device;
+}
+
+static void identify(struct refclock *refclock, const struct outputs *outputs)
+{
+	const char *driver = refclock->driver, *parameter = refclock->parameter;
+
+	if (!strcmp(driver, "PHC") && is_device(parameter, outputs->ptp)) {
+		refclock->output = "the card's PTP clock";
+	} else if (!strcmp(driver, "PPS") && is_device(parameter, outputs->pps)) {
+		refclock->output = "the card's PPS source";
+	} else if (!strcmp(driver, "SOCK")) {
+		refclock->server = server_of_socket(outputs, parameter);
+		refclock->output = refclock->server ? "the socket that serve feeds" : NULL;
+	} else if (!strcmp(driver, "SHM")) {
+		refclock->server = server_of_unit(outputs, atoi(parameter));
+		refclock->output = refclock->server ? "the shared memory of serve" : NULL;
+	}
+}
+
+/* The reference clocks are listed in the order of the configuration. */
+static bool ask_sources(struct chronyd *chronyd)
+{
+	const char *path = chronyd->command_socket;
+	const char *argv[5] = { "chronyc", "-cn", "sources" };
+	char *text, *rest, *line;
+	size_t count = 0;
+
+	if (path) {
+		argv[1] = "-cnh";
+		argv[2] = path;
+		argv[3] = "sources";
+	}
+	text = program_output(argv);
+	for (rest = text; (line = strsep(&rest, "\n")) && count < chronyd->count;) {
+		struct refclock *refclock = &chronyd->refclock[count];
+
+		if (sscanf(line, "#,%c,%*[^,],%*d,%d,%o", &refclock->state, &refclock->poll,
+			   &refclock->reach) == 3)
+			count++;
+	}
+	free(text);
+	return count == chronyd->count;
+}
+
+/* A chronyd that has just started needs four polls to select a source. */
+static bool await_samples(struct chronyd *chronyd, const struct refclock *refclock)
+{
+	for (int waited = 0; ask_sources(chronyd); waited++) {
+		int patience = MIN(5 << MIN(MAX(refclock->poll, 0), 4), MAX_WAIT_SEC);
+
+		if ((refclock->reach && refclock->state != '?') || waited >= patience)
+			return true;
+		sleep(1);
+	}
+	return false;
+}
+
+static bool card_is_selected(const struct chronyd *chronyd)
+{
+	for (size_t i = 0; i < chronyd->count; i++)
+		if (chronyd->refclock[i].output && chronyd->refclock[i].state == '*')
+			return true;
+	return false;
+}
+
+static const char *drop_advice(const struct refclock *refclock)
+{
+	if (refclock->server)
+		return "see the log of serve, which may be withholding them, and that of chronyd";
+	return "see its log; after a reload of the driver, restart it";
+}
+
+static void check_samples(struct doctor *doctor, struct chronyd *chronyd,
+			  const struct refclock *refclock)
+{
+	const char *output = refclock->output;
+
+	if (!(doctor->snapshot.time.flags & GPSISA_TIME_TRUSTED)) {
+		finding(doctor, SKIP, "daemon", "chronyd waits for a trusted time from %s", output);
+	} else if (!await_samples(chronyd, refclock)) {
+		finding(doctor, WARN, "daemon",
+			"chronyd is set to read %s, but chronyc cannot confirm it", output);
+		next_step(doctor,
+			  "try 'chronyc sources'; if you changed its configuration, restart chronyd");
+	} else if (!refclock->reach) {
+		finding(doctor, FAIL, "daemon", "chronyd takes no sample from %s", output);
+		next_step(doctor, "%s", drop_advice(refclock));
+	} else if (card_is_selected(chronyd)) {
+		finding(doctor, PASS, "daemon", "chronyd reads %s, and follows the card", output);
+	} else {
+		finding(doctor, refclock->state == 'x' ? FAIL : WARN, "daemon",
+			"chronyd reads %s, but %s", output, refclock->state == 'x' ?
+			"its other sources disagree" : "has not selected it");
+		next_step(doctor, "'chronyc selectdata' says why");
+	}
+}
+
+static void check_timescale(struct doctor *doctor, const struct chronyd *chronyd,
+			    const struct refclock *refclock)
+{
+	if (refclock->server) {
+		check_server_leaps(doctor, refclock->server);
+	} else if (refclock->tai && chronyd->leap_list) {
+		check_leap_list(doctor, chronyd->leap_list);
+	} else if (refclock->tai && chronyd->leap_zone) {
+		check_leap_zone(doctor, chronyd->leap_zone);
+	} else if (!strcmp(refclock->driver, "PHC") && !refclock->tai && !refclock->corrected) {
+		finding(doctor, FAIL, "daemon", "chronyd takes the PTP clock's TAI for UTC");
+		next_step(doctor, "add 'tai' to its refclock line, and restart it");
+	}
+}
+
+/* The packaged socket has the card's name in it. */
+static bool lacks_server(const struct doctor *doctor, const struct refclock *refclock)
+{
+	char name[32];
+
+	snprintf(name, sizeof(name), "gpsisa%d.", doctor->card);
+	return !strcmp(refclock->driver, "SOCK") && strstr(refclock->parameter, name);
+}
+
+static char *read_config(const char *process)
+{
+	char path[PATH_MAX];
+	const char *argv[5] = { "chronyd", "-p", "-f", path };
+	char *config;
+
+	if (!process_option(process, "-f", path))
+		argv[2] = NULL;
+	config = program_output(argv);
+	/* After a plain su, root's PATH lacks sbin. */
+	argv[0] = "/usr/sbin/chronyd";
+	return config ?: program_output(argv);
+}
+
+bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const char *process)
+{
+	char *config = read_config(process);
+	struct chronyd chronyd = { };
+	bool named = false;
+
+	if (!config) {
+		finding(doctor, WARN, "daemon", "chronyd's configuration cannot be read");
+		next_step(doctor, "'chronyd -p' says why");
+		return true;
+	}
+	parse_config(&chronyd, config);
+	for (size_t i = 0; i < chronyd.count; i++)
+		identify(&chronyd.refclock[i], outputs);
+	for (size_t i = 0; i < chronyd.count; i++) {
+		const struct refclock *refclock = &chronyd.refclock[i];
+
+		if (refclock->output) {
+			check_samples(doctor, &chronyd, refclock);
+			check_timescale(doctor, &chronyd, refclock);
+		} else if (lacks_server(doctor, refclock)) {
+			finding(doctor, FAIL, "daemon",
+				"chronyd listens at %s, but no serve feeds it",
+				refclock->parameter);
+			next_step(doctor, "systemctl enable --now gpsisa-serve");
+		} else {
+			continue;
+		}
+		named = true;
+	}
+	free(config);
+	return named;
+}

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What /proc tells of a running program, and what another program prints. */
+#include <fcntl.h>
+#include <glob.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "process.h"
+#include "shm.h"
+
+static bool is_named(const char *process, const char *name)
+{
+	char comm[32];
+
+	/* The kernel keeps 15 characters of a name. */
+	return read_line(comm, sizeof(comm), "%s/comm", process) && !strncmp(comm, name, 15);
+}
+
+/* A helper that a daemon has forked under its own name does not count. */
+bool process_is(const char *process, const char *name)
+{
+	char text[256], state;
+	int parent;
+
+	read_line(text, sizeof(text), "%s/stat", process);
+	if (!is_named(process, name) || sscanf(text, "%*d %*s %c %d", &state, &parent) != 2)
+		return false;
+	snprintf(text, sizeof(text), "/proc/%d", parent);
+	return state != 'Z' && !is_named(text, name);
+}
+
+bool process_has_open(const char *process, dev_t device)
+{
+	char pattern[64];
+	bool found = false;
+	struct stat st;
+	glob_t files;
+
+	snprintf(pattern, sizeof(pattern), "%s/fd/*", process);
+	if (glob(pattern, GLOB_NOSORT, NULL, &files))
+		return false;
+	for (size_t i = 0; i < files.gl_pathc && !found; i++)
+		found = !stat(files.gl_pathv[i], &st) && S_ISCHR(st.st_mode) &&
+			st.st_rdev == device;
+	globfree(&files);
+	return found;
+}
+
+static FILE *open_entry(const char *process, const char *name)
+{
+	char path[64];
+
+	snprintf(path, sizeof(path), "%s/%s", process, name);
+	return fopen(path, "re");
+}
+
+/* Whether it has attached that unit of NTP shared memory. */
+bool process_has_shm(const char *process, int unit)
+{
+	FILE *maps = open_entry(process, "maps");
+	char name[16], line[PATH_MAX];
+	bool found = false;
+
+	if (!maps)
+		return false;
+	snprintf(name, sizeof(name), "/SYSV%08x", SHM_KEY_OF_UNIT_0 + unit);
+	while (!found && fgets(line, sizeof(line), maps))
+		found = strstr(line, name);
+	fclose(maps);
+	return found;
+}
+
+/* The last value that its command line gives to @option. Leaves @value alone if there is none. */
+bool process_option(const char *process, const char *option, char value[PATH_MAX])
+{
+	FILE *words = open_entry(process, "cmdline");
+	size_t length = strlen(option), size = 0;
+	bool found = false, is_next = false;
+	char *word = NULL;
+
+	if (!words)
+		return false;
+	while (getdelim(&word, &size, '\0', words) > 0) {
+		const char *rest = strncmp(word, option, length) ? NULL : word + length;
+
+		if (is_next || (rest && *rest)) {
+			snprintf(value, PATH_MAX, "%s", is_next ? word : rest + (*rest == '='));
+			found = true;
+		}
+		is_next = rest && !*rest;
+	}
+	free(word);
+	fclose(words);
+	return found;
+}
+
+static void copy_text(int from, FILE *to)
+{
+	char buffer[512];
+	ssize_t size;
+
+	while ((size = read(from, buffer, sizeof(buffer))) > 0)
+		fwrite(buffer, 1, size, to);
+}
+
+/* Runs a program from PATH. Returns its standard output, to be freed, or NULL if it failed. */
+char *program_output(const char *const argv[])
+{
+	posix_spawn_file_actions_t actions;
+	int ends[2], status = -1;
+	char *text = NULL;
+	FILE *output;
+	size_t size;
+	pid_t pid;
+
+	if (pipe2(ends, O_CLOEXEC))
+		return NULL;
+	posix_spawn_file_actions_init(&actions);
+	posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
+	posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+	if (posix_spawnp(&pid, argv[0], &actions, NULL, (char **)argv, environ))
+		pid = 0;
+	posix_spawn_file_actions_destroy(&actions);
+	close(ends[1]);
+
+	output = open_memstream(&text, &size);
+	if (output) {
+		copy_text(ends[0], output);
+		fclose(output);
+	}
+	close(ends[0]);
+	if (pid)
+		waitpid(pid, &status, 0);
+	if (!status)
+		return text;
+	free(text);
+	return NULL;
+}
