@@ -2,77 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons --timeout 1200
 # Debian's time daemons, run with the very lines of the manual.
-# shellcheck source=tests/tool/guest.sh
-. /tests/tool/guest.sh
+# shellcheck source=tests/tool/daemons.sh
+. /tests/tool/daemons.sh
 
 LEAP_2027=1801440000	# the midnight after a leap second that the system's table has not
-
-# start START [ARGUMENT...]: run that line in the background.
-start() {
-	start_line=$(manual "$1") || return
-	shift
-	# shellcheck disable=SC2086 # a command line
-	$start_line "$@" &
-}
-
-# card [SIM_CONFIG [DRIVER_PARAMETER...]]: locked, with the names that udev would give.
-card() {
-	fresh locked "$@" && ln -sf /dev/ptp[0-9]* /dev/ptp-gpsisa0 &&
-		ln -sf /dev/pps[0-9]* /dev/pps-gpsisa0
-}
-
-# set_clock_off SECONDS: also undoes whatever the last daemon did to the clock's rate.
-set_clock_off() {
-	adjtimex -q -t 10000 -f 0 &&
-		date -s "@$(($(sim_truth 0 utc) + $1))"
-}
-
-# The system clock minus the simulator's truth at the next pulse is within LOW and HIGH seconds.
-clock_error() {
-	exits 0 gpsisactl watch --json --count 1 &&
-		between "$1" "$(value system_time |
-			awk -F. -v utc="$(sim_truth 0 utc)" '{ printf "%.9f", $1 - utc + $2 / 1e9 }')" "$2"
-}
-
-clock_is_right() {
-	clock_error -0.0001 0.0001
-}
-
-# clock_through_leap MIDNIGHT STEP: judges the system clock at each pulse until 20 s after an added
-# second. It must be right before, and STEP seconds ahead after; 23:59:60 has no right value.
-clock_through_leap() {
-	clock_error -0.005 0.005 &&
-		gpsisactl watch --json --count $(($1 + 20 - $(sim_truth 0 utc))) >out &&
-		sed 's/.*"sequence": \([0-9]*\).*"system_time": \([0-9.]*\).*/\1 \2/' out |
-		awk -v midnight="$1" -v step="$2" '
-			NR == 1 { first = int($2 + 0.5) - $1 }
-			{ second = first + $1; error = $2 - second + (second > midnight) * (1 - step) }
-			second != midnight && (error > 0.005 || error < -0.005) { print; bad = 1 }
-			END { exit bad || second < midnight + 15 }'
-}
-
-# leap_card MIDNIGHT LEAP_COUNT LEAD: a card that adds a second in LEAD seconds, and a clock to match.
-leap_card() {
-	card "time=$(($1 - $3)),leap=$2,leap_at=$1" min_leap=17 date_floor=2016-01-01 &&
-		set_clock_off 0
-}
-
-start_chronyd() {
-	{
-		manual 'refclock PHC' && grep -E '^(leapsec|makestep)' /usr/share/chrony/chrony.conf
-	} >chrony.conf || return
-	chronyd -d -u root -f /tmp/chrony.conf &
-	chronyd=$!
-}
-
-# chrony_source PATTERN: the card's line of "chronyc sources" matches within 30 s.
-chrony_source() {
-	for _ in 1 2 3 4 5 6; do
-		sleep 5
-		exits 0 chronyc -n sources && says "$1" && return
-	done
-	return 1
-}
 
 # Loads the driver at four points of the card's second, with the digits as late as they can be.
 locks_quickly() {
@@ -100,7 +33,7 @@ phc_read_only() {
 }
 
 phc_to_system() {
-	set_clock_off 7200 && start phc2sys && phc2sys=$! && sleep 20 && clock_is_right
+	set_clock_off 7200 && start 'phc2sys -s' && phc2sys=$! && sleep 20 && clock_is_right
 }
 
 # The card's time is now wrong, and it says so.
@@ -114,20 +47,20 @@ phc2sys_ends() {
 }
 
 interfaces_silent() {
-	start phc_ctl >out 2>&1 && wait $!
-	cat out && says 'unknown clock' && [ -c /dev/ptp-gpsisa0 ] || return
+	start phc_ctl >out 2>&1 && ! wait $! && cat out && never_says 'clock time' &&
+		[ -c /dev/ptp-gpsisa0 ] || return
 	start ppstest >out 2>&1 && sleep 4 && kill $! && cat out && says 'timed out' &&
 		never_says 'assert [0-9]'
 }
 
 phc2sys_leap() {
-	leap_card "$LEAP_2027" 18 30 && start phc2sys && phc2sys=$! && sleep 15 &&
+	leap_card "$LEAP_2027" 18 30 && start 'phc2sys -s' && phc2sys=$! && sleep 15 &&
 		clock_through_leap "$LEAP_2027" 1 && stop "$phc2sys"
 }
 
 chrony_corrects() {
-	card host_ppb=50000,rollovers=1 && set_clock_off -18000 && start_chronyd &&
-		chrony_source '^#\* GPS' && sleep 20 && clock_is_right
+	card host_ppb=50000,rollovers=1 && set_clock_off -18000 &&
+		start_chronyd "$(manual 'refclock PHC')" && chrony_source '^#\* GPS' && sleep 20 && clock_is_right
 }
 
 doctor_sees_chrony() {
@@ -142,9 +75,12 @@ holdover_ends() {
 		wait_for 4 state_is 0 acquiring
 }
 
+# With no other source, chronyd still calls itself synchronised.
 unreachable() {
-	chrony_source '^#. GPS +0 +0 +0 ' && exits 0 gpsisactl status &&
-		says 'acquiring \(no satellite fix; check the antenna\)'
+	chrony_source '^#\? GPS +0 +0 +0 ' && exits 0 gpsisactl status &&
+		says 'acquiring \(no satellite fix; check the antenna\)' && sleep 20 &&
+		exits 0 chronyc tracking && says '^Stratum +: 1$' '^Leap status +: Normal' &&
+		between 0.000025 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.0001
 }
 
 lock_returns() {
@@ -153,14 +89,14 @@ lock_returns() {
 }
 
 chrony_ignores_rtc() {
-	falls_to_rtc && chrony_source '^#. GPS +0 +0 +0 ' && clock_is_right
+	falls_to_rtc && chrony_source '^#\? GPS +0 +0 +0 ' && clock_is_right
 }
 
 # chrony_leap MIDNIGHT LEAP_COUNT STEP
 chrony_leap() {
 	stop "$chronyd"
-	leap_card "$1" "$2" 40 && start_chronyd && sleep 20 && clock_through_leap "$1" "$3" &&
-		chrony_source '^#\* GPS +0 +0 +377 '
+	leap_card "$1" "$2" 40 && start_chronyd "$(manual 'refclock PHC')" && sleep 20 &&
+		clock_through_leap "$1" "$3" && chrony_source '^#\* GPS +0 +0 +377 '
 }
 
 doctor_sees_old_table() {
@@ -185,7 +121,7 @@ ntpd_logged() {
 
 ntpsec() {
 	stop "$chronyd"
-	mkdir -p /run/gpsisa && card && set_clock_off 18000 && cp /usr/share/zoneinfo/leap-seconds.list leap.list &&
+	card && set_clock_off 18000 && cp /usr/share/zoneinfo/leap-seconds.list leap.list &&
 		start 'gpsisactl serve' --leap-file /tmp/leap.list &&
 		server=$! && start_ntpd && sleep 30 && ntpd_logged sys_peer &&
 		clock_error -0.005 0.005
@@ -207,8 +143,8 @@ gpsd_reports() {
 
 gpsd_satellites() {
 	exits 0 grep '"SKY"' gpsd.json && never_says '"(el|az|.dop)"' &&
-		[ "$(tail -n 1 out | grep -o '"PRN":[0-9]*,"ss":[0-9]*' | tr -dc '0-9,\n' |
-			tr ',\n' :/)" = "$(sim_truth 0 satellites | sed 's,/0:0,,g')/" ]
+		[ "$(tail -n 1 out | grep -Eo '"(PRN|ss)":[0-9]*' | cut -d : -f 2 | paste -d : - - |
+			tr '\n' /)" = "$(sim_truth 0 satellites | sed 's,/0:0,,g')/" ]
 }
 
 # Records gpsd's reports in "heard", each after the system clock's second.

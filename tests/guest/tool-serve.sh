@@ -6,6 +6,7 @@
 . /tests/tool/guest.sh
 
 MONTH_END=1801440000	# 2027-02-01T00:00:00Z
+MIDNIGHT=1800057600	# 2027-01-16T00:00:00Z
 
 serve() {
 	gpsisactl serve --shm 0 "$@" 2>>log &
@@ -15,7 +16,7 @@ serve() {
 # A new sample comes within 2 s, for the true second.
 sampled() {
 	shmpeek 0 >/dev/null 2>&1
-	wait_for 2 exits 0 shmpeek 0 && read -r second offset precision <out &&
+	wait_for 2 exits 0 shmpeek 0 && read -r second offset precision _ <out &&
 		is_true_second "$second"
 }
 
@@ -176,6 +177,105 @@ standard_output() {
 	exits 0 timeout 10 sh -c 'gpsisactl serve --nmea - | head -n 7' && zda_is_true
 }
 
+# peek_sock: a sample comes through the socket, for the true second.
+peek_sock() {
+	exits 0 sockpeek /tmp/sock && read -r second offset leap bytes <out &&
+		is_true_second $((second + offset / 1000000000)) 2
+}
+
+# ready_at SOCKET: serve reports there, and by then its outputs exist.
+ready_at() {
+	{ sockpeek "$1" && [ -L nmea ] && [ -s metrics ]; } >out &
+	ready_listener=$!
+	sleep 0.1
+	rm -f metrics
+	NOTIFY_SOCKET=$1 gpsisactl serve --sock /tmp/sock --nmea /tmp/nmea --metrics metrics &
+	wait "$ready_listener" && says '^READY=1$' && stop $!
+}
+
+readiness() {
+	ready_at /tmp/notify && take_away && ready_at @notify || return
+	sockpeek /tmp/notify >heard 2>&1 &
+	sleep 0.1
+	exits 1 env NOTIFY_SOCKET=/tmp/notify gpsisactl serve --nmea /tmp && ! wait $! &&
+		exits 1 gpsisactl serve --sock /tmp/file && says 'not a socket'
+}
+
+# A change of less than a microsecond shows.
+sock_offset() {
+	date -s @1800000000 && fresh locked && serve --sock /tmp/sock --leap-file /tmp/table &&
+		peek_sock && [ "$leap" = 0 ] && set -- "$offset" &&
+		echo 345 >/sys/class/gpsisa/gpsisa0/offset_ns && peek_sock &&
+		between 245 $((offset - $1)) 445 || return
+	case $(uname -m) in
+	i?86) [ "$bytes" = 32 ] ;;
+	*) [ "$bytes" = 40 ] ;;
+	esac
+}
+
+# warns LEAP: in both protocols.
+warns() {
+	sleep 1.1 && peek_sock && [ "$leap" = "$1" ] && exits 0 shmpeek 0 && says " $1\$"
+}
+
+# The card's day ends at MIDNIGHT.
+leap_warnings() {
+	leap_table $((MIDNIGHT + 86400)) "$MIDNIGHT" 38 >table && warns 1 &&
+		leap_table $((MIDNIGHT + 86400)) "$MIDNIGHT" 36 >table && warns 2 &&
+		leap_table $((MIDNIGHT + 2 * 86400)) $((MIDNIGHT + 86400)) 38 >table && warns 0
+}
+
+# The table has a leap second at the last midnight, which the card has missed.
+contradicted() {
+	leap_table "$MIDNIGHT" $((MIDNIGHT - 86400)) 38 >table && sleep 1.1 &&
+		exits 1 sockpeek /tmp/sock && exits 1 shmpeek 0 &&
+		exits 0 timeout 2 gpsisactl serve --nmea - --leap-file table && says '^.GPZDA,,,,,,' &&
+		says 'withholding the time: TAI - UTC is 37 s by the card, but 38 s'
+}
+
+# Each of these tables would contradict the card.
+bad_tables() {
+	: >log
+	head -n -1 table >new && mv new table && warns 0 &&
+		leap_table 1799999999 $((MIDNIGHT - 86400)) 38 >new && mv new table && warns 0 &&
+		rm table && warns 0 && exits 0 grep "using the card's leap count" log &&
+		says 'damaged: it has no checksum' 'expired on 2027-01-15' 'No such file' &&
+		[ "$(wc -l <out)" = 3 ] && stop "$server"
+}
+
+max_error() {
+	exits 0 gpsisactl status --json && set -- $(($(value error_ns) + 20000)) &&
+		serve --sock /tmp/sock --max-error "$1ns" && peek_sock && sim 0 antenna=0 pulses=0 &&
+		wait_for 60 grep -q 'holdover.*withholding.*--max-error' log &&
+		exits 0 gpsisactl status --json && values trusted=true &&
+		between "$1" "$(value error_ns)" $(($1 + 10000)) && exits 1 sockpeek /tmp/sock &&
+		exits 1 shmpeek 0 && sim 0 antenna=1 pulses=1 && wait_for 30 sampled && stop "$server"
+}
+
+# A daemon of each kind makes the segment, and serve starts while it is attached.
+shm_layouts() {
+	set -- 3
+	for layout in i386 i386-time64 amd64; do
+		shmpeek "$1" "$layout" >out &
+		layout_daemon=$!
+		sleep 0.1
+		gpsisactl serve --shm "$1" &
+		wait "$layout_daemon" && stop $! && cat out && read -r second offset _ <out &&
+			is_true_second "$second" && between -1e6 "$offset" 1e6 || return
+		set -- $(($1 + 1))
+	done
+}
+
+# Unit 3 is left over from a daemon with a 32-bit time_t.
+time64() {
+	gpsisactl serve --shm 3 --sock /tmp/sock --time64 &
+	peek_sock && [ "$bytes" = 40 ] || return
+	case $(uname -m) in
+	i?86) exits 0 shmpeek 3 i386-time64 ;;
+	*) exits 0 shmpeek 3 amd64 ;;
+	esac && read -r second _ <out && is_true_second "$second" && stop $!
+}
+
 check 'serve waits for a card, then feeds shared memory' starts_early
 check 'NMEA agrees with the card' sentences
 check 'other users get neither the position nor the segment' private
@@ -201,4 +301,12 @@ check "a killed server's link is replaced" stale_link
 check 'on SIGTERM it removes its link and its sample' tidies_up
 check 'a full or closed pipe does not stop shared memory' stalled_pipe
 check 'NMEA on standard output ends with its reader' standard_output
+check 'systemd is told when the outputs exist, card or no card, and not after a failure' readiness
+check "chrony's socket gets the offset to the nanosecond" sock_offset
+check 'the leap table sets the warning, on the last day only' leap_warnings
+check 'a leap count that contradicts the table is withheld' contradicted
+check 'a damaged, expired or missing table is not used, and is logged once' bad_tables
+check 'samples stop at --max-error, and return' max_error
+check "shared memory follows the daemon's layout" shm_layouts
+check '--time64 chooses the layout when serve starts first' time64
 unload

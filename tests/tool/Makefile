@@ -8,7 +8,7 @@ flags := -std=gnu11 -Wall -Wextra -I../.. -I$(tool) -D_GNU_SOURCE
 time64 := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
 sanitize := -fsanitize=address,undefined -fno-sanitize-recover=all
 headers := $(wildcard *.h ../../gpsisa_ioctl.h $(tool)/*.h $(tool)/doctor/*.h)
-helpers := $(O)/insync $(O)/ptyrun $(O)/shmpeek
+helpers := $(O)/insync $(O)/ptyrun $(O)/shmpeek $(O)/sockpeek
 
 all: $(helpers)
 
@@ -17,7 +17,8 @@ $(helpers): $(O)/%: %.c
 	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 
 $(O)/unit: $(wildcard unit*.c) $(headers) \
-		$(addprefix $(tool)/,format.c json.c names.c nmea.c timeparse.c zones.c doctor/redact.c)
+		$(addprefix $(tool)/,format.c json.c leaptable.c names.c nmea.c sample.c sha1.c \
+			timeparse.c zones.c doctor/redact.c)
 	@mkdir -p $(O)
 	$(CC) $(flags) $(time64) $(sanitize) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter %.c,$^) -lm

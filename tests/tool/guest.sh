@@ -63,9 +63,9 @@ is_true_second() {
 	between 0 $(($(sim_truth 0 utc) - $1)) "${2:-1}"
 }
 
-# manual START: the line of the manual that starts so.
+# manual START: the first line of the manual that starts so.
 manual() {
-	grep -m 1 "^$1" /Documentation/time-daemons.md
+	cat /Documentation/time-daemons.md /Documentation/network.md | grep -m 1 "^$1"
 }
 
 # leap_table EXPIRY [MIDNIGHT TAI_OFFSET]...: prints a leap-seconds.list that goes on from 2015.

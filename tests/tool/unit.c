@@ -70,6 +70,7 @@ struct gpsisa_snapshot healthy_snapshot(void)
 int main(void)
 {
 	test_time();
+	test_leap();
 	test_json();
 	test_nmea();
 	test_redact();

@@ -69,15 +69,14 @@ static __printf(3, 4) void problem(struct check *check, enum check_status status
 static void judge_time(struct check *check)
 {
 	const struct sample *sample = &check->sample;
-	bool locked = sample->time.state == GPSISA_STATE_LOCKED;
 
 	if (sample->status == SAMPLE_UNTRUSTED)
 		problem(check, CHECK_CRITICAL, "no trusted time");
-	else if (sample->status == SAMPLE_LEAP_UNSURE && locked)
+	else if (sample->status == SAMPLE_MONTH_END)
 		problem(check, CHECK_WARNING, "%s", sample_problem(sample));
 	else if (sample->status != SAMPLE_GOOD)
 		problem(check, CHECK_CRITICAL, "%s", sample_problem(sample));
-	if (!locked)
+	if (sample->time.state != GPSISA_STATE_LOCKED)
 		problem(check, CHECK_WARNING, "%s", reason_text(sample->time.reason));
 }
 
@@ -103,11 +102,11 @@ static void print_performance(const struct check *check)
 	if (s->time.flags & GPSISA_TIME_TRUSTED)
 		printf(" error=%ss offset=%ss", format_seconds(s->time.error_ns).s,
 		       format_seconds(system_offset_ns(&s->time)).s);
-	if (s->fix.flags & GPSISA_VALID)
+	if (has_fix_record(s))
 		printf(" satellites=%u", s->fix.in_use);
 	if (s->satellites.flags & GPSISA_VALID)
 		printf(" strong_signals=%u;%d:", check->strong, MIN_SATELLITES);
-	if (s->receiver.flags & GPSISA_VALID)
+	if (has_temperature(s))
 		printf(" temperature=%d", s->receiver.temperature_c);
 	printf(" errors=%lluc\n", check->errors);
 }

@@ -85,11 +85,11 @@ static void print_receiver(struct writer *w, const struct gpsisa_snapshot *s)
 	struct gpsisa_satellites sorted = s->satellites;
 	char rank[12];
 
-	if (s->fix.flags & GPSISA_VALID) {
+	if (has_in_view(s))
 		gauge(w, "satellites_in_view", "Satellites above the horizon.", s->fix.in_view);
+	if (has_fix_record(s))
 		gauge(w, "satellites_in_use", "Satellites in the fix.", s->fix.in_use);
-	}
-	if (s->receiver.flags & GPSISA_VALID)
+	if (has_temperature(s))
 		gauge(w, "temperature_celsius", "Temperature of the receiver.",
 		      s->receiver.temperature_c);
 	if (!(s->satellites.flags & GPSISA_VALID))

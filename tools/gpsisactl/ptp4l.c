@@ -203,14 +203,6 @@ static struct gm_settings traceable_settings(struct ptp4l *ptp4l, struct gm_sett
 	return settings;
 }
 
-/* A locked card is unsure of UTC for a few seconds at the end of a month, which is no fault. */
-static bool at_month_end(const struct sample *sample)
-{
-	return sample->time.state == GPSISA_STATE_LOCKED &&
-	       (sample->status == SAMPLE_LEAP_UNSURE ||
-		sample->time.flags & GPSISA_TIME_LEAP_SECOND);
-}
-
 /* Asks every time, because a ptp4l that has restarted has forgotten its settings. */
 void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample)
 {
@@ -218,7 +210,9 @@ void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample)
 	struct gm_settings now = { }, wanted;
 	int error;
 
-	if (at_month_end(sample))
+	/* These few seconds are no fault, and clients should not change their grandmaster. */
+	if (sample->status == SAMPLE_MONTH_END ||
+	    (sample->status == SAMPLE_GOOD && sample->time.flags & GPSISA_TIME_LEAP_SECOND))
 		return;
 	error = exchange(ptp4l, ACTION_GET, &now);
 	if (!error) {

@@ -13,6 +13,7 @@ enum sample_status {
 	SAMPLE_UNTRUSTED,	/* by the driver */
 	SAMPLE_MAX_ERROR,	/* its error estimate is above the operator's limit */
 	SAMPLE_LEAP_UNSURE,	/* a leap second may have passed unseen */
+	SAMPLE_MONTH_END,	/* the same, in the few seconds when a healthy card is so */
 	SAMPLE_LEAP_MISMATCH,	/* the card's leap count contradicts the table */
 };
 

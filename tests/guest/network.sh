@@ -1,0 +1,185 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# vm: --icount --daemons --timeout 1200
+# The manual's NTP server and PTP grandmaster, through an antenna failure and back.
+# The namespace "lan" has their clients, and a network server that keeps time by a second card.
+# Only the machine's own chronyd sets the clock, which they all share.
+# shellcheck source=tests/tool/daemons.sh
+. /tests/tool/daemons.sh
+
+CARD0=/sys/class/gpsisa/gpsisa0
+LEAP_2027=1814400000	# the midnight after a made-up leap second
+
+# busybox's shell would run its own ip.
+IP=/usr/bin/ip
+
+make_lan() {
+	$IP netns add lan && $IP link add eth0 type veth peer name eth1 netns lan &&
+		$IP addr add 192.0.2.1/24 dev eth0 && $IP link set eth0 up &&
+		$IP -n lan addr add 192.0.2.2/24 dev eth1 && $IP -n lan link set eth1 up
+}
+
+# lan_chronyd NAME LINE...
+lan_chronyd() {
+	lan_name=$1
+	shift
+	$IP netns exec lan chronyd -d -x -u root 'cmdport 0' "pidfile /run/$lan_name.pid" \
+		"bindcmdaddress /run/chrony/$lan_name.sock" "$@" &
+}
+
+# The network server is at stratum 2, and as far away as one on the Internet.
+start_lan() {
+	lan_chronyd upstream 'allow 192.0.2.1' \
+		"refclock PHC /dev/ptp1 offset -37 poll 1 stratum 1 delay 0.02"
+	sleep 10
+	lan_chronyd client 'server 192.0.2.1 minpoll 1 maxpoll 1'
+	$IP netns exec lan ptp4l -S -s -i eth1 --free_running 1 --uds_address /run/ptp4l.client &
+}
+
+start_ptp4l() {
+	mkdir -p /etc/linuxptp &&
+		printf '%s\n' '[global]' "$(manual time_stamping)" "$(manual masterOnly)" \
+			>/etc/linuxptp/ptp4l.conf && start 'ptp4l -f' && ptp4l=$!
+}
+
+serve() {
+	eval "$(manual 'OPTIONS="--ptp4l')"
+	# shellcheck disable=SC2086,SC2153 # words of a command line, from the manual
+	start 'gpsisactl serve' $OPTIONS "$@" && server=$!
+}
+
+# field NAME: the last word of its line in "out".
+field() {
+	awk -v name="$1" '$1 == name { print $NF }' out
+}
+
+# ntp_client_sees STRATUM REFERENCE: and the time that it gets is the server's.
+ntp_client_sees() {
+	exits 0 chronyc -h /run/chrony/client.sock -n ntpdata &&
+		says "^Stratum +: $1\$" "^Reference ID +: $2" '^Leap status +: Normal' &&
+		between -0.001 "$(awk '/^Offset/ { print $3 }' out)" 0.001
+}
+
+# ptp_client_sees CLASS TRACEABLE [PATTERN...]: and the time that it gets is the server's.
+ptp_client_sees() {
+	exits 0 pmc -u -b 0 -s /run/ptp4l.client 'GET PARENT_DATA_SET' 'GET CURRENT_DATA_SET' \
+		'GET TIME_PROPERTIES_DATA_SET' &&
+		says 'stepsRemoved +1$' "gm.ClockClass +$1\$" "timeTraceable +$2" \
+			"frequencyTraceable +$2" "currentUtcOffsetValid +$2" &&
+		between -1e6 "$(field offsetFromMaster)" 1e6 && shift 2 && says "$@"
+}
+
+# bind_card bind|unbind
+bind_card() {
+	echo "$device" >"$driver/$1"
+}
+
+no_card() {
+	insmod /modules/gpsisa_sim.ko cards=2 config=host_ppb=20000 && insmod /modules/gpsisa.ko &&
+		wait_for 30 state_is 1 locked && device=$(basename "$(realpath $CARD0/device)") &&
+		driver=$(realpath $CARD0/device/driver) && bind_card unbind && make_lan && start_lan &&
+		start_chronyd "$(manual 'refclock SOCK')" "$(manual maxsamples)" "$(manual allow)" \
+			'server 192.0.2.2 iburst' && serve && start_ptp4l &&
+		within 30 sources '^\^\* 192.0.2.2 ' && within 10 ntp_client_sees 3 C0000202 &&
+		within 30 ptp_client_sees 248 0 'gm.ClockAccuracy +0xfe'
+}
+
+locked() {
+	within 30 sources '^#\* GPS ' && within 10 ntp_client_sees 1 '.*GPS' &&
+		within 20 ptp_client_sees 6 1 'currentUtcOffset +37' 'timeSource +0x20' \
+			'gm.ClockAccuracy +0x2[0-7]' && clock_is_right
+}
+
+card_appears() {
+	bind_card bind && locked
+}
+
+ptp4l_restarts() {
+	stop "$ptp4l"
+	within 20 sh -c '! pmc -u -b 0 -s /run/ptp4l.client "GET PORT_DATA_SET" | grep -E "SLAVE|UNCAL"' &&
+		start_ptp4l && sleep 8 && locked
+}
+
+# Without pulses the error estimate grows fast enough to show.
+holdover() {
+	accuracy=$(ptp_client_sees 6 1 >/dev/null && field gm.ClockAccuracy) &&
+		echo 70 >$CARD0/holdover_limit && sim 0 antenna=0 pulses=0 && sleep 65 &&
+		ptp_client_sees 7 1 'currentUtcOffset +37' &&
+		[ $(($(field gm.ClockAccuracy))) -gt $((accuracy)) ] && ntp_client_sees 1 '.*GPS' &&
+		between 0 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.00005
+}
+
+degraded() {
+	wait_for 10 state_is 0 acquiring && read_uptime && lost_cs=$uptime_cs &&
+		within 10 ptp_client_sees 187 0 'gm.ClockAccuracy +0xfe' 'timeSource +0xa0'
+}
+
+takes_over() {
+	sleep 180
+	within 110 sources '^\^\* 192.0.2.2 +2 +6 ' && read_uptime &&
+		echo $(((uptime_cs - lost_cs) / 100)) >/out/takeover_seconds &&
+		between 0 $((uptime_cs - lost_cs)) 30000 && within 10 ntp_client_sees 3 C0000202 &&
+		exits 0 date +%s && is_true_second "$(cat out)"
+}
+
+antenna_returns() {
+	sim 0 antenna=1 pulses=1 && locked
+}
+
+stopped() {
+	stop "$server" && within 10 ptp_client_sees 187 0 && ! ls /run/gpsisactl.*
+}
+
+# The card is right, but what ptp4l serves is not.
+clock_is_off() {
+	stop "$chronyd" && serve && within 10 ptp_client_sees 6 1 && set_clock_off 5 &&
+		within 20 ptp_client_sees 187 0
+}
+
+announces() {
+	exits 0 sh -c "$(manual pmc)" && says "$@"
+}
+
+# With hardware timestamps, ptp4l would have set the flag itself.
+keeps_timescale() {
+	announces 'ptpTimescale +0' &&
+		pmc -u -b 0 "SET GRANDMASTER_SETTINGS_NP clockClass 6 clockAccuracy 0x20 \
+			offsetScaledLogVariance 0x4e5d currentUtcOffset 37 leap61 0 leap59 0 \
+			currentUtcOffsetValid 1 ptpTimescale 1 timeTraceable 1 frequencyTraceable 1 \
+			timeSource 0x20" && sleep 2 &&
+		announces 'clockClass +187' 'ptpTimescale +1' 'offsetScaledLogVariance +0x4e5d'
+}
+
+leap_second() {
+	stop "$ptp4l"
+	stop "$server"
+	kill "$(cat /run/upstream.pid)" "$(cat /run/client.pid)"
+	cd -P /sys/class/gpsisa/gpsisa1/device && echo "${PWD##*/}" >driver/unbind && cd /tmp &&
+		leap_table $((LEAP_2027 + 180 * 86400)) "$LEAP_2027" 38 >leap.list &&
+		leap_card "$LEAP_2027" 18 35 && serve --leap-file /tmp/leap.list &&
+		start_chronyd "$(manual 'refclock SOCK')" && start_ptp4l && sleep 25 &&
+		announces 'clockClass +6' 'currentUtcOffset +37' 'leap61 +1' && sleep 15 &&
+		announces 'clockClass +6' 'currentUtcOffset +38' 'leap61 +0'
+}
+
+other_domain() {
+	stop "$ptp4l"
+	stop "$server"
+	start 'ptp4l -f' --domainNumber 24
+	exits 0 timeout 3 gpsisactl serve --ptp4l /run/ptp4l && says 'does not answer in domain 0' &&
+		exits 0 timeout 3 gpsisactl serve --ptp4l /run/ptp4l --ptp-domain 24 &&
+		says 'announcing clockClass 6'
+}
+
+check 'with no card, clients get the time of a network server, and no claim to GPS' no_card
+check 'the card appears: stratum 1, and clockClass 6' card_appears
+check 'a ptp4l that restarts is told again' ptp4l_restarts
+check 'in holdover: still stratum 1, and clockClass 7 with a worse accuracy' holdover
+check 'after holdover the grandmaster is degraded' degraded
+check 'a network server takes over within 5 minutes' takes_over
+check 'the antenna returns: stratum 1, and clockClass 6' antenna_returns
+check 'a serve that stops leaves the grandmaster degraded' stopped
+check 'so does a system clock that is off the card' clock_is_off
+check "ptp4l's timescale is left as it is" keeps_timescale
+check 'a leap second is announced, and the UTC offset follows it' leap_second
+check 'another PTP domain needs its option, and serve says so' other_domain

@@ -1,0 +1,137 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# The guest's part of monitoring.test. It leaves the metrics of each state in /out.
+# shellcheck source=tests/tool/guest.sh
+. /tests/tool/guest.sh
+
+# One line, and then performance data in the form LABEL=VALUE[UNIT][;...].
+PLUGIN_LINE='^GPSISA [A-Z]+ - [^|]+ \|( [a-z_]+=-?[0-9.]+[sc]?(;[0-9:]*)*)+$'
+
+# checks STATUS PATTERN [OPTION...]
+checks() {
+	checks_status=$1 checks_pattern=$2
+	shift 2
+	exits "$checks_status" gpsisactl check "$@" && says "$checks_pattern" "$PLUGIN_LINE" &&
+		[ "$(wc -l <out)" = 1 ]
+}
+
+# shows METRIC VALUE...: pairs of patterns. The labels after the card's follow the name.
+shows() {
+	while [ $# -gt 0 ]; do
+		says "^gpsisa_${1%%,*}\\{card=\"gpsisa0\"${1#"${1%%,*}"}\\} $2\$" || return
+		shift 2
+	done
+}
+
+# measures NAME METRIC VALUE...: the command and serve's file agree on those.
+measures() {
+	gpsisactl metrics >"/out/$1.prom" && cp card.prom "/out/$1-file.prom" || return
+	for file in "/out/$1.prom" "/out/$1-file.prom"; do
+		cp "$file" out && (shift && shows "$@") || ! cat out || return
+	done
+}
+
+no_card() {
+	umask 077
+	gpsisactl serve --metrics card.prom 2>log &
+	server=$!
+	umask 022
+	sleep 1 && checks 2 'CRITICAL - .*not loaded' && measures absent up 0 trusted 0 &&
+		as_nobody cat /tmp/card.prom
+}
+
+locked() {
+	load temperature=-7 && wait_for 10 state_is 0 locked && sleep 9 &&
+		checks 0 'OK - locked.*trusted=1.* satellites=7 .*temperature=-7 errors=0c' &&
+		measures locked up 1 trusted 1 'state,state="locked"' 1 'state,state="fault"' 0 \
+			error_estimate_seconds '0\.0000[0-9]+' system_offset_seconds '-?0\.0000[0-9]+' \
+			satellites_in_view 9 satellites_in_use 7 'signal_decibels,rank="1"' 49 \
+			'signal_decibels,rank="9"' 26 temperature_celsius -7 timeouts_total 0 \
+			pulses_total '[1-9][0-9]*'
+}
+
+no_position() {
+	cat /out/locked*.prom >out && never_says 'latit|longit|altit|prn|38\.78|90\.50|163\.4'
+}
+
+# The manual's table and the output name the same metrics.
+documented() {
+	sed -n 's/^# TYPE gpsisa_\([a-z_]*\).*/\1/p' /out/locked.prom | sort >printed &&
+		sed -n '/^| Metric/,/^$/s/^| \(`[^|]*\).*/\1/p' /Documentation/monitoring.md |
+		sed 's/{[a-z]*}//' | grep -o '[a-z_]*' | sort | diff - printed
+}
+
+# A reader keeps the whole of the file that it opened.
+atomic() {
+	exec 3<card.prom && cp card.prom before && sleep 11 && cmp before - <&3 &&
+		! cmp before card.prom && ! ls card.prom.*
+}
+
+no_permission() {
+	exits 3 as_nobody gpsisactl check && says 'UNKNOWN.*no permission'
+}
+
+limits() {
+	leap_table 1900000000 1798761600 38 >table &&
+		checks 2 'CRITICAL.*37 s by the card, but 38 s.*trusted=0' --leap-file table &&
+		exits 0 gpsisactl metrics --leap-file table &&
+		shows trusted 0 leap_table_expiry_timestamp_seconds 1900000000 &&
+		exits 0 gpsisactl metrics --max-error 1ns && shows trusted 0 'state,state="locked"' 1
+}
+
+weak_signals() {
+	sim 0 satellites=2:44/5:47/9:30/12:29/17:20 && checks 1 'WARNING.*weak signals: 3 at 30 dB' &&
+		checks 0 OK --min-signal 29 && sim 0 satellites=2:44/5:47/9:30/12:30
+}
+
+# Errors that have stopped are no cause for a warning.
+rising_errors() {
+	sim 0 flip_ppm=10000 && checks 1 'WARNING.*rising errors' && sim 0 flip_ppm=0 &&
+		wait_for 10 state_is 0 locked && checks 0 'OK.* errors=[1-9]'
+}
+
+holdover() {
+	sim 0 antenna=0 && wait_for 5 state_is 0 holdover &&
+		checks 1 'WARNING - holdover, no satellite fix' &&
+		measures holdover trusted 1 'state,state="holdover"' 1 'reason_info,reason="no_fix"' 1
+}
+
+time_lost() {
+	echo 0 >/sys/class/gpsisa/gpsisa0/holdover_limit &&
+		checks 2 'CRITICAL - acquiring, no trusted time, no satellite fix' &&
+		measures acquiring up 1 trusted 0 && never_says 'offset|error_estimate'
+}
+
+dead_card() {
+	sim 0 dead=1 && wait_for 30 state_is 0 fault && checks 2 'CRITICAL - fault' &&
+		measures fault up 1 trusted 0 'state,state="fault"' 1 && never_says temperature
+}
+
+stopped() {
+	sim 0 dead=0 antenna=1 && wait_for 30 grep -q '^gpsisa_trusted.* 1$' card.prom &&
+		stop "$server" && cp card.prom out && shows trusted 0
+}
+
+bad_file() {
+	exits 1 gpsisactl serve --metrics /dev/null && says 'not a regular file' && [ -c /dev/null ] ||
+		return
+	gpsisactl serve --shm 0 --metrics later/card.prom 2>log &
+	wait_for 3 shmpeek 0 && grep 'cannot write the metrics' log && mkdir later &&
+		wait_for 11 test -s later/card.prom && stop $!
+}
+
+check 'no card is critical' no_card
+check 'a locked card is OK, and its metrics are right' locked
+check 'the metrics do not tell the position' no_position
+check 'the manual lists every metric' documented
+check "serve replaces the metrics' file atomically" atomic
+check 'no permission is unknown' no_permission
+check 'check and metrics apply the limits of serve' limits
+check 'weak signals are a warning' weak_signals
+check 'so are rising errors' rising_errors
+check 'so is holdover' holdover
+check 'the end of holdover is critical' time_lost
+check 'so is a dead card' dead_card
+check 'a serve that stops leaves no claim to a trusted time' stopped
+check 'a file that cannot be written does not stop the samples' bad_file
+unload
