@@ -50,6 +50,8 @@ static const struct {
 	{ "date in an older en_US", "Sun 31 Jan 2027 09:00:00 PM JST", NOON },
 	{ "date in en_GB", "Sun 31 Jan 12:00:00 GMT 2027", NOON },
 	{ "date with whole names", "Sunday 31 January 2027 08:00:00 PM HKT", NOON },
+	{ "date, pasted", "Sun\u00a0Jan\u00a031\u00a013:00:00\u00a0CET\u00a02027", NOON },
+	{ "date with CET+1", "Sun 31 Jan 2027 13:00:00 CET+1", "not a time" },
 	{ "date -R", "Sun, 31 Jan 2027 08:30:00 -0330", NOON },
 	{ "date -R without the weekday", "31 Jan 2027 12:00 +0000", NOON },
 	{ "date in Chicago or China", "Sun Jan 31 06:00:00 CST 2027", "zone name is ambiguous" },

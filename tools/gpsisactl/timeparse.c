@@ -205,7 +205,7 @@ static const char *parse_clock_and_zone(const char **p, struct tm *tm, __s64 *ns
 					int *seconds_east)
 {
 	const char *error = parse_time_of_day(p, tm, nsec, false);
-	size_t length;
+	size_t length = 0;
 	bool pm;
 
 	if (error)
@@ -221,7 +221,8 @@ static const char *parse_clock_and_zone(const char **p, struct tm *tm, __s64 *ns
 	}
 	if (isdigit((unsigned char)**p))
 		return no_zone;
-	length = strcspn(*p, " \t\r\n\"");
+	while (isalpha((unsigned char)(*p)[length]))
+		length++;
 	if (!zone_offset(*p, length, seconds_east))
 		return parse_zone(p, seconds_east);
 	*p += length;
