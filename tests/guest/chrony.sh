@@ -73,14 +73,15 @@ leap_warning() {
 	leap_table $((LEAP_2027 + 180 * 86400)) "$LEAP_2027" 38 >leap.list &&
 		leap_card "$LEAP_2027" 18 35 && serve --leap-file /tmp/leap.list &&
 		printf '%s\n' "$(manual 'refclock SOCK')" 'makestep 1 3' >chrony.conf && run_chronyd &&
-		sleep 20 && exits 0 chronyc tracking && says 'Insert second' &&
+		sleep_until $((LEAP_2027 - 10)) && exits 0 chronyc tracking && says 'Insert second' &&
 		clock_through_leap "$LEAP_2027" 0 && exits 0 chronyc tracking && says ': Normal'
 }
 
 unknown_leap() {
 	stop "$chronyd"
-	rm leap.list && leap_card "$LEAP_2027" 18 25 && run_chronyd && sleep 20 && clock_is_right &&
-		sleep 10 && clock_error 0.5 1.01 && within 120 clock_is_right
+	rm leap.list && leap_card "$LEAP_2027" 18 25 && run_chronyd &&
+		sleep_until $((LEAP_2027 - 4)) && clock_is_right && sleep 8 &&
+		clock_error 0.5 1.01 && within 120 clock_is_right
 }
 
 # phc_chronyd LINE...

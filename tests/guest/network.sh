@@ -157,8 +157,9 @@ leap_second() {
 	cd -P /sys/class/gpsisa/gpsisa1/device && echo "${PWD##*/}" >driver/unbind && cd /tmp &&
 		leap_table $((LEAP_2027 + 180 * 86400)) "$LEAP_2027" 38 >leap.list &&
 		leap_card "$LEAP_2027" 18 35 && serve --leap-file /tmp/leap.list &&
-		start_chronyd "$(manual 'refclock SOCK')" && start_ptp4l && sleep 25 &&
-		announces 'clockClass +6' 'currentUtcOffset +37' 'leap61 +1' && sleep 15 &&
+		start_chronyd "$(manual 'refclock SOCK')" && start_ptp4l &&
+		sleep_until $((LEAP_2027 - 8)) &&
+		announces 'clockClass +6' 'currentUtcOffset +37' 'leap61 +1' && sleep 14 &&
 		announces 'clockClass +6' 'currentUtcOffset +38' 'leap61 +0'
 }
 

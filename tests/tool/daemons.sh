@@ -57,6 +57,12 @@ leap_card() {
 		set_clock_off 0
 }
 
+# sleep_until SECONDS: by the simulator's truth. Fails if that has passed.
+sleep_until() {
+	set -- $(($1 - $(sim_truth 0 utc)))
+	[ "$1" -ge 0 ] && sleep "$1"
+}
+
 # start_chronyd LINE...: with those, and the distribution's lines for steps and leap seconds.
 start_chronyd() {
 	{

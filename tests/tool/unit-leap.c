@@ -107,6 +107,19 @@ static void test_max_error(void)
 	expect("sample: not trusted", judge(&policy, &time), "untrusted");
 }
 
+static void test_changed_count(const struct policy *policy)
+{
+	struct gpsisa_time time = {
+		.flags = GPSISA_TIME_VALID | GPSISA_TIME_TRUSTED | UNSURE,
+		.state = GPSISA_STATE_LOCKED,
+		.utc_sec = INSERTED + 9 * DAY,
+		.tai_sec = INSERTED + 9 * DAY + 37,
+		.jump_leap = 1,
+	};
+
+	expect("sample: the card has left the table's count", judge(policy, &time), "unsure");
+}
+
 /* On each side of the lengths at which the padding changes. */
 static void test_sha1(void)
 {
@@ -147,6 +160,7 @@ void test_leap(void)
 	}
 
 	parse(&policy.leaps, files[0].text);
+	test_changed_count(&policy);
 	for (size_t i = 0; i < ARRAY_SIZE(samples); i++) {
 		struct gpsisa_time time = {
 			.flags = GPSISA_TIME_VALID | GPSISA_TIME_TRUSTED | samples[i].flags,

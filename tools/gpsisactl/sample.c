@@ -37,7 +37,8 @@ static enum sample_status judge_leap(struct sample *sample, const struct leap_ta
 	sample->table_offset = leap.tai_offset;
 	if (leap.pending)
 		sample->leap = leap.pending > 0 ? LEAP_INSERT : LEAP_DELETE;
-	if (leap.near_leap && time->flags & GPSISA_TIME_UTC_UNSURE)
+	/* The table cannot speak for a card that is leaping, or has changed its count. */
+	if (time->flags & GPSISA_TIME_UTC_UNSURE && (leap.near_leap || time->jump_leap))
 		return by_driver(time);
 	/* The RTC is set in UTC, so the leap count has no part in its time. */
 	if (time->flags & GPSISA_TIME_FROM_RTC)
