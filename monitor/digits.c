@@ -61,10 +61,16 @@ static s64 late_time(const struct gpsisa_monitor *mon)
 	return min(mon->second.edge_ns + late_ns, last_chance(mon));
 }
 
+/* Judged from the command that opens the record, which is when the card may latch the digits. */
+static bool peek_is_long(const struct gpsisa_monitor *mon)
+{
+	return peek_time(mon) - gpsisa_link_lead_in(&mon->proto.link) > LONG_PEEK_NS;
+}
+
 /* A long peek runs across the pulse: begun any earlier, it would miss digits that change late. */
 static s64 pulse_look_time(const struct gpsisa_monitor *mon)
 {
-	s64 peek_ns = peek_time(mon) > LONG_PEEK_NS ? 0 : peek_time(mon);
+	s64 peek_ns = peek_is_long(mon) ? gpsisa_link_lead_in(&mon->proto.link) : peek_time(mon);
 
 	return mon->second.next_ns - mon->second.slack_ns - PULSE_MARGIN_NS - peek_ns -
 	       hrtimer_resolution;
@@ -139,7 +145,7 @@ s64 gpsisa_digits_deadline(const struct gpsisa_monitor *mon)
 
 	if (mon->digits.kind != GPSISA_LOOK_AT_PULSE || mon->digits.finished)
 		return second->close_ns;
-	if (peek_time(mon) > LONG_PEEK_NS)
+	if (peek_is_long(mon))
 		return second->next_ns + 3 * peek_time(mon);
 	return second->next_ns - second->slack_ns;
 }
@@ -205,10 +211,13 @@ static int take_look(struct gpsisa_monitor *mon, enum gpsisa_look_kind kind)
 
 static s64 watch_interval(const struct gpsisa_monitor *mon)
 {
+	s64 interval_ns = max_t(s64, gpsisa_monitor_duration(mon, WATCH_INTERVAL_EXCHANGES),
+				WATCH_INTERVAL_NS);
+
 	if (mon->digits.measure_from_ns)
 		return MEASURE_INTERVAL_NS;
-	return max_t(s64, gpsisa_monitor_duration(mon, WATCH_INTERVAL_EXCHANGES),
-		     WATCH_INTERVAL_NS);
+	/* Busy firmware may leave little time between the step and its next silence. */
+	return gpsisa_proto_busy_ms(&mon->proto) ? interval_ns >> 2 : interval_ns;
 }
 
 /* Digits that change with the pulse are seen to step only after a look just before it. */
