@@ -32,7 +32,7 @@ test: ## the linters and every suite, or those in SUITES
 lint: ## checkpatch, shellcheck, sparse and W=1
 	@tests/lint
 
-matrix: ## build and test on every supported kernel, or those in KERNELS
+matrix: ## build and test on every supported kernel and with Debian 13's daemons, or on KERNELS
 	@tests/matrix $(KERNELS)
 
 soak: ## ten simulated years on the host, and 24 guest hours with a faulty card
@@ -53,14 +53,14 @@ pairs: ## every pair of the simulated card's open behaviours
 mutants: ## break the driver on purpose, and see the tests notice
 	@tests/mutants
 
-deb: ## gpsisa-dkms and gpsisa-tools, in build/deb/
+deb: ## gpsisa-dkms, gpsisa-tools and their source package, in build/deb/
 	@tools/packaging/deb
 
 install uninstall: ## through DKMS; honours PREFIX and DESTDIR
 	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' tools/packaging/install $@
 
 test-install: ## the packages and `make install`, in a Debian guest with systemd
-	@tests/install/systemd
+	@tests/install/systemd $(SCENARIOS)
 
 test-clean-root: ## `make demo` and `make test` in Debian roots that have only git and make
 	@tests/install/clean-root 12 demo test

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# Which file goes where, for the packages and for `make install` alike.
+# Which file goes where. The packages are made with `make install` too.
 
 # shellcheck source=tools/vm/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../vm/lib.sh"
@@ -21,14 +21,14 @@ stage_source() {
 
 	mkdir -p "$to"
 	(cd "$ROOT" && find . tools/sim \( -path ./build -o -path ./tests -o -path ./tools \
-		-o -name .git \) -prune -o -type f \( -name '*.[ch]' ! -name '*.mod.c' \
+		-o -path ./debian -o -name .git \) -prune -o -type f \( -name '*.[ch]' ! -name '*.mod.c' \
 		-o -name Kbuild -o -name dkms.conf \) \
 		-exec cp --parents --no-preserve=mode -t "$to" {} +)
 }
 
-# stage_tools TREE PREFIX NAME: all else, with the manual in share/doc/NAME.
+# stage_tools TREE PREFIX: all else.
 stage_tools() {
-	local to=$1$2 system=$1$2/lib page
+	local to=$1$2 system=$1$2/lib page unit
 
 	# udev and systemd look under no other prefix.
 	[[ $2 =~ ^/usr(/local)?$ ]] || system=$1/etc
@@ -36,15 +36,16 @@ stage_tools() {
 	make -s -C "$ROOT/tools/gpsisactl" O="$to/bin" || die "gpsisactl does not build"
 	put "$to/include" "$ROOT/gpsisa_ioctl.h"
 	put "$to/share/gpsisa" "$PACKAGING"/examples/* "$ROOT/tools/example/example.c"
-	mkdir -p "$to/share/doc/$3" "$system/systemd/system"
-	cp -r --no-preserve=mode "$ROOT"/Documentation/* "$to/share/doc/$3/"
-	for page in "$to/share/doc/$3"/*.[1-8]; do
+	mkdir -p "$to/share/doc/gpsisa" "$system/systemd/system"
+	cp -r --no-preserve=mode "$ROOT"/Documentation/* "$to/share/doc/gpsisa/"
+	for page in "$to/share/doc/gpsisa"/*.[1-8]; do
 		put "$to/share/man/man${page##*.}" "$page"
 		rm "$page"
 	done
 	install -D -m 644 "$ROOT/tools/gpsisactl/gpsisactl.bash" \
 		"$to/share/bash-completion/completions/gpsisactl"
-	put "$system/udev/rules.d" "$PACKAGING/60-gpsisa.rules"
-	sed "s|@PREFIX@|$2|" "$PACKAGING/gpsisa-serve.service.in" \
-		>"$system/systemd/system/gpsisa-serve.service"
+	put "$system/udev/rules.d" "$PACKAGING"/*.rules
+	for unit in "$PACKAGING"/*.service.in; do
+		sed "s|@PREFIX@|$2|" "$unit" >"$system/systemd/system/$(basename "$unit" .in)"
+	done
 }
