@@ -4,130 +4,13 @@
 
 # shellcheck source=tests/guest/lib.sh
 . /srv/gpsisa/tests/guest/lib.sh
+# shellcheck source=tests/install/setup.sh
+. /srv/gpsisa/tests/install/setup.sh
+# shellcheck source=tests/install/services.sh
+. /srv/gpsisa/tests/install/services.sh
 set -o pipefail
 export LC_ALL=C HOME=/root DEBIAN_FRONTEND=noninteractive
 cd / || exit
-
-# manual PREFIX HEADING...: run the block of commands under each heading of the manual.
-manual() {
-	local heading block
-
-	for heading in "${@:2}"; do
-		block=$(awk -v heading="## $heading" '/^#/ { here = $0 == heading }
-			/^```/ { inside = !inside; next } here && inside' \
-			/srv/gpsisa/Documentation/install.md)
-		[ -n "$block" ] && sh -exc "${block//\/usr\/share/$1/share}" || return
-	done
-}
-
-# Every path but those that a running system, or a new kernel, changes by itself.
-list_files() {
-	find / -xdev \( -path '/usr/src/linux-headers-*' -o -path /srv -o -path /home -o -path /tmp \
-		-o -regex '/var/\(log\|cache\|tmp\|backups\|lib/\(chrony\|systemd\|private\)\)' \) \
-		-prune -o -print | grep -v -e '-old$' -e '^/initrd\.img' | sort
-}
-
-leaves_nothing() {
-	list_files | diff /srv/files - && ! grep gpsisa /lib/modules/*/modules.dep &&
-		! pidof gpsisactl
-}
-
-# The card is three hours ahead of the system clock, so only the card can put that right.
-set_up() {
-	manual "$1" "Loading the driver" chrony "ntpd and gpsd" || return
-	echo gpsisa_sim >>/etc/modules-load.d/gpsisa.conf
-	echo "options gpsisa_sim config=time=$(($(date +%s) + 3 * 3600))" >>/etc/modprobe.d/gpsisa.conf
-}
-
-undo_set_up() {
-	rm -r /etc/{modprobe.d,modules-load.d,chrony/conf.d}/gpsisa.conf \
-		/etc/systemd/system/chrony.service.d
-}
-
-is_built_for() {
-	dkms status -m gpsisa -k "$1" | grep ': installed$' &&
-		modinfo -k "$1" -F vermagic gpsisa | grep "^$1 " &&
-		modinfo -k "$1" -F vermagic gpsisa_sim | grep "^$1 "
-}
-
-changes_nothing() {
-	! grep gpsisa /proc/modules && ! systemctl is-enabled gpsisa-serve &&
-		! systemctl is-active gpsisa-serve && systemctl restart chrony
-}
-
-loads_alone() {
-	modprobe gpsisa && udevadm settle && [ ! -e /sys/module/gpsisa_sim ]
-}
-
-# The host installed the second kernel, since unpacking one under emulation takes minutes. It is
-# set aside until its package is configured again, which runs the hooks of a new kernel.
-add_kernel() {
-	! is_built_for "$1" || return
-	mv "/srv/aside/$1" /lib/modules/ && mv /srv/aside/* /boot/ &&
-		dpkg-reconfigure "linux-image-$1" && is_built_for "$1"
-}
-
-chrony_has_card() {
-	chronyc -n sources | grep '^#\* GPS'
-}
-
-clock_is_true() {
-	local offset=$(($(date +%s) - $(sim_truth 0 utc)))
-
-	# The two are read one after the other.
-	[ "${offset#-}" -le 1 ]
-}
-
-chrony_locks() {
-	wait_for 120 chrony_has_card && wait_for 30 clock_is_true &&
-		grep -x '/usr/sbin/chronyd (enforce)' "/proc/$(pidof -s chronyd)/attr/current" && return
-	journalctl -b -n 30 -u chrony
-	gpsisactl status
-	return 1
-}
-
-has_stable_names() {
-	[ "$(cat "/sys/class/ptp/$(readlink /dev/ptp-gpsisa0)/clock_name")" = gpsisa0 ] &&
-		[ "$(cat "/sys/class/pps/$(readlink /dev/pps-gpsisa0)/name")" = gpsisa0 ]
-}
-
-keeps_position() {
-	runuser -u nobody -G dialout -g nogroup -- gpsisactl status --json | grep '"latitude": *38' &&
-		! runuser -u nobody -- gpsisactl status && [ -e /run/gpsisa/nmea ] &&
-		! runuser -u nobody -- test -r /run/gpsisa/nmea
-}
-
-serves() {
-	local pid
-
-	pid=$(systemctl show -P MainPID gpsisa-serve)
-	grep '^CapEff:.0*$' "/proc/$pid/status" && grep SYSV4e545030 "/proc/$pid/maps" &&
-		timeout 60 grep -m1 'RMC,[0-9.]*,A,' /run/gpsisa/nmea && return
-	journalctl -b -n 30 -u gpsisa-serve
-	return 1
-}
-
-gpsd_has_position() (
-	exec 3<>/dev/tcp/127.0.0.1/2947 && echo '?WATCH={"enable":true,"json":true};' >&3 &&
-		timeout 60 grep -m1 '"lat":38\.78' <&3 &&
-		grep -x '/usr/sbin/gpsd (enforce)' "/proc/$(pidof -s gpsd)/attr/current" && return
-	journalctl -b -n 30 -g 'gpsd|DENIED'
-	return 1
-)
-
-doctor_agrees() {
-	gpsisactl doctor | tee /dev/stderr | grep "chronyd reads the card's PTP clock"
-}
-
-main_job() {
-	check "$1: chronyd as shipped locks to the card after a reboot" chrony_locks
-	check "$1: the PTP clock and the PPS source have stable names" has_stable_names
-	check "$1: the group reads the position, and others cannot" keeps_position
-}
-
-as_user() {
-	runuser -u user -- sh -ec "cd /home/user; $*"
-}
 
 stage_install() {
 	local second
@@ -142,33 +25,95 @@ stage_install() {
 	check "packages: nothing is loaded or started, and chronyd still runs" changes_nothing
 	check "packages: the driver loads without the simulator" loads_alone
 	check "packages: a second kernel gets its own modules" add_kernel "$second"
-	check "packages: the manual's steps run" set_up /usr
-	check "packages: the manual's steps for gpsd run" manual /usr "gpsd and AppArmor"
+
+	fit_card
+	check "quick start: the manual's commands run" follow /usr "Quick start"
+	check "quick start: chronyd selects the card and corrects the clock" chrony_locks
+	check "quick start: a client on the network gets the time" client_gets_time
+	check "quick start: node_exporter and check say that it is trusted" is_watched 1 0
+	check "quick start: doctor sees chronyd use the card" doctor_sees_chrony
+	check "packages: the manual's commands for gpsd run" follow /usr gpsd
+	remove_card
+	echo 'server 192.0.2.2 iburst minpoll 2 maxpoll 2' >/etc/chrony/conf.d/server.conf
 }
 
-stage_purge() {
-	main_job "packages, second kernel"
-	check "packages: gpsd gets the position under AppArmor" gpsd_has_position
-	check "packages: doctor sees chronyd use the card" doctor_agrees
-	systemctl stop gpsd.socket gpsd.service
-	rm /etc/systemd/system/multi-user.target.wants/gpsd.service
+stage_no_card() {
+	check "no card: chronyd syncs to a network server" chrony_uses_server
+	check "no card: serve and gpsd have started" test "$(systemctl is-active gpsisa-serve gpsd)" = \
+		$'active\nactive'
+	check "no card: node_exporter and check say that there is no time" is_watched 0 2
+
+	rm /etc/modprobe.d/gpsisa.conf
+	modprobe gpsisa
+	check "the card appears: chronyd selects it" chrony_locks
+	check "the card appears: gpsd reports, under AppArmor" gpsd_reports
+	check "the card appears: node_exporter and check see it" is_watched 1 0
+	check "the driver is reloaded: chronyd and gpsd carry on" reload_driver
+
+	check "serve: after a crash, gpsd and chronyd are fed again" gpsd_outlasts_crash
+	check "serve: with OPTIONS in /etc/default/gpsisa, it sets ptp4l's clock class" tells_ptp4l
+	check "serve: a failed start does not hold gpsd up" failed_start_holds_nobody_up
+	check "serve: nor does a start without --nmea" starts_without_nmea
+	check "serve: it does not restart a gpsd that does not read it" other_gpsd_is_left
+
+	check "udev: the PTP clock and the PPS source have stable names" has_stable_names
+	check "udev: the group reads the position, and others cannot" keeps_position
+	check "udev: the PTP clock is dialout's, unless systemd gives it to clock" leaves_clock_group
+
+	check "phc2sys: the unit corrects the clock" phc2sys_corrects
+	check "phc2sys: it rides out an antenna failure" phc2sys_rides_out
+	check "phc2sys: and a reload of the driver" phc2sys_outlasts_reload
+
 	undo_set_up
 	check "packages: they purge" dpkg --purge gpsisa-dkms gpsisa-tools
 	check "packages: purge leaves nothing behind" leaves_nothing
+}
 
+stage_make_install() {
+	list_files >/srv/files
 	check "source: git clone and sudo make install" \
 		as_user "git clone file:///srv/gpsisa; cd gpsisa; sudo make install" || return
 	check "source: the clone is left as it was" \
 		test -z "$(as_user git -C gpsisa status --porcelain --ignored 2>&1)"
-	check "source: the manual's steps run" set_up /usr/local
+	fit_card
+	check "source: the manual's commands run" follow /usr/local "Quick start"
 }
 
-stage_uninstall() {
-	main_job source
+stage_make_uninstall() {
+	check "source: chronyd locks to the card after a reboot" chrony_locks
+	check "source: the PTP clock and the PPS source have stable names" has_stable_names
 	check "source: the service feeds shared memory and NMEA with no capability" serves
 	undo_set_up
 	check "source: sudo make uninstall" as_user "cd gpsisa; sudo make uninstall"
 	check "source: uninstall leaves nothing behind" leaves_nothing
+}
+
+# The released packages are installed. Their manual has chronyd read the PTP clock.
+set_up_release() {
+	MANUAL=/srv/release/Documentation/install.md \
+		follow /usr "Loading the driver" chrony "ntpd and gpsd" "gpsd and AppArmor" &&
+		fit_card && modprobe gpsisa && apparmor_parser -r /etc/apparmor.d/usr.sbin.gpsd &&
+		systemctl restart chrony gpsisa-serve gpsd.service && chrony_locks && gpsd_reports
+}
+
+stage_upgrade() {
+	local serve
+
+	check "upgrade: the released packages feed chronyd and gpsd" set_up_release
+	serve=$(main_pid gpsisa-serve)
+	check "upgrade: the new packages install over them" dpkg -i /srv/deb/*.deb || return
+	check "upgrade: DKMS has the new version alone, and no file is lost" replaces_release
+	check "upgrade: serve was restarted" serve_has_replaced "$serve"
+	check "upgrade: it is still enabled" systemctl is-enabled gpsisa-serve
+	check "upgrade: gpsd still reports" gpsd_reports
+	check "upgrade: chronyd still has the card" chrony_locks
+	check "upgrade: the manual's commands for the socket run" follow /usr Upgrading
+	check "upgrade: the released driver feeds chronyd through the socket" chrony_locks
+	check "upgrade: the driver is reloaded, and chronyd and gpsd carry on" reload_driver
+	check "upgrade: the new driver runs" is_current "$(cat /sys/module/gpsisa/version)"
+	undo_set_up
+	check "upgrade: the packages purge" dpkg --purge gpsisa-dkms gpsisa-tools
+	check "upgrade: purge leaves nothing behind" leaves_no_file
 }
 
 "stage_$1" && echo "# the stage ended"
