@@ -1,19 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Makes the driver's timers late, as the simulator makes its interrupt late, and
- * measures what comes of it. Load it before the driver, with one card and one CPU.
+ * measures what comes of it. Load it after the simulator and before the driver,
+ * with one card and one CPU.
+ *
+ * With awake_max_ns the machine has sleep states. It counts as asleep whenever no
+ * CPU latency request forbids that, even if it has only just been busy.
  *
  * The hrtimer_start tracepoint fires just before a timer is queued, so its expiry
- * can still be moved there. Every probe runs with interrupts off.
+ * can still be moved there. The timers' probes run with interrupts off.
  */
 
 #include <linux/debugfs.h>
 #include <linux/hrtimer.h>
 #include <linux/module.h>
+#include <linux/pm_qos.h>
 #include <linux/prandom.h>
 #include <linux/sched/task_stack.h>
 #include <linux/seq_file.h>
 #include <linux/tracepoint.h>
+
+#include "tools/sim/sim.h"
 
 #define DRIVER "gpsisa"
 
@@ -27,10 +34,17 @@ MODULE_PARM_DESC(outlier_ppm, "Outliers in a million");
 module_param(outlier_ns, uint, 0444);
 MODULE_PARM_DESC(outlier_ns, "Their delay");
 
+static unsigned int awake_min_ns, awake_max_ns;
+module_param(awake_min_ns, uint, 0444);
+MODULE_PARM_DESC(awake_min_ns, "The least delay while a latency request forbids sleep");
+module_param(awake_max_ns, uint, 0444);
+MODULE_PARM_DESC(awake_max_ns, "The greatest such delay; 0 if a request changes nothing");
+
 /* One of the driver's timers: how late it was seen to fire, and how long its callback ran. */
 struct watch {
 	const char *name;
-	const struct hrtimer *timer;
+	struct hrtimer *timer;
+	bool queued;
 	s64 asked_ns;
 	s64 entered_ns;
 	u64 count;
@@ -51,11 +65,27 @@ static struct module *driver;
 static struct rnd_state draws;
 static struct dentry *file;
 
+/* A latency request below the sleep state's least delay forbids that state. */
+#define SLEEP_LATENCY_US 20
+
+static bool awake;
+static u64 awake_since_ns, awake_ns, awake_longest_ns;
+
+static u32 least_delay(void)
+{
+	return awake && awake_max_ns ? awake_min_ns : min_ns;
+}
+
+static u32 greatest_delay(void)
+{
+	return awake && awake_max_ns ? awake_max_ns : max_ns;
+}
+
 static u32 draw_latency(void)
 {
 	if (prandom_u32_state(&draws) % 1000000 < outlier_ppm)
 		return outlier_ns;
-	return min_ns + prandom_u32_state(&draws) % (max_ns - min_ns + 1);
+	return least_delay() + prandom_u32_state(&draws) % (greatest_delay() - least_delay() + 1);
 }
 
 static void on_start(void *data, struct hrtimer *timer, enum hrtimer_mode mode)
@@ -71,6 +101,7 @@ static void on_start(void *data, struct hrtimer *timer, enum hrtimer_mode mode)
 		return;
 
 	watch->timer = timer;
+	watch->queued = true;
 	watch->asked_ns = hrtimer_get_expires(timer);
 	hrtimer_set_expires(timer, watch->asked_ns + draw_latency());
 }
@@ -83,6 +114,47 @@ static struct watch *watch_of(const struct hrtimer *timer)
 		if (watches[i].timer == timer)
 			return &watches[i];
 	return NULL;
+}
+
+/* The timer leaves the queue, to run or for good. */
+static void on_cancel(void *data, struct hrtimer *timer)
+{
+	struct watch *watch = watch_of(timer);
+
+	if (watch)
+		watch->queued = false;
+}
+
+/* What is not due yet gets the delay of the machine's new state. */
+static void redraw_delays(void)
+{
+	struct watch *watch;
+
+	gpsisa_sim_set_irq_latency(least_delay(), greatest_delay());
+	watch = &watches[POLL_TIMER];
+	if (watch->queued && watch->asked_ns > ktime_get_ns())
+		hrtimer_start(watch->timer, watch->asked_ns, HRTIMER_MODE_ABS_HARD);
+}
+
+/* No other kind of QoS request changes in the guest. */
+static void on_request(void *data, enum pm_qos_req_action action, int old_us, int limit_us)
+{
+	unsigned long flags;
+	u64 now_ns;
+
+	if (awake == (limit_us < SLEEP_LATENCY_US))
+		return;
+	local_irq_save(flags);
+	now_ns = ktime_get_raw_ns();
+	if (awake) {
+		awake_ns += now_ns - awake_since_ns;
+		awake_longest_ns = max(awake_longest_ns, now_ns - awake_since_ns);
+	}
+	awake = !awake;
+	awake_since_ns = now_ns;
+	if (awake_max_ns)
+		redraw_delays();
+	local_irq_restore(flags);
 }
 
 static void on_entry(void *data, struct hrtimer *timer)
@@ -119,6 +191,8 @@ static struct hook {
 	struct tracepoint *point;
 } hooks[] = {
 	{ "hrtimer_start", on_start },
+	{ "hrtimer_cancel", on_cancel },
+	{ "pm_qos_update_target", on_request },
 	{ "hrtimer_expire_entry", on_entry },
 	{ "hrtimer_expire_exit", on_exit },
 };
@@ -169,6 +243,8 @@ static int watches_show(struct seq_file *out, void *unused)
 		seq_printf(out, "%s.busy_ns %llu\n", watch->name, watch->busy_ns);
 		seq_printf(out, "%s.busy_max_ns %llu\n", watch->name, watch->busy_max_ns);
 	}
+	seq_printf(out, "awake_ns %llu\n", awake_ns);
+	seq_printf(out, "awake_longest_ns %llu\n", awake_longest_ns);
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(watches);
@@ -178,8 +254,9 @@ static int __init bench_timers_init(void)
 	unsigned int attached = 0;
 	int ret;
 
-	if (min_ns > max_ns || max_ns >= outlier_ns || num_possible_cpus() > 1) {
-		pr_err(KBUILD_MODNAME ": needs min_ns <= max_ns < outlier_ns, and one CPU\n");
+	if (min_ns > max_ns || awake_min_ns > awake_max_ns || max_ns >= outlier_ns ||
+	    num_possible_cpus() > 1) {
+		pr_err(KBUILD_MODNAME ": needs each min <= its max < outlier_ns, and one CPU\n");
 		return -EINVAL;
 	}
 	prandom_seed_state(&draws, 1);

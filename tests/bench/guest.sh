@@ -7,17 +7,22 @@ set -e
 # shellcheck source=tests/guest/lib.sh
 . /tests/guest/lib.sh
 
+START=60
 SETTLE=300
 HOLDOVER=310
 
 choose_model() {
+	reply_us=100 wander='wander_ppb=200 wander_period_s=3600' awake=''
 	case $1 in
-	1) reply_us=100 min_ns=5000 max_ns=50000 ;;
-	2) reply_us=1000 min_ns=1000 max_ns=5000 ;;
+	1) min_ns=5000 max_ns=50000 ;;
+	2) min_ns=1000 max_ns=5000 reply_us=1000 ;;
+	3) min_ns=20000 max_ns=280000 awake='awake_min_ns=1000 awake_max_ns=5000' ;;
+	4) min_ns=20000 max_ns=280000 ;;
 	esac
+	[ "$1" -le 2 ] || wander='wander_ppb=1000 wander_period_s=1200'
 	outlier_ppm=5000
 	outliers="outlier_ppm=$outlier_ppm outlier_ns=500000"
-	card="access_ns=1000 reply_us=$reply_us host_ppb=50000 wander_ppb=200 wander_period_s=3600"
+	card="access_ns=1000 reply_us=$reply_us host_ppb=50000 $wander"
 	for key in latency_min_ns=$min_ns latency_max_ns=$max_ns $outliers; do
 		card="$card irq_$key"
 	done
@@ -34,34 +39,35 @@ record() {
 # Each part starts at the same date, far from any leap second, and with the same random draws.
 plug_in() {
 	date -s '2026-06-10 12:00:00' >/dev/null
-	# shellcheck disable=SC2086 # two parameters
-	insmod /modules/bench_timers.ko min_ns=$min_ns max_ns=$max_ns $outliers
 	insmod /modules/gpsisa_sim.ko config="$(echo "$card" | tr ' ' ,)" "$@"
+	# shellcheck disable=SC2086 # lists of parameters
+	insmod /modules/bench_timers.ko min_ns=$min_ns max_ns=$max_ns $outliers $awake
 }
 
 unplug() {
-	[ ! -d /sys/module/bench_baseline ] || rmmod bench_baseline
-	unload
-	rmmod bench_timers
+	for module in bench_baseline gpsisa bench_timers gpsisa_sim; do
+		[ ! -d /sys/module/$module ] || rmmod $module
+	done
 }
 
 await_lock() {
 	wait_for 30 state_is 0 locked
 }
 
+# start_driver [PARAMETER]
 start_driver() {
-	insmod /modules/gpsisa.ko capture="$1"
+	insmod /modules/gpsisa.ko "$@"
 	await_lock
 }
 
-# under_chrony MEASUREMENT LINE...: measure while chronyd runs with these lines of configuration.
+# under_chrony MEASUREMENT SECONDS LINE...: measure while chronyd runs with this configuration.
 under_chrony() {
-	measurement=$1
-	shift
+	measurement=$1 length=$2
+	shift 2
 	printf '%s\n' "$@" 'makestep 1 3' 'cmdport 0' >/tmp/chrony.conf
 	chronyd -n -u root -f /tmp/chrony.conf &
 	sleep $SETTLE
-	record '' bench-measure "$measurement" "$seconds"
+	record '' bench-measure "$measurement" "$length"
 	kill $!
 	wait $!
 	# chronyd leaves its correction of the rate behind.
@@ -76,13 +82,17 @@ totals() {
 	echo "busy_at_pulse $(($(sim_truth 0 busy_at_pulse) - busy_at_lock))"
 }
 
-# accuracy CAPTURE
+# accuracy SECONDS [PARAMETER]
 accuracy() {
+	length=$1
+	shift
 	plug_in
 	first_tai=$(sim_truth 0 pulse_tai)
-	start_driver "$1"
+	insmod /modules/gpsisa.ko "$@"
+	record start bench-measure start $START
+	await_lock
 	busy_at_lock=$(sim_truth 0 busy_at_pulse)
-	under_chrony driver 'leapsectz right/UTC' \
+	under_chrony driver "$length" 'leapsectz right/UTC' \
 		"$(sed -n '/^refclock PHC/ { s/ptp-gpsisa0/ptp0/p; q }' /Documentation/time-daemons.md)"
 	record '' totals
 
@@ -99,16 +109,16 @@ accuracy() {
 baseline() {
 	plug_in
 	insmod /modules/bench_baseline.ko
-	under_chrony baseline 'refclock PPS /dev/pps0' local
+	under_chrony baseline "$seconds" 'refclock PPS /dev/pps0' local
 }
 
 cost() {
 	plug_in
 	sleep 10
 	record unloaded bench-measure cpu 60
-	for capture in poll irq; do
+	for capture in auto irq; do
 		[ ! -d /sys/module/gpsisa ] || rmmod gpsisa
-		start_driver $capture
+		start_driver capture=$capture
 		sleep 30
 		record $capture bench-measure cpu 60
 		record $capture.allocations bench-measure allocations 30
@@ -132,7 +142,9 @@ for job; do
 	echo "# model ${job%.*}: ${job#*.}"
 	choose_model "${job%.*}"
 	case ${job#*.} in
-	poll | irq) accuracy "${job#*.}" ;;
+	default) accuracy "$seconds" ;;
+	irq) accuracy $(((seconds + 1) / 2)) capture=irq ;;
+	noirq) card="$card irq=none" && accuracy $(((seconds + 1) / 2)) ;;
 	*) "${job#*.}" ;;
 	esac
 	unplug

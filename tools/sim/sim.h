@@ -56,4 +56,6 @@ void sim_line_attach(struct sim_line *line, struct sim_card *card);
 void sim_line_update(struct sim_line *line, s64 now);
 int sim_line_update_neighbour(struct sim_line *line);
 
+void gpsisa_sim_set_irq_latency(u32 min_ns, u32 max_ns);
+
 #endif

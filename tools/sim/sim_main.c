@@ -32,7 +32,7 @@ static DEFINE_MUTEX(sim_control_mutex);
 static u8 sim_access(struct sim_card *card, int byte)
 {
 	struct sim_line *line = card->line;
-	s64 start, busy, middle;
+	s64 start, busy, middle, turns;
 	unsigned long flags;
 
 	raw_spin_lock_irqsave(&line->lock, flags);
@@ -45,8 +45,11 @@ static u8 sim_access(struct sim_card *card, int byte)
 	else
 		model_write(&card->model, middle, byte);
 	sim_line_update(line, middle);
-	/* No cpu_relax(): under QEMU's -icount each one ends the CPU's time slice. */
-	while (busy && sim_now() < start + busy)
+	/*
+	 * No cpu_relax(): under QEMU's -icount each one ends the CPU's time slice.
+	 * A turn takes over a nanosecond, so the count ends it only if the clock stands still.
+	 */
+	for (turns = 0; turns < busy && sim_now() < start + busy; turns++)
 		;
 	raw_spin_unlock_irqrestore(&line->lock, flags);
 	return byte;
@@ -84,6 +87,21 @@ static ssize_t sim_control_store(struct kobject *directory, struct kobj_attribut
 	mutex_unlock(&sim_control_mutex);
 	return err ?: length;
 }
+
+/* For the benchmark, whose machine answers interrupts sooner while it may not sleep. */
+void gpsisa_sim_set_irq_latency(u32 min_ns, u32 max_ns)
+{
+	struct sim_card *card = sim_cards[0];
+	unsigned long flags;
+
+	raw_spin_lock_irqsave(&card->line->lock, flags);
+	card->model.set.irq_latency_min_ns = min_ns;
+	card->model.set.irq_latency_max_ns = max_ns;
+	card->latency_ns = model_irq_latency(&card->model);
+	sim_line_update(card->line, sim_now());
+	raw_spin_unlock_irqrestore(&card->line->lock, flags);
+}
+EXPORT_SYMBOL_GPL(gpsisa_sim_set_irq_latency);
 
 static ssize_t sim_truth_show(struct kobject *directory, struct kobj_attribute *attribute,
 			      char *page)

@@ -8,6 +8,9 @@
 /* A sample stays this clear of the pulse, so that it is plain which second it is in. */
 #define MARGIN_NS (2 * MILLISECOND)
 
+#define START_WITHIN_NS	2000
+#define START_SAMPLES	4	/* a second */
+
 /* Sleeps from @truth to a random instant of the next second. */
 static void await_sample(const struct truth *truth)
 {
@@ -52,35 +55,74 @@ static double time_error(int card, struct gpsisa_time *time, struct truth *truth
 	return time->tai_sec * SECOND + time->nsec - true_tai_ns(truth, time->raw_ns);
 }
 
-/* Every pulse counts, late ones too. A missing one leaves the last stamp, a second off. */
+/* Run it as the driver is loaded: how long until its time stays within START_WITHIN_NS. */
+void measure_start(int seconds)
+{
+	long long start_ns = clock_ns(CLOCK_MONOTONIC_RAW), good_ns = 0;
+	int card = open_or_die(CARD, O_RDONLY);
+	double worst_share = 0;
+
+	for (int i = 0; i < seconds * START_SAMPLES; i++) {
+		struct gpsisa_time time = {};
+		double error = INFINITY;
+
+		sleep_ns(SECOND / START_SAMPLES);
+		if (!ioctl(card, GPSISA_GET_TIME, &time) && time.flags & GPSISA_TIME_TRUSTED) {
+			struct truth truth = truth_now();
+
+			error = llabs(time.tai_sec * SECOND + time.nsec -
+				      true_tai_ns(&truth, time.raw_ns));
+			worst_share = fmax(worst_share, error / time.error_ns);
+		}
+		if (error > START_WITHIN_NS)
+			good_ns = 0;
+		else if (!good_ns)
+			good_ns = time.raw_ns;
+	}
+	figure("seconds", good_ns ? 1.0 * (good_ns - start_ns) / SECOND : INFINITY);
+	figure("worst_share", worst_share);
+}
+
+/* The series of pulses has those that are not marked late, which the PPS source gets too. */
 void measure_driver(int seconds)
 {
-	double *pulse = new_series(seconds), *clock = new_series(seconds);
 	int card = open_or_die(CARD, O_RDONLY | O_NONBLOCK), ptp = open_or_die(PTP, O_RDONLY);
-	double *system = new_series(seconds), worst_share = 0;
+	double *pulse = new_series(seconds), *clock = new_series(seconds);
+	double *system = new_series(seconds), *estimate = new_series(seconds);
 	struct truth truth = truth_now();
 	struct gpsisa_event event = {};
+	int good = 0, caught = 0;
 	struct gpsisa_time time;
-	int late = 0;
+	double worst_share = 0;
 
 	for (int i = 0; i < seconds; i++) {
 		double error;
 
 		await_sample(&truth);
 		error = time_error(card, &time, &truth);
+		if (time.state != GPSISA_STATE_LOCKED)
+			errx(1, "the lock is lost, for reason %u", time.reason);
 		worst_share = fmax(worst_share, fabs(error) / time.error_ns);
+		estimate[i] = time.error_ns;
 		clock[i] = ptp_error(ptp, &truth);
 		system[i] = system_error(&truth);
+
+		event.flags = GPSISA_STAMP_LATE;
 		while (read(card, &event, sizeof(event)) > 0)
-			late += !!(event.flags & GPSISA_STAMP_LATE);
-		pulse[i] = event.time.raw_ns - truth.pulse_raw_ns;
+			;
+		if (event.flags & GPSISA_STAMP_LATE)
+			continue;
+		caught += !!(event.flags & GPSISA_STAMP_POLLED);
+		pulse[good++] = event.time.raw_ns - truth.pulse_raw_ns;
 	}
-	figure("pulses", seconds);
-	figure("late", late);
+	if (!good)
+		errx(1, "every pulse was marked late");
+	figure("caught_share", 1.0 * caught / seconds);
 	figure("worst_share", worst_share);
-	describe_series("pulse", pulse, seconds);
+	describe_series("pulse", pulse, good);
 	describe_series("ptp", clock, seconds);
 	describe_series("system", system, seconds);
+	describe_series("estimate", estimate, seconds);
 }
 
 void measure_baseline(int seconds)

@@ -8,6 +8,7 @@ static const struct measurement {
 	const char *count;
 	void (*run)(int count);
 } measurements[] = {
+	{ "start", "SECONDS", measure_start },
 	{ "driver", "SECONDS", measure_driver },
 	{ "baseline", "SECONDS", measure_baseline },
 	{ "holdover", "SECONDS", measure_holdover },

@@ -54,6 +54,7 @@ struct truth sleep_into_next_second(long long phase_ns);
 void describe_series(const char *name, double *errors, int count);
 
 /* accuracy.c */
+void measure_start(int seconds);
 void measure_driver(int seconds);
 void measure_baseline(int seconds);
 void measure_holdover(int seconds);

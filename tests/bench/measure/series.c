@@ -40,7 +40,7 @@ void describe_series(const char *name, double *errors, int count)
 	printf("%s.bias %.1f\n", name, mean(errors, count));
 	printf("%s.rms %.1f\n", name, rms_about(0, errors, count));
 	printf("%s.jitter %.1f\n", name, rms_about(mean(errors, count), errors, count));
-	printf("%s.jitter99 %.1f\n", name, rms_about(mean(errors, p99), errors, p99));
+	printf("%s.median %.1f\n", name, fabs(errors[count / 2]));
 	printf("%s.p99 %.1f\n", name, fabs(errors[p99 - 1]));
 	printf("%s.max %.1f\n", name, fabs(errors[count - 1]));
 

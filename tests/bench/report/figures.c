@@ -6,7 +6,7 @@
 
 #include "report.h"
 
-#define MAX_FIGURES 8192
+#define MAX_FIGURES 16384
 
 static struct figure figures[MAX_FIGURES], *end = figures;
 

@@ -10,9 +10,10 @@
 #define PANEL_WIDTH	360
 #define PANEL_HEIGHT	270
 #define PANEL_GAP	56
-#define WIDTH		(LEFT + MODELS * (PANEL_WIDTH + PANEL_GAP) - 24)
-#define BOTTOM		(TOP + PANEL_HEIGHT)
-#define HEIGHT		(BOTTOM + 100)
+#define ROW_HEIGHT	(PANEL_HEIGHT + 80)
+#define COLUMNS		2
+#define WIDTH		(LEFT + COLUMNS * (PANEL_WIDTH + PANEL_GAP) - 24)
+#define HEIGHT		(TOP + MODELS / COLUMNS * ROW_HEIGHT + 20)
 
 #define LEAST_NS	10.0
 #define X_DECADES	5
@@ -31,10 +32,9 @@ static const struct curve {
 	const char *colour;
 	const char *dashes;
 } curves[] = {
-	{ "poll.pulse.tail", "pulse stamps, poll", "#0072b2", "none" },
-	{ "poll.ptp.tail", "PTP clock, poll", "#0072b2", "6 3" },
-	{ "irq.ptp.tail", "PTP clock, irq", "#009e73", "6 3" },
-	{ "baseline.pulse.tail", "pulse stamps, baseline", "#d55e00", "none" },
+	{ "default.system.tail", "default settings", "#0072b2", "none" },
+	{ "irq.system.tail", "capture=irq", "#009e73", "6 3" },
+	{ "baseline.system.tail", "bare interrupt stamp", "#d55e00", "2 2" },
 	{}
 };
 
@@ -49,24 +49,26 @@ static void begin_stroke(const struct curve *curve)
 	       curve->colour, curve->dashes);
 }
 
-static void draw_grid(int left)
+static void draw_grid(int left, int top)
 {
+	int bottom = top + PANEL_HEIGHT;
+
 	for (int i = 0; i <= X_DECADES; i++) {
 		int x = left + i * PANEL_WIDTH / X_DECADES;
 
-		printf("<path stroke='#ddd' d='M%d %dV%d'/>\n", x, TOP, BOTTOM);
-		caption(x, BOTTOM + 18, "middle", x_labels[i]);
+		printf("<path stroke='#ddd' d='M%d %dV%d'/>\n", x, top, bottom);
+		caption(x, bottom + 18, "middle", x_labels[i]);
 	}
 	for (int i = 0; i <= Y_DECADES; i++) {
-		int y = TOP + i * PANEL_HEIGHT / Y_DECADES;
+		int y = top + i * PANEL_HEIGHT / Y_DECADES;
 
 		printf("<path stroke='#ddd' d='M%d %dh%d'/>\n", left, y, PANEL_WIDTH);
 		caption(left - 6, y + 4, "end", y_labels[i]);
 	}
-	caption(left + PANEL_WIDTH / 2, BOTTOM + 40, "middle", "error against true time");
+	caption(left + PANEL_WIDTH / 2, bottom + 40, "middle", "error against true time");
 }
 
-static void draw_curve(const struct curve *curve, int model, int left)
+static void draw_curve(const struct curve *curve, int model, int left, int top)
 {
 	const struct figure *point = next_figure(NULL, model, curve->series);
 
@@ -78,7 +80,7 @@ static void draw_curve(const struct curve *curve, int model, int left)
 		double y = -log10(point->share) / Y_DECADES;
 
 		printf(" %.1f %.1f", left + PANEL_WIDTH * fmin(x, 1),
-		       TOP + PANEL_HEIGHT * fmin(y, 1));
+		       top + PANEL_HEIGHT * fmin(y, 1));
 		if (y >= 1)
 			break;
 	}
@@ -87,14 +89,15 @@ static void draw_curve(const struct curve *curve, int model, int left)
 
 static void draw_panel(int model)
 {
-	int left = LEFT + (model - 1) * (PANEL_WIDTH + PANEL_GAP);
+	int left = LEFT + (model - 1) % COLUMNS * (PANEL_WIDTH + PANEL_GAP);
+	int top = TOP + (model - 1) / COLUMNS * ROW_HEIGHT;
 	char title[16];
 
 	snprintf(title, sizeof(title), "Model %d", model);
-	caption(left + PANEL_WIDTH / 2, TOP - 10, "middle", title);
-	draw_grid(left);
+	caption(left + PANEL_WIDTH / 2, top - 10, "middle", title);
+	draw_grid(left, top);
 	for (const struct curve *curve = curves; curve->series; curve++)
-		draw_curve(curve, model, left);
+		draw_curve(curve, model, left, top);
 }
 
 static void draw_legend(void)
@@ -114,9 +117,9 @@ void print_plot(void)
 	puts(" font-family='sans-serif' font-size='13' fill='#222'>");
 	printf("<rect width='%d' height='%d' fill='#fff'/>\n", WIDTH, HEIGHT);
 	puts("<g font-weight='bold'>");
-	caption(WIDTH / 2, 22, "middle", "How often an error is exceeded, on a simulated card");
+	caption(WIDTH / 2, 22, "middle", "The system clock under chrony, on a simulated card");
 	puts("</g><g transform='rotate(-90)'>");
-	caption(-TOP - PANEL_HEIGHT / 2, 20, "middle", "share of samples with a larger error");
+	caption(-HEIGHT / 2, 20, "middle", "share of samples with a larger error");
 	puts("</g>");
 	for (int model = 1; model <= MODELS; model++)
 		draw_panel(model);

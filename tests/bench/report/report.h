@@ -3,7 +3,7 @@
 #ifndef REPORT_H
 #define REPORT_H
 
-#define MODELS 2
+#define MODELS 4
 
 /* A line "MODEL.NAME VALUE", or "MODEL.NAME VALUE SHARE" for a point of a distribution. */
 struct figure {

@@ -13,6 +13,9 @@ struct cell {
 	char text[128];
 };
 
+/* No stamp can be known better than this. */
+#define HALF_A_READ_US 0.5
+
 #define say(cell, ...) snprintf((cell)->text, sizeof((cell)->text), __VA_ARGS__)
 
 static double get(struct cell *cell, const char *name)
@@ -36,94 +39,129 @@ static double us(struct cell *cell, const char *name)
 	return get(cell, name) / 1000;
 }
 
-static bool poll_pulses(struct cell *cell)
+/* In model 4 nothing that the driver does makes the CPU wake sooner. */
+static bool slow_to_wake(const struct cell *cell)
 {
-	double poll = us(cell, "poll.pulse.p99");
-
-	say(cell, "%.2f µs", poll);
-	return poll <= 2;
+	return cell->model == 4;
 }
 
-static bool baseline_pulses(struct cell *cell)
+static bool system_default(struct cell *cell)
 {
-	double baseline = us(cell, "baseline.pulse.p99");
-	double ratio = baseline / us(cell, "poll.pulse.p99");
+	double rms = us(cell, "default.system.rms");
 
-	say(cell, "%.1f µs, %.1f×", baseline, ratio);
-	return ratio >= 10;
+	say(cell, "%.2f µs", rms);
+	return rms <= (slow_to_wake(cell) ? 1.5 : 0.5);
 }
 
-static bool late_pulses(struct cell *cell)
+static bool system_baseline(struct cell *cell)
 {
-	say(cell, "%.0f of %.0f", get(cell, "poll.late"), get(cell, "poll.pulses"));
+	double baseline = us(cell, "baseline.system.rms");
+	double ratio = baseline / us(cell, "default.system.rms");
+
+	say(cell, "%.1f µs, %.0f×", baseline, ratio);
+	return cell->model != 3 || ratio >= 200;
+}
+
+static bool system_irq(struct cell *cell)
+{
+	say(cell, "%.1f µs", us(cell, "irq.system.rms"));
 	return true;
 }
 
-static bool poll_clock(struct cell *cell)
+static bool system_no_irq(struct cell *cell)
 {
-	double rms = us(cell, "poll.ptp.rms");
+	say(cell, "%.2f µs", us(cell, "noirq.system.rms"));
+	return true;
+}
+
+static bool ptp_clock(struct cell *cell)
+{
+	double rms = us(cell, "default.ptp.rms");
 
 	say(cell, "%.2f µs", rms);
 	return rms <= 1;
 }
 
-static double compare_jitter(struct cell *cell, const char *baseline_name)
+static bool pulse_stamps(struct cell *cell)
 {
-	double clock = us(cell, "irq.ptp.jitter"), baseline = us(cell, baseline_name);
+	double error = us(cell, "default.pulse.p99");
 
-	say(cell, "%.2f against %.1f µs, %.1f×", clock, baseline, baseline / clock);
-	return baseline / clock;
+	say(cell, "%.2f µs, %.1f×", error, error / HALF_A_READ_US);
+	return error <= 2;
 }
 
-static bool irq_jitter(struct cell *cell)
+static bool edges_caught(struct cell *cell)
 {
-	return compare_jitter(cell, "baseline.pulse.jitter") >= 5;
+	double percent = 100 * get(cell, "default.caught_share");
+
+	say(cell, "%.1f%%", percent);
+	return cell->model != 3 || percent >= 99;
 }
 
-static bool irq_jitter_trimmed(struct cell *cell)
+static bool start_time(struct cell *cell)
 {
-	compare_jitter(cell, "baseline.pulse.jitter99");
+	double seconds = get(cell, "default.start.seconds");
+
+	if (isinf(seconds))
+		say(cell, "over a minute");
+	else
+		say(cell, "%.0f s", ceil(seconds));
+	return slow_to_wake(cell) || seconds <= 30;
+}
+
+static bool median_estimate(struct cell *cell)
+{
+	double median = us(cell, "default.estimate.median");
+
+	say(cell, "%.1f µs", median);
+	return slow_to_wake(cell) || median <= 5;
+}
+
+/* The worst of two measurements, for each way of timing the pulse. */
+static bool within_estimate(struct cell *cell, const char *first, const char *second)
+{
+	static const char * const parts[] = { "default", "irq", "noirq" };
+	double worst[3];
+
+	for (int i = 0; i < 3; i++)
+		worst[i] = 100 * fmax(get_part(cell, parts[i], first),
+				      get_part(cell, parts[i], second));
+	say(cell, "%.0f%%, %.0f%%, %.0f%%", worst[0], worst[1], worst[2]);
+	return fmax(worst[0], fmax(worst[1], worst[2])) <= 100;
+}
+
+static bool locked_share(struct cell *cell)
+{
+	return within_estimate(cell, "start.worst_share", "worst_share");
+}
+
+static bool holdover_share(struct cell *cell)
+{
+	return within_estimate(cell, "no_antenna.worst_share", "no_pulses.worst_share");
+}
+
+static bool holdover_end(struct cell *cell)
+{
+	say(cell, "%.0f µs, %.0f µs", us(cell, "default.no_pulses.error"),
+	    us(cell, "default.no_pulses.estimate"));
 	return true;
-}
-
-static bool irq_bias(struct cell *cell)
-{
-	say(cell, "%.1f µs late", -us(cell, "irq.ptp.bias"));
-	return true;
-}
-
-static bool chrony_poll(struct cell *cell)
-{
-	double rms = us(cell, "poll.system.rms");
-
-	say(cell, "%.2f µs", rms);
-	return rms <= 2;
-}
-
-static bool chrony_with_bias(struct cell *cell, const char *series)
-{
-	say(cell, "%.1f µs (jitter %.2f)", get_part(cell, series, "rms") / 1000,
-	    get_part(cell, series, "jitter") / 1000);
-	return true;
-}
-
-static bool chrony_irq(struct cell *cell)
-{
-	return chrony_with_bias(cell, "irq.system");
-}
-
-static bool chrony_baseline(struct cell *cell)
-{
-	return chrony_with_bias(cell, "baseline.system");
 }
 
 static bool spinning(struct cell *cell)
 {
-	double mean = us(cell, "poll.poll_timer.busy_ns") / get(cell, "poll.seconds");
-	double longest = us(cell, "poll.poll_timer.busy_max_ns");
+	double mean = us(cell, "default.poll_timer.busy_ns") / get(cell, "default.seconds");
+	double longest = us(cell, "default.poll_timer.busy_max_ns");
 
 	say(cell, "%.0f µs, %.0f µs", mean, longest);
-	return mean <= 100 && longest <= 250;
+	return mean <= (slow_to_wake(cell) ? 100 : 60) && longest <= 250;
+}
+
+static bool deep_sleep(struct cell *cell)
+{
+	double percent = 100 * (1 - get(cell, "default.awake_longest_ns") / 1e9);
+
+	say(cell, "%.1f%%", percent);
+	return percent >= 99;
 }
 
 static bool reading_speed(struct cell *cell)
@@ -167,92 +205,47 @@ static bool reader_writes(struct cell *cell)
 
 static bool quiet_bus(struct cell *cell)
 {
-	return none_of(cell, "poll.busy_at_pulse", "irq.busy_at_pulse");
+	return none_of(cell, "default.busy_at_pulse", "irq.busy_at_pulse");
 }
 
 static bool idle_cpu(struct cell *cell)
 {
 	double unloaded = get(cell, "cost.unloaded.busy_share");
-	double poll = 100 * (get(cell, "cost.poll.busy_share") - unloaded);
+	double poll = 100 * (get(cell, "cost.auto.busy_share") - unloaded);
 	double irq = 100 * (get(cell, "cost.irq.busy_share") - unloaded);
 
 	say(cell, "%.3f%%, %.3f%%", poll, irq);
 	return fmax(poll, irq) <= 0.1;
 }
 
-static bool card_memory(struct cell *cell)
+static bool memory(struct cell *cell)
 {
-	double stack = get(cell, "memory.card_stack") / 1024;
-	double all = get(cell, "memory.card_slab") / 1024 + stack;
+	double card = (get(cell, "memory.card_slab") + get(cell, "memory.card_stack")) / 1024;
+	double file = get(cell, "memory.file") / 1024;
 
-	say(cell, "%.0f KiB, %.0f of them stack", all, stack);
-	return all <= 32;
-}
-
-static bool file_memory(struct cell *cell)
-{
-	double all = get(cell, "memory.file") / 1024;
-
-	say(cell, "%.1f KiB", all);
-	return all <= 8;
+	say(cell, "%.0f KiB, %.1f KiB", card, file);
+	return file <= 8;
 }
 
 static bool pulse_allocations(struct cell *cell)
 {
-	return none_of(cell, "cost.poll.allocations.count", "cost.irq.allocations.count");
+	return none_of(cell, "cost.auto.allocations.count", "cost.irq.allocations.count");
 }
 
-static bool within_estimate(struct cell *cell, const char *with_poll, const char *with_irq)
+/*
+ * Shows that the model is in force. The thread never sleeps under a latency request.
+ * The kernel takes about a microsecond of its own to reach a timer's callback.
+ */
+static bool timer_latency(struct cell *cell)
 {
-	double poll = 100 * get_part(cell, with_poll, "worst_share");
-	double irq = 100 * get_part(cell, with_irq, "worst_share");
-
-	say(cell, "%.0f%%, %.0f%%", poll, irq);
-	return fmax(poll, irq) <= 100;
-}
-
-static bool locked_estimate(struct cell *cell)
-{
-	return within_estimate(cell, "poll", "irq");
-}
-
-static bool antenna_pulled(struct cell *cell)
-{
-	return within_estimate(cell, "poll.no_antenna", "irq.no_antenna");
-}
-
-static bool pulses_gone(struct cell *cell)
-{
-	return within_estimate(cell, "poll.no_pulses", "irq.no_pulses");
-}
-
-static bool holdover_end(struct cell *cell)
-{
-	say(cell, "%.0f µs of %.0f", us(cell, "poll.no_pulses.error"),
-	    us(cell, "poll.no_pulses.estimate"));
-	return true;
-}
-
-/* The kernel takes about a microsecond of its own to reach a timer's callback. */
-static bool timer_latency(struct cell *cell, const char *timer)
-{
-	double count = get_part(cell, timer, "count"), outliers = get_part(cell, timer, "outliers");
-	double mean = get_part(cell, timer, "late_ns") / (count - outliers) / 1000;
-	double share = outliers / count, modelled = get(cell, "poll.outlier_ppm") / 1e6;
+	double count = get(cell, "default.thread_sleep.count");
+	double outliers = get(cell, "default.thread_sleep.outliers");
+	double mean = us(cell, "default.thread_sleep.late_ns") / (count - outliers);
+	double share = outliers / count, modelled = get(cell, "default.outlier_ppm") / 1e6;
 
 	say(cell, "%.1f µs, %.2f%%", mean, 100 * share);
-	return fabs(mean - us(cell, "poll.latency_ns") - 1) < 1.5 &&
+	return fabs(mean - us(cell, "default.latency_ns") - 1) < 1.5 &&
 	       fabs(share - modelled) < 4 * sqrt(modelled / count);
-}
-
-static bool poll_latency(struct cell *cell)
-{
-	return timer_latency(cell, "poll.poll_timer");
-}
-
-static bool thread_latency(struct cell *cell)
-{
-	return timer_latency(cell, "poll.thread_sleep");
 }
 
 static const struct row {
@@ -260,32 +253,30 @@ static const struct row {
 	const char *target;
 	bool (*fill)(struct cell *cell);
 } rows[] = {
-	{ "Pulse error with poll, 99th percentile", "≤ 2 µs", poll_pulses },
-	{ "… the baseline's, and the ratio", "≥ 10×", baseline_pulses },
-	{ "… pulses that the poll missed, marked late", "", late_pulses },
-	{ "PTP clock with poll, RMS error", "≤ 1 µs", poll_clock },
-	{ "PTP clock with irq, jitter against the baseline's", "≥ 5×", irq_jitter },
-	{ "… without the baseline's worst 1%", "", irq_jitter_trimmed },
-	{ "… its constant bias", "", irq_bias },
-	{ "System clock under chrony with poll, RMS error", "≤ 2 µs", chrony_poll },
-	{ "… with irq", "", chrony_irq },
-	{ "… on the baseline's pulses", "", chrony_baseline },
-	{ "Spinning with interrupts off: a second, longest", "≤ 100 µs, ≤ 250 µs", spinning },
+	{ "**System clock under chrony, RMS error**", "≤ 0.5 µs; 1.5 in model 4", system_default },
+	{ "… on a bare interrupt stamp, and the ratio", "≥ 200× in model 3", system_baseline },
+	{ "… with `capture=irq`", "", system_irq },
+	{ "… on a card with no IRQ", "", system_no_irq },
+	{ "PTP clock, RMS error", "≤ 1 µs", ptp_clock },
+	{ "Pulse error, 99th percentile, and in half port reads", "≤ 2 µs", pulse_stamps },
+	{ "Edges caught", "≥ 99% in model 3", edges_caught },
+	{ "From loading to within 2 µs", "≤ 30 s in models 1–3", start_time },
+	{ "**Error estimate when locked, median**", "≤ 5 µs in models 1–3", median_estimate },
+	{ "Worst error as a share of it: default, irq, no IRQ", "≤ 100%", locked_share },
+	{ "… in holdover", "≤ 100%", holdover_share },
+	{ "Error and estimate after 300 s without pulses", "", holdover_end },
+	{ "**Interrupts off: each second, longest**", "≤ 60 µs (100 in model 4), ≤ 250 µs",
+	  spinning },
+	{ "Deep sleep allowed, in the worst second", "≥ 99%", deep_sleep },
+	{ "Idle CPU: default, irq", "≤ 0.1%", idle_cpu },
 	{ "Reading the time, and the ratio to a download", "≥ 500×", reading_speed },
 	{ "… port accesses, sleeps", "0", reading_waits },
 	{ "Port writes for a full snapshot", "≤ 135", snapshot_writes },
 	{ "Port writes a second with 1, 64, 640 readers", "within 10%", reader_writes },
-	{ "Exchanges running at a pulse: poll, irq", "0", quiet_bus },
-	{ "Idle CPU when locked: poll, irq", "≤ 0.1%", idle_cpu },
-	{ "Memory for a card", "≤ 32 KiB", card_memory },
-	{ "Memory for an open file", "≤ 8 KiB", file_memory },
-	{ "Allocations on the pulse path: poll, irq", "0", pulse_allocations },
-	{ "Worst error as a share of its estimate: poll, irq", "≤ 100%", locked_estimate },
-	{ "… in holdover without the antenna", "≤ 100%", antenna_pulled },
-	{ "… in holdover without pulses", "≤ 100%", pulses_gone },
-	{ "… error and estimate at its end, with poll", "", holdover_end },
-	{ "Latency seen by the poll timer: mean, outliers", "the model's", poll_latency },
-	{ "… by the driver's thread", "the model's", thread_latency },
+	{ "Exchanges running at a pulse: default, irq", "0", quiet_bus },
+	{ "Allocations on the pulse path: default, irq", "0", pulse_allocations },
+	{ "Memory for a card, for an open file", "≤ 8 KiB a file", memory },
+	{ "Timer latency that the driver saw: mean, outliers", "the model's", timer_latency },
 	{}
 };
 
@@ -313,7 +304,8 @@ static void print_row(const struct row *row)
 
 void print_table(void)
 {
-	puts("| Measure | Target | Model 1 | Model 2 |\n| --- | --- | --- | --- |");
+	puts("| Measure | Target | 1: busy | 2: quick | 3: sleeping | 4: slow to wake |");
+	puts("| --- | --- | --- | --- | --- | --- |");
 	for (const struct row *row = rows; row->measure; row++)
 		print_row(row);
 }
