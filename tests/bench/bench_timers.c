@@ -71,21 +71,26 @@ static struct dentry *file;
 static bool awake;
 static u64 awake_since_ns, awake_ns, awake_longest_ns;
 
-static u32 least_delay(void)
+/* The range of delays, from sleep or with the CPU @kept_awake. */
+static u32 least_delay(bool kept_awake)
 {
-	return awake && awake_max_ns ? awake_min_ns : min_ns;
+	return kept_awake && awake_max_ns ? awake_min_ns : min_ns;
 }
 
-static u32 greatest_delay(void)
+static u32 greatest_delay(bool kept_awake)
 {
-	return awake && awake_max_ns ? awake_max_ns : max_ns;
+	return kept_awake && awake_max_ns ? awake_max_ns : max_ns;
 }
 
-static u32 draw_latency(void)
+/* The thread's sleeps outlast any request, so they always end in a wake from sleep. */
+static u32 draw_latency(const struct watch *watch)
 {
+	bool kept_awake = awake && watch == &watches[POLL_TIMER];
+	u32 least_ns = least_delay(kept_awake);
+
 	if (prandom_u32_state(&draws) % 1000000 < outlier_ppm)
 		return outlier_ns;
-	return least_delay() + prandom_u32_state(&draws) % (greatest_delay() - least_delay() + 1);
+	return least_ns + prandom_u32_state(&draws) % (greatest_delay(kept_awake) - least_ns + 1);
 }
 
 static void on_start(void *data, struct hrtimer *timer, enum hrtimer_mode mode)
@@ -103,7 +108,7 @@ static void on_start(void *data, struct hrtimer *timer, enum hrtimer_mode mode)
 	watch->timer = timer;
 	watch->queued = true;
 	watch->asked_ns = hrtimer_get_expires(timer);
-	hrtimer_set_expires(timer, watch->asked_ns + draw_latency());
+	hrtimer_set_expires(timer, watch->asked_ns + draw_latency(watch));
 }
 
 static struct watch *watch_of(const struct hrtimer *timer)
@@ -128,10 +133,9 @@ static void on_cancel(void *data, struct hrtimer *timer)
 /* What is not due yet gets the delay of the machine's new state. */
 static void redraw_delays(void)
 {
-	struct watch *watch;
+	struct watch *watch = &watches[POLL_TIMER];
 
-	gpsisa_sim_set_irq_latency(least_delay(), greatest_delay());
-	watch = &watches[POLL_TIMER];
+	gpsisa_sim_set_irq_latency(least_delay(awake), greatest_delay(awake));
 	if (watch->queued && watch->asked_ns > ktime_get_ns())
 		hrtimer_start(watch->timer, watch->asked_ns, HRTIMER_MODE_ABS_HARD);
 }
@@ -139,10 +143,11 @@ static void redraw_delays(void)
 /* No other kind of QoS request changes in the guest. */
 static void on_request(void *data, enum pm_qos_req_action action, int old_us, int limit_us)
 {
+	bool forbids_sleep = limit_us < SLEEP_LATENCY_US;
 	unsigned long flags;
 	u64 now_ns;
 
-	if (awake == (limit_us < SLEEP_LATENCY_US))
+	if (awake == forbids_sleep)
 		return;
 	local_irq_save(flags);
 	now_ns = ktime_get_raw_ns();
@@ -150,7 +155,7 @@ static void on_request(void *data, enum pm_qos_req_action action, int old_us, in
 		awake_ns += now_ns - awake_since_ns;
 		awake_longest_ns = max(awake_longest_ns, now_ns - awake_since_ns);
 	}
-	awake = !awake;
+	awake = forbids_sleep;
 	awake_since_ns = now_ns;
 	if (awake_max_ns)
 		redraw_delays();

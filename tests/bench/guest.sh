@@ -112,6 +112,17 @@ baseline() {
 	under_chrony baseline "$seconds" 'refclock PPS /dev/pps0' local
 }
 
+# chronyd takes the samples that gpsisactl serve sends to its socket.
+sock() {
+	plug_in
+	start_driver
+	gpsisactl serve --sock /run/chrony.gpsisa0.sock 2>/tmp/serve.log &
+	server=$!
+	under_chrony driver "$seconds" "$(grep -m 1 '^refclock SOCK' /Documentation/time-daemons.md)"
+	kill $server
+	wait $server
+}
+
 cost() {
 	plug_in
 	sleep 10

@@ -62,6 +62,14 @@ static bool system_baseline(struct cell *cell)
 	return cell->model != 3 || ratio >= 200;
 }
 
+static bool system_sock(struct cell *cell)
+{
+	double rms = us(cell, "sock.system.rms");
+
+	say(cell, "%.2f µs", rms);
+	return rms <= 2 * us(cell, "default.system.rms");
+}
+
 static bool system_irq(struct cell *cell)
 {
 	say(cell, "%.1f µs", us(cell, "irq.system.rms"));
@@ -218,7 +226,7 @@ static bool idle_cpu(struct cell *cell)
 	return fmax(poll, irq) <= 0.1;
 }
 
-static bool memory(struct cell *cell)
+static bool memory_use(struct cell *cell)
 {
 	double card = (get(cell, "memory.card_slab") + get(cell, "memory.card_stack")) / 1024;
 	double file = get(cell, "memory.file") / 1024;
@@ -233,7 +241,7 @@ static bool pulse_allocations(struct cell *cell)
 }
 
 /*
- * Shows that the model is in force. The thread never sleeps under a latency request.
+ * Shows that the model is in force. No latency request shortens the thread's.
  * The kernel takes about a microsecond of its own to reach a timer's callback.
  */
 static bool timer_latency(struct cell *cell)
@@ -253,7 +261,9 @@ static const struct row {
 	const char *target;
 	bool (*fill)(struct cell *cell);
 } rows[] = {
-	{ "**System clock under chrony, RMS error**", "≤ 0.5 µs; 1.5 in model 4", system_default },
+	{ "**System clock under chrony, RMS error**", "≤ 0.5 µs; 1.5 in model 4",
+	  system_default },
+	{ "… fed by `gpsisactl serve --sock`", "at most twice that", system_sock },
 	{ "… on a bare interrupt stamp, and the ratio", "≥ 200× in model 3", system_baseline },
 	{ "… with `capture=irq`", "", system_irq },
 	{ "… on a card with no IRQ", "", system_no_irq },
@@ -275,7 +285,7 @@ static const struct row {
 	{ "Port writes a second with 1, 64, 640 readers", "within 10%", reader_writes },
 	{ "Exchanges running at a pulse: default, irq", "0", quiet_bus },
 	{ "Allocations on the pulse path: default, irq", "0", pulse_allocations },
-	{ "Memory for a card, for an open file", "≤ 8 KiB a file", memory },
+	{ "Memory for a card, for an open file", "≤ 8 KiB a file", memory_use },
 	{ "Timer latency that the driver saw: mean, outliers", "the model's", timer_latency },
 	{}
 };
