@@ -17,7 +17,7 @@ gpsisa-y += monitor/bringup.o monitor/cache.o monitor/digits.o monitor/health.o 
 gpsisa-y += clock/clock.o clock/count.o clock/event.o clock/evidence.o clock/filter.o clock/label.o \
 	    clock/pairing.o clock/readout.o clock/trust.o
 gpsisa-y += gpsisa_proto.o gpsisa_irq.o
-gpsisa-y += hw/link.o hw/poll.o hw/port.o hw/record.o hw/sleep.o hw/transcript.o
+gpsisa-y += hw/awake.o hw/link.o hw/poll.o hw/port.o hw/record.o hw/sleep.o hw/transcript.o
 gpsisa-$(CONFIG_PCI) += probe/pci.o
 
 ifneq ($(filter y m,$(GPSISA_PPS)),)

@@ -17,9 +17,15 @@ static struct gpsisa_config config = {
 	.min_leap = 18,
 };
 
-static char *capture = "irq";
+static const char * const capture_modes[] = {
+	[GPSISA_MODE_AUTO] = "auto",
+	[GPSISA_MODE_IRQ] = "irq",
+	[GPSISA_MODE_POLL] = "poll",
+};
+
+static char *capture = "auto";
 module_param(capture, charp, 0444);
-MODULE_PARM_DESC(capture, "How to time the pulse: irq (default) or poll");
+MODULE_PARM_DESC(capture, "How to time the pulse: auto (default), irq or poll");
 
 module_param_named(reply_irq, config.reply_irq, bool, 0444);
 MODULE_PARM_DESC(reply_irq, "Sleep on the interrupt for each reply (default: no)");
@@ -39,10 +45,11 @@ MODULE_PARM_DESC(date_floor, "Add 1024 weeks to a GPS date before this (default:
 
 static int __init check_parameters(void)
 {
-	config.capture = strcmp(capture, "poll") ? GPSISA_MODE_IRQ : GPSISA_MODE_POLL;
+	int mode = match_string(capture_modes, ARRAY_SIZE(capture_modes), capture);
 
-	if (config.capture != GPSISA_MODE_POLL && strcmp(capture, "irq"))
-		pr_err("capture=%s: use irq or poll\n", capture);
+	config.capture = mode;
+	if (mode < 0)
+		pr_err("capture=%s: use irq or poll, or auto to let the driver choose\n", capture);
 	else if (!config.timeout_ms || config.timeout_ms > TIMEOUT_MAX_MS)
 		pr_err("timeout_ms=%u: use 1 to %u\n", config.timeout_ms, TIMEOUT_MAX_MS);
 	else if (config.min_leap > LEAP_MAX)

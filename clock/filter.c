@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Fits a grid of seconds to the pulses, on the raw monotonic clock. Pure functions.
+ * Fits the grid to the pulses, on the raw monotonic clock. Pure functions.
  *
- * The fit is a recursive least-squares line. Its memory grows with each stamp up
- * to a length that suits the stamps' jitter, and shrinks when the line falls
- * behind the host's oscillator.
+ * The fit is a recursive least-squares line through stamps of one grade. Its
+ * window grows with each stamp up to a length that suits their jitter, and
+ * shrinks when the line falls behind the host's oscillator.
+ *
+ * The error estimate rests on measurement: each pulse came after one read of the
+ * port and before another, which bounds the grid's error whatever the latency.
  */
 
 #include <linux/kernel.h>
@@ -12,32 +15,67 @@
 
 #include "clock/filter.h"
 
-#define SKEW_SHIFT	10
-#define SKEW_MAX_NS	NSEC_PER_MSEC
-#define SLEW_SHIFT	28		/* a move of the grid takes 2^28 ns to show in full */
+#define FREQ_SHIFT		10
+#define FREQ_MAX_PPB		1000000
+#define SLEW_SHIFT		28	/* the time takes 2^28 ns to follow a move of the grid */
 
-#define MEMORY_MIN	12
-#define MEMORY_MAX	128
-#define MEMORY_TO_JUDGE	8		/* with less, the jitter is not known yet */
+#define WINDOW_SETTLED		8	/* with fewer stamps, the jitter is not known yet */
+#define WINDOW_MAX		128
 
-#define NEW_TOLERANCE_NS (5 * NSEC_PER_MSEC)
-#define JUMP_NS		NSEC_PER_MSEC
-#define GATE_MIN_NS	(5 * NSEC_PER_USEC)
-#define PERSISTENT	3		/* odd pulses in a row that are taken seriously */
+#define UNCONFIRMED_TOLERANCE_NS (5 * NSEC_PER_MSEC)
+#define TOLERANCE_MAX_NS	(100 * NSEC_PER_MSEC)
+#define STEP_NS			NSEC_PER_MSEC	/* a larger move of the pulse makes a new grid */
+#define OUTLIER_MIN_NS		(5 * NSEC_PER_USEC)
+#define RUN_TO_ACCEPT		3	/* outliers, or strays, in a row */
 
-/* Allowances in the error estimate for what cannot be measured here. */
-#define CARD_ERROR_NS	NSEC_PER_USEC
-#define IRQ_LATENCY_NS	(50 * NSEC_PER_USEC)
-#define WANDER_PPB	2000
+/* A longer gap between two stamps ages the fit. */
+#define SHORT_GAP_S		3
+/* A fit of edges goes unsteered this long before worse stamps replace it. */
+#define EDGE_TIMEOUT_S		32
+
+/* What the error estimate assumes, because it cannot be measured or has not been yet. */
+#define CARD_ERROR_NS		NSEC_PER_USEC
+#define WANDER_PPB		2000
+#define CARD_JITTER_NS		(50 * NSEC_PER_USEC)	/* until the window has settled */
+#define NEW_CLOCKSOURCE_NS	(20 * NSEC_PER_MSEC)	/* two ticks at HZ=100 */
+/* Of interrupt latency, unless the reads of the port show it to be less: */
+#define LATENCY_MAX_NS		NSEC_PER_MSEC		/* for several stamps in a row */
+#define LATENCY_SCATTER_NS	(300 * NSEC_PER_USEC)	/* until the window has settled */
+#define LATENCY_TREND_NS	(50 * NSEC_PER_USEC)	/* its change across the window */
+
+/**
+ * struct sample - a pulse, measured from the grid
+ * @pulse: the pulse
+ * @index: the second that it belongs to
+ * @gap: seconds since a stamp last entered the fit
+ * @residual: its stamp less the grid
+ * @earliest: the least that the true pulse less the grid can be
+ * @latest: the most
+ * @precision: how far the stamp can be off, leaving interrupt latency aside
+ */
+struct sample {
+	const struct gpsisa_pulse *pulse;
+	s64 index;
+	s32 gap;
+	s32 residual;
+	s64 earliest;
+	s64 latest;
+	s32 precision;
+};
 
 void gpsisa_filter_reset(struct gpsisa_filter *filter)
 {
 	*filter = (struct gpsisa_filter){ .epoch = filter->epoch + 1 };
 }
 
+static bool confirmed(const struct gpsisa_filter *filter)
+{
+	return filter->count >= GPSISA_MIN_PULSES;
+}
+
 static s32 period(const struct gpsisa_filter *filter)
 {
-	return NSEC_PER_SEC + (filter->skew >> SKEW_SHIFT);
+	return NSEC_PER_SEC + (filter->freq_offset >> FREQ_SHIFT);
 }
 
 /* When second @index begins. */
@@ -45,7 +83,8 @@ s64 gpsisa_filter_edge(const struct gpsisa_filter *filter, s64 index)
 {
 	s64 seconds = index - filter->index;
 
-	return filter->edge_ns + seconds * NSEC_PER_SEC + ((seconds * filter->skew) >> SKEW_SHIFT);
+	return filter->edge_ns + seconds * NSEC_PER_SEC +
+	       ((seconds * filter->freq_offset) >> FREQ_SHIFT);
 }
 
 /* Which second @raw_ns is in. */
@@ -57,7 +96,7 @@ s64 gpsisa_filter_index(const struct gpsisa_filter *filter, s64 raw_ns)
 	return index - (gpsisa_filter_edge(filter, index) > raw_ns);
 }
 
-/* How much of the grid's latest move the time has yet to take up at @raw_ns. */
+/* How far the time still lags the grid at @raw_ns. */
 static s64 slew_left(const struct gpsisa_filter *filter, s64 raw_ns)
 {
 	s64 left_ns = filter->slew_from_ns + (1 << SLEW_SHIFT) - raw_ns;
@@ -81,28 +120,24 @@ s64 gpsisa_filter_time(const struct gpsisa_filter *filter, s64 raw_ns, u32 *nsec
 static s64 drift(const struct gpsisa_filter *filter, s64 raw_ns)
 {
 	s64 ms = div_s64(abs(raw_ns - filter->edge_ns), NSEC_PER_MSEC);
-	s32 ppb = SKEW_MAX_NS + abs(filter->skew >> SKEW_SHIFT);
-	s32 noise_ns = filter->stamp_error_ns + filter->peak_ns;
 
-	/* The card's own delay may vary too, and a few stamps can line up by chance. */
-	if (filter->memory < MEMORY_TO_JUDGE)
-		noise_ns = max_t(s32, noise_ns, IRQ_LATENCY_NS);
-	/* Two stamps give a rate, but only a third can show that one of them was late. */
-	if (filter->memory > 2)
-		ppb = WANDER_PPB + 2 * noise_ns / filter->memory;
-	return div_s64(ms * ppb, MSEC_PER_SEC);
+	return div_s64(ms * (WANDER_PPB + filter->freq_error_ppb), MSEC_PER_SEC);
 }
 
+/* How far the grid can be from the true second at @raw_ns, going by the stamps in the fit. */
+static s64 dispersion(const struct gpsisa_filter *filter, s64 raw_ns)
+{
+	return CARD_ERROR_NS + filter->stamp_error_ns + filter->peak_ns + drift(filter, raw_ns);
+}
+
+/* How far gpsisa_filter_time() can be from the true time. */
 s64 gpsisa_filter_error(const struct gpsisa_filter *filter, s64 raw_ns)
 {
-	s64 error_ns = CARD_ERROR_NS + filter->stamp_error_ns + filter->peak_ns +
-		       drift(filter, raw_ns) + abs(slew_left(filter, raw_ns));
+	s64 error_ns = dispersion(filter, raw_ns) + filter->outlier_error_ns +
+		       filter->resolution_ns + abs(slew_left(filter, raw_ns));
 
-	/* A young fit takes late stamps too, and two in a row carry it past both. */
-	if (filter->memory < MEMORY_TO_JUDGE)
-		error_ns += filter->peak_ns;
-	/* One rejected stamp is its own fault. From the second on, the grid may be wrong. */
-	return error_ns + (filter->rejected > 1 ? abs(filter->residual_ns) : 0);
+	/* Those are raw nanoseconds, which may be shorter than true ones by FREQ_MAX_PPB. */
+	return error_ns + (error_ns >> 9);
 }
 
 /* Predicts the pulse of second @index. */
@@ -111,211 +146,399 @@ void gpsisa_filter_forecast(const struct gpsisa_filter *filter, s64 index,
 {
 	s64 edge_ns = gpsisa_filter_edge(filter, index);
 
-	forecast->edge_ns = filter->seen == index - 1 ? edge_ns : 0;
-	forecast->error_ns = min_t(s64, gpsisa_filter_error(filter, edge_ns), 50 * NSEC_PER_MSEC);
+	*forecast = (struct gpsisa_forecast){
+		.edge_ns = filter->seen == index - 1 ? edge_ns : 0,
+		.error_ns = min_t(s64, gpsisa_filter_error(filter, edge_ns), TOLERANCE_MAX_NS),
+		.spread_ns = filter->peak_ns + drift(filter, edge_ns),
+		.biased = filter->grade == GPSISA_GRADE_IRQ,
+	};
+	/* A freewheeling pulse leaves the grid, but comes a second after the one before. */
+	if (forecast->edge_ns && filter->seen_freewheeling) {
+		forecast->edge_ns += filter->residual_ns;
+		forecast->spread_ns = drift(filter, filter->edge_ns + 4LL * NSEC_PER_SEC);
+		forecast->biased = filter->seen_grade == GPSISA_GRADE_IRQ;
+	}
 }
 
-/* Another clocksource has another frequency. */
+static void forget_frequency(struct gpsisa_filter *filter)
+{
+	filter->freq_error_ppb = FREQ_MAX_PPB + abs(filter->freq_offset >> FREQ_SHIFT);
+}
+
+static void set_stamp_error(struct gpsisa_filter *filter, s64 error_ns)
+{
+	filter->stamp_error_ns = min_t(s64, error_ns, NSEC_PER_SEC / 2);
+}
+
+/* Another clocksource has another frequency, and either of the two may count whole ticks. */
 void gpsisa_filter_set_clocksource(struct gpsisa_filter *filter, u8 clocksource)
 {
-	if (filter->clocksource != clocksource)
-		filter->memory = min(filter->memory, 1);
+	if (filter->clocksource != clocksource && filter->window) {
+		filter->window = 0;
+		forget_frequency(filter);
+		set_stamp_error(filter, filter->stamp_error_ns + NEW_CLOCKSOURCE_NS);
+	}
 	filter->clocksource = clocksource;
 }
 
-/* Whether the pulses keep time somewhere else than on the grid. */
-bool gpsisa_filter_contradicted(const struct gpsisa_filter *filter)
+static struct sample measure(const struct gpsisa_filter *filter, const struct gpsisa_pulse *pulse)
 {
-	return filter->rivals > 1;
+	struct sample sample = { .pulse = pulse, .precision = pulse->resolution_ns };
+	s64 latency_ns = 0;
+
+	if (pulse->grade == GPSISA_GRADE_IRQ)
+		latency_ns = pulse->max_latency_ns ?: NSEC_PER_SEC;
+	else
+		sample.precision += pulse->width_ns / 2;
+
+	sample.index = gpsisa_filter_index(filter, pulse->raw_ns + NSEC_PER_SEC / 2);
+	sample.gap = min_t(s64, sample.index - filter->index, S32_MAX);
+	sample.residual = pulse->raw_ns - gpsisa_filter_edge(filter, sample.index);
+	sample.earliest = sample.residual - sample.precision - latency_ns;
+	sample.latest = sample.residual + sample.precision;
+	return sample;
 }
 
-static void set_grade(struct gpsisa_filter *filter, const struct gpsisa_pulse *pulse)
+/* How far one stamp can be off, if its interrupt was no later than most are. */
+static s32 stamp_bound(const struct sample *sample)
 {
-	filter->grade = pulse->grade;
-	filter->stamp_error_ns = pulse->grade == GPSISA_GRADE_IRQ ? IRQ_LATENCY_NS :
-				 pulse->width_ns / 2;
+	return min_t(s64, sample->residual - sample->earliest, LATENCY_MAX_NS + sample->precision);
+}
+
+/*
+ * Moves the grid at @sample by @by_ns, and changes its frequency by @freq_change.
+ * The time at @now_ns stays as it is, and slews from there.
+ */
+static void move(struct gpsisa_filter *filter, const struct sample *sample, s32 by_ns,
+		 s64 freq_change, s64 now_ns)
+{
+	s64 before_ns = filter->stamp_error_ns + drift(filter, sample->pulse->raw_ns);
+	s64 measured_ns = max(by_ns - sample->earliest, sample->latest - by_ns);
+	s64 freq_max = (s64)FREQ_MAX_PPB << FREQ_SHIFT;
+	s64 second, same_time_ns;
+	u32 nsec;
+
+	second = gpsisa_filter_time(filter, now_ns, &nsec);
+	filter->edge_ns = gpsisa_filter_edge(filter, sample->index) + by_ns;
+	filter->index = sample->index;
+	filter->freq_offset = clamp(filter->freq_offset + freq_change, -freq_max, freq_max);
+
+	same_time_ns = gpsisa_filter_edge(filter, second) +
+		       div_s64((s64)nsec * period(filter) + NSEC_PER_SEC - 1, NSEC_PER_SEC);
+	filter->slew_ns = same_time_ns - now_ns;
+	filter->slew_from_ns = now_ns;
+
+	/* The old bound still holds if it is widened by the move. Keep the tighter of the two. */
+	set_stamp_error(filter, min(before_ns + abs(by_ns), measured_ns));
+	filter->resolution_ns = sample->pulse->resolution_ns;
+	filter->rejected = 0;
+	filter->outlier_error_ns = 0;
+}
+
+/* Starts the fit afresh at @sample. The frequency and the numbering of seconds stay. */
+static void restart_fit(struct gpsisa_filter *filter, const struct sample *sample, s64 now_ns)
+{
+	if (filter->freewheeling != sample->pulse->freewheeling)
+		forget_frequency(filter);
+	move(filter, sample, sample->residual, 0, now_ns);
+	filter->window = 1;
+	filter->grade = sample->pulse->grade;
+	filter->freewheeling = sample->pulse->freewheeling;
+	filter->precision_ns = sample->precision;
+	filter->mean_ns = 0;
+	filter->peak_ns = 0;
+}
+
+/* Noisy stamps need a long window, and the oscillator's wander a short one. */
+static s32 next_window(const struct gpsisa_filter *filter, s32 gap)
+{
+	s32 noise_ns = max(filter->jitter_ns, filter->resolution_ns);
+	s32 longest = min_t(s32, WINDOW_SETTLED + int_sqrt(noise_ns) / 3, WINDOW_MAX);
+	s32 window = filter->window;
+
+	if (gap > SHORT_GAP_S)
+		window = max(window - gap, min(window, 2));
+	else if (window > WINDOW_SETTLED && abs(filter->mean_ns) > noise_ns)
+		window = max(window - window / 4, WINDOW_SETTLED) - 1;
+	return min(window + 1, longest);
+}
+
+static void update_statistics(struct gpsisa_filter *filter, const struct sample *sample)
+{
+	s32 weight = clamp(filter->window - 2, 1, 16);
+	s32 residual = sample->residual;
+
+	filter->precision_ns -= filter->precision_ns / 16;
+	filter->precision_ns = max(filter->precision_ns, sample->precision);
+	/* The second stamp's residual is the host's frequency offset, not noise. */
+	if (filter->window <= 2) {
+		filter->fitted_ns = 0;
+		return;
+	}
+	filter->jitter_ns += (abs(residual - filter->fitted_ns) - filter->jitter_ns) / weight;
+	filter->mean_ns += (residual - filter->mean_ns) / 16;
+	filter->peak_ns = max(filter->peak_ns - filter->peak_ns / 16, abs(residual));
+	filter->fitted_ns = residual;
+}
+
+/* How far a stamp can lie from the true line, for all that the fit has seen. */
+static s32 scatter(const struct gpsisa_filter *filter)
+{
+	bool settled = filter->window >= WINDOW_SETTLED;
+	s32 scatter_ns = filter->precision_ns + filter->peak_ns;
+
+	/* Latency changes the slope only where it differs from stamp to stamp. */
+	if (filter->grade == GPSISA_GRADE_IRQ)
+		scatter_ns += min_t(s32, filter->stamp_error_ns,
+				    settled ? LATENCY_TREND_NS : LATENCY_SCATTER_NS);
+	/* The card's own delay may vary too, and a few stamps can line up by chance. */
+	return settled ? scatter_ns : max_t(s32, scatter_ns, CARD_JITTER_NS);
+}
+
+static void update_errors(struct gpsisa_filter *filter)
+{
+	forget_frequency(filter);
+	if (filter->grade == GPSISA_GRADE_IRQ) {
+		/* Two stamps give a frequency, but only a third can show that one was late. */
+		if (filter->window <= 2)
+			return;
+		set_stamp_error(filter, min_t(s64, filter->stamp_error_ns,
+					      LATENCY_MAX_NS + filter->precision_ns));
+	}
+	filter->freq_error_ppb = min(filter->freq_error_ppb,
+				     2 * scatter(filter) / (filter->window - 1));
+}
+
+/* The gains are those of a least-squares line through the last n stamps. */
+static void update_fit(struct gpsisa_filter *filter, const struct sample *sample, s64 now_ns)
+{
+	s32 n = next_window(filter, sample->gap);
+	s32 phase_change = div_s64(sample->residual * (4LL * n - 2), n * (n + 1));
+	s64 freq_change = div_s64(sample->residual * (6LL << FREQ_SHIFT), n * (n + 1));
+
+	move(filter, sample, phase_change, div_s64(freq_change, sample->gap), now_ns);
+	filter->window = n;
+	filter->grade = min(filter->grade, sample->pulse->grade);
+	filter->freewheeling = sample->pulse->freewheeling;
+	update_statistics(filter, sample);
+	update_errors(filter);
 }
 
 /* A garbled reply may start a grid, which keeps the bus quiet there, but is not handed on. */
-static enum gpsisa_verdict start(struct gpsisa_filter *filter, const struct gpsisa_pulse *pulse)
+static enum gpsisa_verdict start_grid(struct gpsisa_filter *filter,
+				      const struct gpsisa_pulse *pulse)
 {
+	struct sample sample;
+
 	gpsisa_filter_reset(filter);
-	set_grade(filter, pulse);
-	filter->clocksource = pulse->clocksource;
-	filter->freewheeling = pulse->freewheeling;
 	filter->count = 1;
 	filter->run = 1;
-	filter->memory = 1;
-	filter->edge_ns = pulse->raw_ns;
 	filter->seen_ns = pulse->raw_ns;
+	filter->edge_ns = pulse->raw_ns;
+	filter->clocksource = pulse->clocksource;
+	forget_frequency(filter);
+
+	sample = measure(filter, pulse);
+	set_stamp_error(filter, LATENCY_MAX_NS + sample.precision);
+	restart_fit(filter, &sample, pulse->raw_ns);
 	return pulse->reply_due ? GPSISA_PULSE_STRAY : GPSISA_PULSE_GOOD;
 }
 
-/* Off the grid. If such pulses keep time while the grid gets none, the pulse has moved. */
-static enum gpsisa_verdict stray(struct gpsisa_filter *filter, const struct gpsisa_pulse *pulse)
+/* How far from a second apart two pulses can be stamped while the frequency is unknown. */
+static s64 unconfirmed_tolerance(const struct gpsisa_pulse *pulse)
 {
-	bool in_step = abs(pulse->raw_ns - filter->rival_ns - NSEC_PER_SEC) < NEW_TOLERANCE_NS;
+	return UNCONFIRMED_TOLERANCE_NS + (s64)max(pulse->resolution_ns, pulse->width_ns);
+}
+
+/* If strays keep time while the grid gets no pulse, the pulse has moved. */
+static enum gpsisa_verdict take_stray(struct gpsisa_filter *filter,
+				      const struct gpsisa_pulse *pulse)
+{
+	s64 interval_ns = pulse->raw_ns - filter->off_grid_ns;
+	bool in_step = abs(interval_ns - NSEC_PER_SEC) < unconfirmed_tolerance(pulse);
 
 	if (pulse->grade == GPSISA_GRADE_UNTIMED)
 		return GPSISA_PULSE_STRAY;
 
-	filter->rivals = in_step ? filter->rivals + 1 : 1;
-	filter->rival_ns = pulse->raw_ns;
-	if (filter->rivals >= PERSISTENT || (filter->count == 1 && !pulse->reply_due))
-		return start(filter, pulse);
+	filter->off_grid_run = in_step ? filter->off_grid_run + 1 : 1;
+	filter->off_grid_ns = pulse->raw_ns;
+	if (filter->off_grid_run >= RUN_TO_ACCEPT || (filter->count == 1 && !pulse->reply_due))
+		return start_grid(filter, pulse);
 	if (!pulse->reply_due)
 		filter->run = 0;
 	return GPSISA_PULSE_STRAY;
 }
 
-/* The largest residual that the fit takes. */
-static s64 gate(const struct gpsisa_filter *filter, s64 raw_ns)
+/* A larger residual than this is a step: neither noise nor drift explains it. */
+static s64 step_limit(const struct gpsisa_filter *filter, const struct sample *sample)
 {
-	s64 least_ns = filter->memory < MEMORY_TO_JUDGE ? JUMP_NS : GATE_MIN_NS;
-
-	if (filter->count < GPSISA_MIN_PULSES)
-		return NEW_TOLERANCE_NS;
-	return least_ns + 5LL * filter->jitter_ns + drift(filter, raw_ns) +
-	       (filter->grade == GPSISA_GRADE_IRQ ? 0 : filter->stamp_error_ns);
+	return max_t(s64, STEP_NS, dispersion(filter, sample->pulse->raw_ns)) + sample->precision;
 }
 
-static void learn_noise(struct gpsisa_filter *filter, s32 residual)
+/* Whether the reads on either side of the pulse show it outside the error estimate. */
+static bool disproves_fit(const struct gpsisa_filter *filter, const struct sample *sample)
 {
-	s32 weight = clamp(filter->memory - 2, 1, 16);
+	s64 error_ns = dispersion(filter, sample->pulse->raw_ns);
 
-	/* The second stamp's residual is the host's rate, not noise. */
-	if (filter->memory <= 2) {
-		filter->fitted_ns = 0;
-		return;
-	}
-	filter->jitter_ns += (abs(residual - filter->fitted_ns) - filter->jitter_ns) / weight;
-	filter->bias_ns += (residual - filter->bias_ns) / 16;
-	filter->peak_ns = max(filter->peak_ns - filter->peak_ns / 16, abs(residual));
-	filter->fitted_ns = residual;
+	return sample->earliest > error_ns || sample->latest < -error_ns;
 }
 
-static void move(struct gpsisa_filter *filter, s64 index, s32 by_ns, s64 now_ns)
+/* Whether all the stamps in the fit are older than its window. */
+static bool expired(const struct gpsisa_filter *filter, const struct sample *sample)
 {
-	filter->edge_ns = gpsisa_filter_edge(filter, index) + by_ns;
-	filter->index = index;
-	filter->slew_ns = by_ns;
-	filter->slew_from_ns = now_ns;
+	return sample->gap > SHORT_GAP_S && sample->gap > filter->window;
 }
 
-static void fit(struct gpsisa_filter *filter, s64 index, s32 residual, s64 now_ns)
+/* After so long without a stamp, any stray might pass for the pulse. */
+static bool phase_lost(const struct gpsisa_filter *filter, const struct sample *sample)
 {
-	s32 longest = min_t(s32, MEMORY_MIN + int_sqrt(filter->jitter_ns), MEMORY_MAX);
-	s32 gap = min_t(s64, index - filter->index, S32_MAX);
-	s64 skew_max = (s64)SKEW_MAX_NS << SKEW_SHIFT;
-	s32 n = filter->memory;
-	s64 skew;
-
-	/* Forget as much as a gap has aged, and faster if the residuals lean one way. */
-	if (gap > PERSISTENT)
-		n = max(n - gap, min(n, 2));
-	else if (n > MEMORY_MIN && abs(filter->bias_ns) > filter->jitter_ns)
-		n -= n / 4;
-	n = min(n + 1, longest);
-	filter->memory = n;
-
-	skew = div_s64(div_s64(residual * (6LL << SKEW_SHIFT), n * (n + 1)), gap);
-	move(filter, index, div_s64(residual * (4LL * n - 2), n * (n + 1)), now_ns);
-	filter->skew = clamp(filter->skew + skew, -skew_max, skew_max);
-	learn_noise(filter, residual);
+	return expired(filter, sample) && drift(filter, sample->pulse->raw_ns) > STEP_NS;
 }
 
-/* The pulse of second @index is @residual from the grid: decide what its stamp is worth. */
-static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct gpsisa_pulse *pulse,
-				 s64 index, s32 residual, s64 now_ns)
+static bool is_outlier(const struct gpsisa_filter *filter, const struct sample *sample)
 {
-	bool steady = abs(residual - filter->residual_ns) < abs(residual) / 4;
-	bool firm = filter->count >= GPSISA_MIN_PULSES;
-	/* A coarse stamp has no bias, and a rate from it beats none. */
-	bool gives_rate = filter->memory == 1 && pulse->grade == GPSISA_GRADE_COARSE;
-	bool worse = firm && pulse->grade < filter->grade && !gives_rate;
-	bool odd = abs(residual) > gate(filter, pulse->raw_ns);
-	bool jump = firm && abs(residual) > JUMP_NS;
-	bool unproven;
+	s64 limit_ns = STEP_NS;
 
-	/* An odd stamp needs a run of its like, and a jump the word of the stamp before it too. */
-	filter->suspects = odd || jump ? min(filter->suspects + 1, PERSISTENT) : 0;
-	unproven = filter->suspects && (filter->suspects < PERSISTENT || (jump && !steady));
-	filter->residual_ns = residual;
+	if (phase_lost(filter, sample) || abs(sample->residual) > step_limit(filter, sample))
+		return true;
+	/* The fit's jitter says nothing of stamps of another kind. */
+	if (sample->pulse->grade < filter->grade)
+		return disproves_fit(filter, sample);
+	if (sample->pulse->grade == filter->grade && filter->window >= WINDOW_SETTLED &&
+	    !filter->freewheeling)
+		limit_ns = OUTLIER_MIN_NS + 5LL * filter->jitter_ns;
+	return filter->window && abs(sample->residual) >
+	       limit_ns + 2LL * sample->precision + drift(filter, sample->pulse->raw_ns);
+}
 
-	if (pulse->grade > filter->grade && abs(residual) <= JUMP_NS) {
-		/* Better stamps do not share the old ones' bias: keep only the rate. */
-		move(filter, index, residual, now_ns);
-		filter->memory = 1;
-		filter->bias_ns = 0;
-		filter->peak_ns = 0;
-	} else if (!worse && !filter->suspects) {
-		fit(filter, index, residual, now_ns);
-	} else if (++filter->rejected < PERSISTENT + worse || unproven) {
+/*
+ * Believe outliers only when several come in a row and the last two agree. A step
+ * then starts a new grid, and anything less a new fit.
+ */
+static enum gpsisa_verdict take_outlier(struct gpsisa_filter *filter, const struct sample *sample,
+					s64 now_ns)
+{
+	s32 change = abs(sample->residual - filter->outlier_ns);
+	s32 size = abs(sample->residual);
+	bool step = size > step_limit(filter, sample);
+	bool resuming = phase_lost(filter, sample) && !step;
+	bool agree = change < (step ? size / 4 : STEP_NS) + 2LL * sample->precision;
+
+	filter->rejected++;
+	filter->outlier_ns = sample->residual;
+	if (!agree || filter->rejected < (resuming ? 2 : RUN_TO_ACCEPT)) {
+		/* One late interrupt is no evidence against the grid. */
+		if (!resuming && (filter->rejected > 1 || disproves_fit(filter, sample)))
+			filter->outlier_error_ns = size + stamp_bound(sample);
 		return GPSISA_PULSE_LATE;
-	} else if (odd && jump) {
-		return start(filter, pulse);
-	} else if (odd && steady) {
-		move(filter, index, residual, now_ns);
-		filter->memory = min(filter->memory, MEMORY_TO_JUDGE);
-		filter->peak_ns = abs(residual);
-	} else {
-		/* The stamps have become noisier, and are all there is. */
-		filter->jitter_ns = max(filter->jitter_ns, abs(residual) / 4);
-		fit(filter, index, residual, now_ns);
 	}
-	filter->rejected = 0;
-	filter->suspects = 0;
-	set_grade(filter, pulse);
+	if (step)
+		return start_grid(filter, sample->pulse);
+
+	/* The old bound has failed. The cause may be a change of frequency, too. */
+	set_stamp_error(filter, filter->stamp_error_ns + LATENCY_MAX_NS);
+	restart_fit(filter, sample, now_ns);
+	set_stamp_error(filter, min_t(s64, filter->stamp_error_ns,
+				      LATENCY_MAX_NS + change + sample->precision));
+	if (!resuming)
+		filter->freq_error_ppb = max(filter->freq_error_ppb, size);
 	return GPSISA_PULSE_GOOD;
+}
+
+/* Worse stamps have another bias. They wait for the better ones to return, but not for ever. */
+static bool waits_for_better(const struct gpsisa_filter *filter, const struct sample *sample)
+{
+	bool edges = filter->grade == GPSISA_GRADE_EDGE && filter->window > 2;
+
+	return filter->window && sample->pulse->grade < filter->grade &&
+	       sample->gap <= (edges ? EDGE_TIMEOUT_S : SHORT_GAP_S);
+}
+
+/* Decides what the stamp of this second's pulse does to the fit. */
+static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct sample *sample,
+				 s64 now_ns)
+{
+	const struct gpsisa_pulse *pulse = sample->pulse;
+
+	if (!confirmed(filter) && filter->window) {
+		update_fit(filter, sample, now_ns);
+		return GPSISA_PULSE_GOOD;
+	}
+	if (is_outlier(filter, sample))
+		return take_outlier(filter, sample, now_ns);
+	if (waits_for_better(filter, sample))
+		return GPSISA_PULSE_LATE;
+
+	if (!filter->window || expired(filter, sample) || pulse->grade != filter->grade ||
+	    pulse->freewheeling != filter->freewheeling)
+		restart_fit(filter, sample, now_ns);
+	else
+		update_fit(filter, sample, now_ns);
+	return GPSISA_PULSE_GOOD;
+}
+
+/* The stamp of a pulse that may not steer the grid is good if the grid vouches for it. */
+static enum gpsisa_verdict judge_freewheeling(const struct gpsisa_filter *filter,
+					      const struct sample *sample)
+{
+	if (sample->pulse->grade < filter->grade ||
+	    abs(sample->residual) > dispersion(filter, sample->pulse->raw_ns))
+		return GPSISA_PULSE_LATE;
+	return GPSISA_PULSE_GOOD;
+}
+
+static void count_pulse(struct gpsisa_filter *filter, const struct sample *sample)
+{
+	filter->run = sample->index == filter->seen + 1 ? min_t(u32, filter->run + 1, U16_MAX) : 1;
+	filter->seen = sample->index;
+	filter->seen_ns = sample->pulse->raw_ns;
+	filter->seen_grade = sample->pulse->grade;
+	filter->residual_ns = sample->residual;
+	filter->off_grid_run = 0;
 }
 
 /* After GPSISA_PULSE_GOOD, _LATE or _REPEAT, the pulse is that of second @filter->seen. */
 enum gpsisa_verdict gpsisa_filter_pulse(struct gpsisa_filter *filter,
 					const struct gpsisa_pulse *pulse, s64 now_ns)
 {
-	bool vague = pulse->grade == GPSISA_GRADE_UNTIMED;
-	s64 index, tolerance_ns;
-	bool coasting = pulse->freewheeling && !filter->freewheeling &&
-			filter->count >= GPSISA_MIN_PULSES;
-	s32 residual;
+	bool untimed = pulse->grade == GPSISA_GRADE_UNTIMED;
+	enum gpsisa_verdict verdict;
+	struct sample sample;
+	bool freewheeling;
+	s64 tolerance_ns;
+
+	if (!filter->count)
+		return untimed ? GPSISA_PULSE_STRAY : start_grid(filter, pulse);
 
 	gpsisa_filter_set_clocksource(filter, pulse->clocksource);
-	if (!filter->count)
-		return vague ? GPSISA_PULSE_STRAY : start(filter, pulse);
+	sample = measure(filter, pulse);
+	tolerance_ns = min_t(s64, GPSISA_TOLERANCE_NS + dispersion(filter, pulse->raw_ns),
+			     TOLERANCE_MAX_NS);
+	/* Until the card has had a fix, its own pulses are all there is to fit. */
+	freewheeling = pulse->freewheeling && confirmed(filter) && !filter->freewheeling;
 
-	index = gpsisa_filter_index(filter, pulse->raw_ns + NSEC_PER_SEC / 2);
-	residual = pulse->raw_ns - gpsisa_filter_edge(filter, index);
-	tolerance_ns = min_t(s64, GPSISA_TOLERANCE_NS + drift(filter, pulse->raw_ns),
-			     NSEC_PER_SEC / 10);
-
-	if (abs(residual) > tolerance_ns || index < filter->seen)
-		return stray(filter, pulse);
-	if (index == filter->seen)
+	if (abs(sample.residual) > tolerance_ns || sample.index < filter->seen)
+		return take_stray(filter, pulse);
+	if (sample.index == filter->seen)
 		return GPSISA_PULSE_REPEAT;
-	if (filter->count < GPSISA_MIN_PULSES && abs(residual) > NEW_TOLERANCE_NS)
-		return vague || pulse->reply_due ? GPSISA_PULSE_STRAY : start(filter, pulse);
+	if (!confirmed(filter) && abs(sample.residual) > unconfirmed_tolerance(pulse))
+		return untimed || pulse->reply_due ? GPSISA_PULSE_STRAY : start_grid(filter, pulse);
 	/* Latency makes a stamp late, never early: the real pulse may be still to come. */
-	if (!coasting && residual < -max_t(s64, gate(filter, pulse->raw_ns), JUMP_NS))
-		return stray(filter, pulse);
+	if (confirmed(filter) && !freewheeling && sample.residual < -step_limit(filter, &sample))
+		return take_stray(filter, pulse);
 
-	filter->run = index == filter->seen + 1 ? min_t(u32, filter->run + 1, U16_MAX) : 1;
-	filter->seen = index;
-	filter->seen_ns = pulse->raw_ns;
-	filter->rivals = 0;
-	if (vague) {
+	count_pulse(filter, &sample);
+	filter->seen_freewheeling = freewheeling && !untimed;
+	if (untimed) {
 		filter->run = 0;
 		return GPSISA_PULSE_LATE;
 	}
+	if (freewheeling)
+		return judge_freewheeling(filter, &sample);
 
-	if (coasting)
-		return abs(residual) <= gpsisa_filter_error(filter, pulse->raw_ns) ?
-		       GPSISA_PULSE_GOOD : GPSISA_PULSE_LATE;
-	filter->freewheeling = pulse->freewheeling;
-
-	if (weigh(filter, pulse, index, residual, now_ns) == GPSISA_PULSE_LATE)
-		return GPSISA_PULSE_LATE;
+	verdict = weigh(filter, &sample, now_ns);
 	/* weigh() may have started a new grid, whose first second is 0. */
-	if (filter->seen && filter->count < GPSISA_MIN_PULSES)
+	if (verdict == GPSISA_PULSE_GOOD && filter->seen && !confirmed(filter))
 		filter->count++;
-	return GPSISA_PULSE_GOOD;
+	return verdict;
 }

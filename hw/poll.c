@@ -1,90 +1,199 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Catching the pulse by reading the port.
+ * Chooses how to time the pulse, and reads the port around it.
  *
- * A timer wakes just ahead of the pulse and reads back to back, so that the edge
- * falls between two reads. Without an interrupt, single reads from the same timer
+ * A timer fires just ahead of the predicted pulse, with the CPUs kept awake. To
+ * poll, it spins: it reads the port back to back, so that the edge falls between
+ * two reads. If the interrupt is to stamp the pulse it reads once, which bounds
+ * that stamp's latency. Without an interrupt, single reads from the same timer
  * find the pulse at first, and again when the spin misses it.
  */
 
+#include <linux/bitops.h>
 #include <linux/kernel.h>
 
 #include "hw/poll.h"
 
 /* Interrupts are off for the spin and one more read: under 250 us in all. */
-#define SPIN_MAX_NS	(230 * NSEC_PER_USEC)
-#define LATENCY_MAX_NS	(150 * NSEC_PER_USEC)
-#define REACH_MIN_NS	(5 * NSEC_PER_USEC)
-#define REACH_MAX_NS	(80 * NSEC_PER_USEC)
+#define SPIN_MAX_NS		(220 * NSEC_PER_USEC)
+/* Ends a spin even if the clock stands still. */
+#define SPIN_MAX_READS		1024
+/* A late timer is worth waking early for only up to this much spinning, on average. */
+#define SPIN_MEAN_MAX_NS	(72 * NSEC_PER_USEC)
+/* A spin gains nothing on a coarser clock, or for a pulse that is predicted worse. */
+#define RESOLUTION_MAX_NS	(10 * NSEC_PER_USEC)
+#define SPREAD_MAX_NS		(500 * NSEC_PER_USEC)
 
-#define STEP_MIN_NS	(50 * NSEC_PER_USEC)
-#define STEP_MAX_NS	NSEC_PER_MSEC
-#define APPROACH_NS	NSEC_PER_MSEC
+#define MARGIN_MIN_NS		(5 * NSEC_PER_USEC)
+#define MARGIN_MAX_NS		(80 * NSEC_PER_USEC)
+#define IRQ_EXCESS_STEP_NS	(10 * NSEC_PER_USEC)
+#define IRQ_EXCESS_MAX_NS	NSEC_PER_MSEC
+
+/* The interval between single reads. */
+#define INTERVAL_MIN_NS		(50 * NSEC_PER_USEC)
+#define INTERVAL_MAX_NS		NSEC_PER_MSEC
+
+/* The CPUs are woken once to twice this long ahead of the read, and may sleep after the pulse. */
+#define WAKE_AHEAD_NS		(1500 * NSEC_PER_USEC)
+#define AWAKE_AFTER_NS		(300 * NSEC_PER_USEC)
 
 /*
  * Cards locked to GPS pulse together, and a spin for one would shut out the
  * others. So one spin serves all that are due. The lock guards the list and
  * every struct gpsisa_poll.
  */
-static DEFINE_RAW_SPINLOCK(watch_lock);
-static LIST_HEAD(watch_list);
+static DEFINE_RAW_SPINLOCK(poll_lock);
+static LIST_HEAD(poll_list);
 
-/* How far to either side of the expected edge the spin goes. */
-static s64 reach(const struct gpsisa_poll *poll)
+static bool clock_is_coarse(void)
 {
-	return clamp_t(s64, poll->aim.slack_ns, REACH_MIN_NS, REACH_MAX_NS);
+	return ktime_get_resolution_ns() > RESOLUTION_MAX_NS;
 }
 
-static bool spin_due(const struct gpsisa_poll *poll, s64 now_ns)
+static bool timers_are_coarse(void)
 {
-	return poll->spin_from_ns && now_ns >= poll->spin_from_ns;
+	return hrtimer_resolution > RESOLUTION_MAX_NS;
 }
 
-/* One read. The spin ends with it if it finds the pulse, or if it is the @last. */
-static void look(struct gpsisa_poll *poll, bool last)
+/* What decides the method, as a GPSISA_CHOICE_*. */
+static u8 choice(enum gpsisa_capture_mode mode, bool irq_works)
 {
-	s64 since_ns = poll->aim.edge_ns - poll->aim.slack_ns - STEP_MAX_NS;
+	if (clock_is_coarse())
+		return GPSISA_CHOICE_COARSE_CLOCK;
+	if (timers_are_coarse())
+		return GPSISA_CHOICE_COARSE_TIMERS;
+	if (mode == GPSISA_MODE_AUTO && IS_ENABLED(CONFIG_PREEMPT_RT))
+		return GPSISA_CHOICE_REALTIME;
+	if (!irq_works)
+		return GPSISA_CHOICE_NO_IRQ;
+	return mode == GPSISA_MODE_AUTO ? GPSISA_CHOICE_BEST : GPSISA_CHOICE_PARAMETER;
+}
 
-	if (gpsisa_port_watch(poll->port, since_ns, !last, !poll->aim.alone) && poll->aim.edge_ns) {
-		poll->aim.edge_ns = 0;
-		poll->spin_from_ns = 0;
+/* Whether the port may be read back to back, with interrupts off. */
+static bool may_spin(enum gpsisa_capture_mode mode, bool irq_works)
+{
+	switch (choice(mode, irq_works)) {
+	case GPSISA_CHOICE_BEST:
+	case GPSISA_CHOICE_NO_IRQ:
+		return true;
+	case GPSISA_CHOICE_PARAMETER:
+		return mode == GPSISA_MODE_POLL;
+	default:
+		return false;
 	}
+}
+
+/* The timer latency that the read allows for. Only a spin pays for allowing too much. */
+static s32 latency_allowance(const struct gpsisa_poll *poll)
+{
+	if (!poll->spin)
+		return poll->latency_peak_ns;
+	return min_t(s32, poll->latency_peak_ns, poll->latency_mean_ns + SPIN_MEAN_MAX_NS);
+}
+
+/* How long before the predicted pulse to set the timer for the read. */
+static s64 lead_time(const struct gpsisa_poll *poll)
+{
+	s64 margin_ns = clamp_t(s64, poll->forecast.spread_ns, MARGIN_MIN_NS, MARGIN_MAX_NS);
+
+	/* The interrupt and the timer wake the same CPU, so their latencies are alike. */
+	if (poll->forecast.biased)
+		margin_ns += poll->latency_mean_ns + poll->irq_excess_ns;
+	return latency_allowance(poll) + margin_ns;
+}
+
+/* A stall that no spin could cover does not count toward the peak. */
+static void update_latency(struct gpsisa_poll *poll, s64 late_ns)
+{
+	s32 stall_ns = poll->latency_mean_ns + SPIN_MAX_NS;
+	s32 latency_ns = clamp_t(s64, late_ns, 0, stall_ns);
+
+	poll->latency_samples = min(poll->latency_samples + 1, 16);
+	poll->latency_mean_ns += (latency_ns - poll->latency_mean_ns) / poll->latency_samples;
+	poll->latency_peak_ns -= poll->latency_peak_ns / 128;
+	if (latency_ns < stall_ns)
+		poll->latency_peak_ns = max(poll->latency_peak_ns, latency_ns + latency_ns / 4);
+}
+
+/* Reads the port once, and returns whether the pulse has come. */
+static bool read_port(struct gpsisa_poll *poll, bool spinning)
+{
+	s64 since_ns = poll->forecast.edge_ns - poll->forecast.error_ns - 2 * WAKE_AHEAD_NS;
+
+	if (!gpsisa_port_poll(poll->port, since_ns, spinning, poll->irq_works) ||
+	    !poll->forecast.edge_ns)
+		return false;
+	poll->forecast.edge_ns = 0;
+	poll->read_ns = 0;
+	return true;
+}
+
+static bool read_due(const struct gpsisa_poll *poll, s64 now_ns)
+{
+	return poll->read_ns && now_ns >= poll->read_ns;
+}
+
+/* One read for each card that is due to spin. Returns whether any is still waiting. */
+static bool spin_once(s64 now_ns, bool last, unsigned int *reads)
+{
+	struct gpsisa_poll *poll;
+	bool waiting = false;
+
+	list_for_each_entry(poll, &poll_list, node) {
+		if (!poll->spin || !read_due(poll, now_ns))
+			continue;
+		++*reads;
+		if (read_port(poll, !last))
+			continue;
+		if (last) {
+			poll->read_ns = 0;
+			poll->irq_excess_ns /= 2;
+		}
+		waiting = !last;
+	}
+	return waiting;
 }
 
 static void spin(struct gpsisa_poll *own, s64 start_ns)
 {
-	struct gpsisa_poll *poll;
-	s64 now_ns = start_ns;
-	bool more;
+	s64 now_ns = ktime_get_raw_ns();
+	unsigned int reads = 0;
+	bool waiting;
 
 	do {
-		more = false;
-		list_for_each_entry(poll, &watch_list, node) {
-			bool last;
+		bool last = now_ns - start_ns > SPIN_MAX_NS || reads >= SPIN_MAX_READS;
 
-			if (!spin_due(poll, now_ns))
-				continue;
-			last = now_ns > poll->aim.edge_ns + reach(poll) ||
-			       now_ns - start_ns > SPIN_MAX_NS;
-			look(poll, last);
-			if (last)
-				poll->spin_from_ns = 0;
-			more |= !!poll->spin_from_ns;
-			now_ns = ktime_get_raw_ns();
-		}
-	} while (more);
+		waiting = spin_once(now_ns, last, &reads);
+		now_ns = ktime_get_raw_ns();
+	} while (waiting);
 
 	own->spin_ns += now_ns - start_ns;
 	own->spin_max_ns = max_t(unsigned long, own->spin_max_ns, now_ns - start_ns);
 }
 
-/* Follow the timer's worst recent latency, but for the stalls that no spin could cover. */
-static void learn_latency(struct gpsisa_poll *poll, s64 late_ns)
+/* The read ahead of the pulse, and the spin if there is to be one. */
+static void read_ahead(struct gpsisa_poll *poll, s64 now_ns)
 {
-	poll->latency_ns -= poll->latency_ns / 256;
-	if (late_ns < LATENCY_MAX_NS)
-		poll->latency_ns = clamp_t(s64, late_ns + (late_ns >> 2), poll->latency_ns,
-					   LATENCY_MAX_NS);
+	s64 late_ns = now_ns - poll->read_ns;
+	bool in_time = late_ns <= latency_allowance(poll);
+
+	update_latency(poll, late_ns);
+	/* The clocksource may have changed since the plan was made. */
+	poll->spin &= !clock_is_coarse();
+	poll->irq_excess_ns -= poll->irq_excess_ns / 256;
+
+	if (read_port(poll, poll->spin)) {
+		/* If the timer was not to blame, the prediction is later than was thought. */
+		if (in_time && poll->forecast.biased)
+			poll->irq_excess_ns = min_t(s32, IRQ_EXCESS_MAX_NS,
+						    2 * poll->irq_excess_ns + IRQ_EXCESS_STEP_NS);
+	} else if (poll->spin) {
+		/* A slewed timer may be a little early. */
+		poll->read_ns = min(poll->read_ns, now_ns);
+		spin(poll, now_ns);
+	} else {
+		poll->read_ns = 0;
+	}
 }
 
 /* Timers follow a clock that may be slewed by a tenth, so a far instant is neared in hops. */
@@ -92,32 +201,43 @@ static s64 approach(s64 now_ns, s64 target_ns)
 {
 	s64 left_ns = target_ns - now_ns;
 
-	if (left_ns < 2 * APPROACH_NS)
+	if (left_ns < 2 * WAKE_AHEAD_NS)
 		return target_ns;
-	return target_ns - max_t(s64, left_ns >> 3, APPROACH_NS);
+	return target_ns - max_t(s64, left_ns >> 3, WAKE_AHEAD_NS);
 }
 
-/* When to take the next single read, or S64_MAX. */
-static s64 next_step(const struct gpsisa_aim *aim, s64 now_ns)
+/* When to take the next single read, or S64_MAX. They are densest where the pulse can be. */
+static s64 next_single_read(const struct gpsisa_poll *poll, s64 now_ns)
 {
-	s64 from_ns = aim->edge_ns - aim->slack_ns;
+	const struct gpsisa_forecast *forecast = &poll->forecast;
+	s64 half_window_ns = forecast->error_ns + 2 * hrtimer_resolution;
+	s64 from_ns = forecast->edge_ns - half_window_ns;
 
-	if (!aim->alone)
+	if (poll->irq_works)
 		return S64_MAX;
-	if (aim->edge_ns && now_ns >= from_ns && now_ns <= aim->edge_ns + aim->slack_ns)
-		return now_ns + clamp_t(s64, aim->slack_ns >> 3, STEP_MIN_NS, STEP_MAX_NS);
-	if (aim->search || (aim->edge_ns && now_ns > from_ns))
-		return now_ns + STEP_MAX_NS;
-	return aim->edge_ns && aim->slack_ns > REACH_MAX_NS ? approach(now_ns, from_ns) : S64_MAX;
+	if (!forecast->edge_ns)
+		return poll->search ? now_ns + INTERVAL_MAX_NS : S64_MAX;
+	if (now_ns > forecast->edge_ns + half_window_ns)
+		return now_ns + INTERVAL_MAX_NS;
+	if (now_ns >= from_ns)
+		return now_ns + clamp_t(s64, forecast->error_ns >> 3, INTERVAL_MIN_NS,
+					INTERVAL_MAX_NS);
+	return approach(now_ns, from_ns);
 }
 
 static void arm(struct gpsisa_poll *poll)
 {
 	s64 now_ns = ktime_get_raw_ns();
 
-	poll->due_ns = next_step(&poll->aim, now_ns);
-	if (poll->spin_from_ns)
-		poll->due_ns = min(poll->due_ns, approach(now_ns, poll->spin_from_ns));
+	poll->due_ns = next_single_read(poll, now_ns);
+	if (poll->read_ns) {
+		poll->due_ns = min(poll->due_ns, approach(now_ns, poll->read_ns));
+		if (!poll->woken && poll->read_ns - now_ns < 2 * WAKE_AHEAD_NS) {
+			poll->woken = true;
+			gpsisa_awake_until(&poll->awake, poll->forecast.edge_ns + AWAKE_AFTER_NS +
+					   min_t(s64, poll->forecast.spread_ns, INTERVAL_MAX_NS));
+		}
+	}
 	if (poll->due_ns != S64_MAX)
 		hrtimer_start(&poll->timer, max_t(s64, poll->due_ns - now_ns, NSEC_PER_USEC),
 			      HRTIMER_MODE_REL_HARD);
@@ -128,75 +248,86 @@ static enum hrtimer_restart gpsisa_poll_timer(struct hrtimer *timer)
 	struct gpsisa_poll *poll = container_of(timer, struct gpsisa_poll, timer);
 	s64 now_ns;
 
-	raw_spin_lock(&watch_lock);
+	raw_spin_lock(&poll_lock);
 	now_ns = ktime_get_raw_ns();
-	if (poll->spin_from_ns && poll->due_ns == poll->spin_from_ns) {
-		learn_latency(poll, now_ns - poll->due_ns);
-		/* A slewed timer may be a little early; that is no reason to sleep again. */
-		poll->spin_from_ns = min(poll->spin_from_ns, now_ns);
-	}
-
-	/* Past the edge, a read would only take the pulse from the interrupt. */
-	if (spin_due(poll, now_ns) && now_ns > poll->aim.edge_ns + reach(poll))
-		poll->spin_from_ns = 0;
-
-	if (spin_due(poll, now_ns))
-		spin(poll, now_ns);
-	else if (poll->aim.alone)
-		look(poll, true);
+	if (read_due(poll, now_ns) || (poll->read_ns && poll->due_ns == poll->read_ns))
+		read_ahead(poll, now_ns);
+	else if (!poll->irq_works)
+		read_port(poll, false);
 	arm(poll);
-	raw_spin_unlock(&watch_lock);
+	raw_spin_unlock(&poll_lock);
 	return HRTIMER_NORESTART;
 }
 
 void gpsisa_poll_init(struct gpsisa_poll *poll, struct gpsisa_port *port,
-		      enum gpsisa_capture_mode capture)
+		      enum gpsisa_capture_mode mode)
 {
-	poll->capture = capture;
 	poll->port = port;
-	poll->latency_ns = LATENCY_MAX_NS / 2;
+	poll->mode = mode;
+	gpsisa_awake_init(&poll->awake);
 	INIT_LIST_HEAD(&poll->node);
 	hrtimer_setup(&poll->timer, gpsisa_poll_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+}
+
+/* Notes how the previous plan's spin fared. A second without a pulse is no miss. */
+static void count_edge(struct gpsisa_poll *poll, bool pulse_came)
+{
+	if (!may_spin(poll->mode, poll->irq_works)) {
+		poll->tried = 0;
+	} else if (poll->spin && pulse_came) {
+		poll->caught = poll->caught << 1 | gpsisa_port_caught_edge(poll->port);
+		poll->tried = min_t(u8, poll->tried + 1, BITS_PER_TYPE(poll->caught));
+	}
 }
 
 /* Call once a second, after the pulse or in its place. Replaces the previous plan. */
 void gpsisa_poll_plan(struct gpsisa_poll *poll, const struct gpsisa_forecast *forecast,
 		      bool irq_works)
 {
-	struct gpsisa_aim aim = {
-		.edge_ns = forecast->edge_ns,
-		.slack_ns = forecast->error_ns,
-		.alone = !irq_works,
-		.search = !forecast->edge_ns,
-	};
-
-	WRITE_ONCE(poll->polling, poll->capture == GPSISA_MODE_POLL || !irq_works);
-	if (!poll->polling) {
-		gpsisa_poll_stop(poll);
-		return;
-	}
 	hrtimer_cancel(&poll->timer);
 
-	raw_spin_lock_irq(&watch_lock);
-	list_move_tail(&poll->node, &watch_list);
-	poll->aim = aim;
-	poll->spin_from_ns = aim.edge_ns ? aim.edge_ns - reach(poll) - poll->latency_ns : 0;
+	raw_spin_lock_irq(&poll_lock);
+	list_move_tail(&poll->node, &poll_list);
+	poll->irq_works = irq_works;
+	count_edge(poll, forecast->edge_ns);
+
+	poll->forecast = *forecast;
+	poll->search = !forecast->edge_ns;
+	poll->spin = may_spin(poll->mode, irq_works) && forecast->edge_ns &&
+		     forecast->spread_ns <= SPREAD_MAX_NS;
+	poll->woken = false;
+	poll->read_ns = 0;
+	if (forecast->edge_ns && !clock_is_coarse() && !timers_are_coarse())
+		poll->read_ns = forecast->edge_ns - lead_time(poll);
 	arm(poll);
-	raw_spin_unlock_irq(&watch_lock);
+	raw_spin_unlock_irq(&poll_lock);
 }
 
 void gpsisa_poll_stop(struct gpsisa_poll *poll)
 {
 	hrtimer_cancel(&poll->timer);
+	gpsisa_awake_stop(&poll->awake);
 
-	raw_spin_lock_irq(&watch_lock);
+	raw_spin_lock_irq(&poll_lock);
 	list_del_init(&poll->node);
-	raw_spin_unlock_irq(&watch_lock);
+	poll->spin = false;
+	raw_spin_unlock_irq(&poll_lock);
 }
 
-/* Fills in how pulses are being timed. */
+/* Fills in how pulses are being timed, given @info->irq_status. */
 void gpsisa_poll_info(const struct gpsisa_poll *poll, struct gpsisa_info *info)
 {
-	info->capture = READ_ONCE(poll->polling) ? GPSISA_CAPTURE_POLL : GPSISA_CAPTURE_IRQ;
+	bool irq_works = info->irq_status == GPSISA_IRQ_WORKING;
+	bool polls = !irq_works || may_spin(poll->mode, irq_works);
+
+	info->capture = polls ? GPSISA_CAPTURE_POLL : GPSISA_CAPTURE_IRQ;
+	info->capture_choice = choice(poll->mode, irq_works);
 	info->resolution_ns = ktime_get_resolution_ns();
+
+	raw_spin_lock_irq(&poll_lock);
+	info->edges_tried = poll->tried;
+	info->edges_caught = poll->tried ? hweight64(poll->caught << (64 - poll->tried)) : 0;
+	info->timer_latency_ns = timers_are_coarse() ? hrtimer_resolution / 2 :
+						       poll->latency_mean_ns;
+	raw_spin_unlock_irq(&poll_lock);
 }

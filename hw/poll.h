@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Catching the pulse by reading the port. */
+/* Chooses how to time the pulse, and reads the port around it. */
 #ifndef GPSISA_POLL_H
 #define GPSISA_POLL_H
 
@@ -7,6 +7,7 @@
 #include <linux/list.h>
 
 #include "gpsisa_ioctl.h"
+#include "hw/awake.h"
 #include "hw/port.h"
 
 /* The values of the capture parameter. */
@@ -17,49 +18,56 @@ enum gpsisa_capture_mode {
 };
 
 /**
- * struct gpsisa_aim - where to look for the next pulse
- * @edge_ns: when it is expected, or 0
- * @slack_ns: how far off that may be
- * @alone: there is no interrupt to fall back on
- * @search: look all through the second
- */
-struct gpsisa_aim {
-	s64 edge_ns;
-	s64 slack_ns;
-	bool alone;
-	bool search;
-};
-
-/**
- * struct gpsisa_poll - one card's watch; the lock in hw/poll.c guards it
+ * struct gpsisa_poll - one card's poll; poll_lock in hw/poll.c guards it
  * @port: the port to read
- * @capture: the method asked for
- * @polling: the pulse is timed by reading the port
- * @timer: wakes ahead of the pulse
- * @node: in the list of cards being watched
- * @aim: its edge is cleared once the pulse has been seen
- * @spin_from_ns: when to start reading back to back, or 0 if that is done
- * @due_ns: when @timer should have fired
- * @latency_ns: how late @timer has lately been, with a margin
+ * @mode: what the operator asked for
+ * @awake: keeps the CPUs awake for the pulse
+ * @timer: fires ahead of the pulse
+ * @node: in the list of cards being polled
+ * @irq_works: the interrupt stamps any pulse that the poll does not
+ * @forecast: the next pulse; its edge is cleared once that has been seen
+ * @search: the pulse cannot be predicted, so look for it all through the second
+ * @spin: the read at @read_ns is the first of a spin
+ * @woken: @awake has been asked for this pulse
+ * @read_ns: when to read the port ahead of the pulse, or 0 if that is done
+ * @due_ns: when @timer should fire
+ * @latency_mean_ns: how late @timer fires for that read
+ * @latency_samples: how many reads that mean spans
+ * @latency_peak_ns: the most that it has lately, with a margin; decaying
+ * @irq_excess_ns: how much later than that the interrupt seems to be
+ * @caught: a bit for each of the latest spins, set if it caught the edge
+ * @tried: how many bits of @caught count
  * @spin_ns: time spent spinning
  * @spin_max_ns: the longest spin
  */
 struct gpsisa_poll {
 	struct gpsisa_port *port;
-	enum gpsisa_capture_mode capture;
-	bool polling;
+	enum gpsisa_capture_mode mode;
+	struct gpsisa_awake awake;
 	struct hrtimer timer;
 	struct list_head node;
-	struct gpsisa_aim aim;
-	s64 spin_from_ns;
+
+	bool irq_works;
+	struct gpsisa_forecast forecast;
+	bool search;
+	bool spin;
+	bool woken;
+	s64 read_ns;
 	s64 due_ns;
-	u32 latency_ns;
+
+	s32 latency_mean_ns;
+	s32 latency_samples;
+	s32 latency_peak_ns;
+	s32 irq_excess_ns;
+
+	u64 caught;
+	u8 tried;
 	unsigned long spin_ns;
 	unsigned long spin_max_ns;
 };
 
 void gpsisa_poll_init(struct gpsisa_poll *poll, struct gpsisa_port *port,
-		      enum gpsisa_capture_mode capture);
+		      enum gpsisa_capture_mode mode);
 void gpsisa_poll_plan(struct gpsisa_poll *poll, const struct gpsisa_forecast *forecast,
 		      bool irq_works);
 void gpsisa_poll_stop(struct gpsisa_poll *poll);

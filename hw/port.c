@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The card's one port. Every read passes here, so that no reader can swallow a pulse. */
+/* The card's one port. Every read passes here, so that no reader can lose a pulse. */
 
 #include <linux/kernel.h>
 
@@ -13,7 +13,7 @@
 #define RESERVED_BIT	0x04
 #define MASK_REPLY	0x60
 
-/* The widest gap between two reads that still earns each grade. */
+/* The widest gap between two reads for each grade. */
 #define EDGE_WIDTH_NS	(20 * NSEC_PER_USEC)
 #define COARSE_WIDTH_NS	(5 * NSEC_PER_MSEC)
 
@@ -50,7 +50,7 @@ bool gpsisa_port_take_pulse(struct gpsisa_port *port, struct gpsisa_pulse *pulse
 	return found;
 }
 
-/* Reading leaves a notice in place, so only bits that were not there before are news. */
+/* Reading leaves a notice in place, so only bits that were not there before are new. */
 static u8 new_pulse_bits(u8 before, u8 byte)
 {
 	if (!gpsisa_is_notice(byte) || byte & RESERVED_BIT)
@@ -60,41 +60,55 @@ static u8 new_pulse_bits(u8 before, u8 byte)
 	return byte & PULSE_BITS;
 }
 
+/*
+ * How well a pulse is timed by a read @width_ns after the previous one. @timely
+ * says that the read comes no later than the interrupt.
+ */
+static enum gpsisa_grade grade_read(const struct gpsisa_port *port, s64 width_ns, bool timely)
+{
+	if (port->spinning && width_ns <= EDGE_WIDTH_NS)
+		return GPSISA_GRADE_EDGE;
+	if (timely)
+		return GPSISA_GRADE_IRQ;
+	if (width_ns <= COARSE_WIDTH_NS + hrtimer_resolution)
+		return GPSISA_GRADE_COARSE;
+	return GPSISA_GRADE_UNTIMED;
+}
+
 /* The pulse came between the previous read and this one, at @read_ns. */
 static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
-			const struct gpsisa_stamp *irq)
+			const struct gpsisa_stamp *irq, bool timely)
 {
-	struct gpsisa_pulse pulse = { .bits = bits, .reply_due = port->busy };
 	struct gpsisa_stamp now = irq ? *irq : gpsisa_stamp_now();
 	s64 width_ns = read_ns - port->read_ns;
+	struct gpsisa_pulse pulse = {
+		.raw_ns = now.raw_ns,
+		.resolution_ns = ktime_get_resolution_ns(),
+		.clocksource = now.clocksource,
+		.grade = grade_read(port, width_ns, timely),
+		.bits = bits,
+		.reply_due = port->busy,
+		.too_soon = port->notice_ns && read_ns - port->notice_ns < NSEC_PER_SEC / 2,
+	};
 
-	if (port->watched && width_ns <= EDGE_WIDTH_NS)
-		pulse.grade = GPSISA_GRADE_EDGE;
-	else if (irq || port->forestalls)
-		pulse.grade = GPSISA_GRADE_IRQ;
-	else if (width_ns <= COARSE_WIDTH_NS)
-		pulse.grade = GPSISA_GRADE_COARSE;
-	else
-		pulse.grade = GPSISA_GRADE_UNTIMED;
-
-	pulse.too_soon = port->held_ns && read_ns - port->held_ns < NSEC_PER_SEC / 2;
-	pulse.raw_ns = now.raw_ns;
-	pulse.clocksource = now.clocksource;
 	if (pulse.grade == GPSISA_GRADE_EDGE || pulse.grade == GPSISA_GRADE_COARSE) {
 		pulse.width_ns = width_ns;
 		pulse.raw_ns = read_ns - pulse.width_ns / 2;
+	} else {
+		pulse.max_latency_ns = clamp_t(s64, now.raw_ns - port->read_ns, 1, NSEC_PER_SEC);
 	}
 	pulse.real_ns = now.real_ns + pulse.raw_ns - now.raw_ns;
 
+	port->grade = pulse.grade;
 	port->pulse_ns = read_ns;
-	port->unheard |= pulse.grade == GPSISA_GRADE_UNTIMED;
+	port->irq_missed |= pulse.grade == GPSISA_GRADE_UNTIMED;
 	/* A pulse that finds the queue full shows as a gap, and is counted there. */
 	if (port->listener && kfifo_put(&port->pulses, pulse))
 		queue_work(system_highpri_wq, port->listener);
 }
 
 /* @irq is the interrupt's stamp, if that is why the port is read. */
-static u8 sample(struct gpsisa_port *port, const struct gpsisa_stamp *irq)
+static u8 sample(struct gpsisa_port *port, const struct gpsisa_stamp *irq, bool timely)
 {
 	s64 read_ns = ktime_get_raw_ns();
 	u8 byte = port->ops.read(port->ops.context);
@@ -107,13 +121,13 @@ static u8 sample(struct gpsisa_port *port, const struct gpsisa_stamp *irq)
 		u8 bits = new_pulse_bits(port->last, byte);
 
 		if (bits)
-			queue_pulse(port, bits, read_ns, irq);
-		port->irq_owed |= gpsisa_is_notice(byte);
+			queue_pulse(port, bits, read_ns, irq, timely);
+		port->irq_expected |= gpsisa_is_notice(byte);
 		port->last = byte;
 		trace_gpsisa_port(port->id, false, byte);
 	}
 	if (new_pulse_bits(0, byte))
-		port->held_ns = read_ns;
+		port->notice_ns = read_ns;
 	port->read_ns = read_ns;
 	return byte;
 }
@@ -124,7 +138,7 @@ u8 gpsisa_port_read(struct gpsisa_port *port)
 	u8 byte;
 
 	raw_spin_lock_irqsave(&port->lock, flags);
-	byte = sample(port, NULL);
+	byte = sample(port, NULL, false);
 	raw_spin_unlock_irqrestore(&port->lock, flags);
 	return byte;
 }
@@ -144,12 +158,12 @@ bool gpsisa_port_interrupt(struct gpsisa_port *port, const struct gpsisa_stamp *
 
 	raw_spin_lock_irqsave(&port->lock, flags);
 	before = port->last;
-	byte = sample(port, stamp);
+	byte = sample(port, stamp, true);
 	changed = byte != before && comes_with_interrupt(port, byte);
-	ours = changed || port->irq_owed;
-	port->irq_owed = false;
+	ours = changed || port->irq_expected;
+	port->irq_expected = false;
 	if (changed)
-		port->heard = *stamp;
+		port->irq_stamp = *stamp;
 	raw_spin_unlock_irqrestore(&port->lock, flags);
 
 	if (changed)
@@ -162,19 +176,23 @@ bool gpsisa_port_interrupt(struct gpsisa_port *port, const struct gpsisa_stamp *
  * @spinning promises that the next read follows at once, and @has_irq that the
  * card's interrupt works.
  */
-bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning, bool has_irq)
+bool gpsisa_port_poll(struct gpsisa_port *port, s64 since_ns, bool spinning, bool has_irq)
 {
 	unsigned long flags;
 	bool seen;
 
 	raw_spin_lock_irqsave(&port->lock, flags);
-	port->forestalls = has_irq;
-	sample(port, NULL);
-	port->forestalls = false;
+	sample(port, NULL, has_irq);
 	seen = port->pulse_ns >= since_ns;
-	port->watched = spinning && !seen;
+	port->spinning = spinning && !seen;
 	raw_spin_unlock_irqrestore(&port->lock, flags);
 	return seen;
+}
+
+/* Whether the latest pulse fell between two reads of a spin. */
+bool gpsisa_port_caught_edge(struct gpsisa_port *port)
+{
+	return READ_ONCE(port->grade) == GPSISA_GRADE_EDGE;
 }
 
 /* Send a command. Its reply is due until gpsisa_port_end(). */
@@ -200,7 +218,7 @@ void gpsisa_port_end(struct gpsisa_port *port)
 	raw_spin_unlock_irqrestore(&port->lock, flags);
 }
 
-/* While it does, the next pulse would change nothing and could not be seen. */
+/* While the port has a notice in it, the next pulse would change nothing and could not be seen. */
 bool gpsisa_port_has_notice(struct gpsisa_port *port)
 {
 	return gpsisa_is_notice(READ_ONCE(port->last));
@@ -208,23 +226,23 @@ bool gpsisa_port_has_notice(struct gpsisa_port *port)
 
 struct gpsisa_stamp gpsisa_port_irq_stamp(struct gpsisa_port *port)
 {
-	struct gpsisa_stamp heard;
+	struct gpsisa_stamp irq_stamp;
 	unsigned long flags;
 
 	raw_spin_lock_irqsave(&port->lock, flags);
-	heard = port->heard;
+	irq_stamp = port->irq_stamp;
 	raw_spin_unlock_irqrestore(&port->lock, flags);
-	return heard;
+	return irq_stamp;
 }
 
 bool gpsisa_port_take_irq_missed(struct gpsisa_port *port)
 {
 	unsigned long flags;
-	bool unheard;
+	bool irq_missed;
 
 	raw_spin_lock_irqsave(&port->lock, flags);
-	unheard = port->unheard;
-	port->unheard = false;
+	irq_missed = port->irq_missed;
+	port->irq_missed = false;
 	raw_spin_unlock_irqrestore(&port->lock, flags);
-	return unheard;
+	return irq_missed;
 }

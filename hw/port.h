@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The card's one port. Every read passes here, so that no reader can swallow a pulse. */
+/* The card's one port. Every read passes here, so that no reader can lose a pulse. */
 #ifndef GPSISA_PORT_H
 #define GPSISA_PORT_H
 
@@ -22,13 +22,13 @@
  * @last: the byte last read
  * @read_ns: when it was read
  * @pulse_ns: when a pulse was last seen
- * @held_ns: when its notice was last seen, new or not; or 0
- * @heard: when the interrupt handler last found a new byte
+ * @grade: of its stamp
+ * @notice_ns: when its notice was last seen, new or not; or 0
+ * @irq_stamp: when the interrupt handler last found a new byte
  * @busy: a reply is due
- * @watched: the port is being read back to back, for the pulse
- * @forestalls: this read comes no later than the interrupt would, so its stamp is as good
- * @irq_owed: a plain read took the notice that an interrupt will come for
- * @unheard: a pulse lay in the port unnoticed, as when the interrupt is dead
+ * @spinning: the port is being read back to back, for the pulse
+ * @irq_expected: a plain read took the notice that an interrupt will come for
+ * @irq_missed: a pulse lay in the port unnoticed, as when the interrupt is dead
  * @listener: queued for each pulse; pulses are dropped while there is none
  * @pulses: those that @listener has yet to take
  * @reads: count of port reads
@@ -44,20 +44,20 @@ struct gpsisa_port {
 	u8 last;
 	s64 read_ns;
 	s64 pulse_ns;
-	s64 held_ns;
-	struct gpsisa_stamp heard;
+	enum gpsisa_grade grade;
+	s64 notice_ns;
+	struct gpsisa_stamp irq_stamp;
 	bool busy;
-	bool watched;
-	bool forestalls;
-	bool irq_owed;
-	bool unheard;
+	bool spinning;
+	bool irq_expected;
+	bool irq_missed;
 	struct work_struct *listener;
 	DECLARE_KFIFO(pulses, struct gpsisa_pulse, 8);
 	unsigned long reads;
 	unsigned long writes;
 };
 
-/* A byte that the card sends of its own accord. */
+/* A notice is a byte that the card sends of its own accord. */
 static inline bool gpsisa_is_notice(u8 byte)
 {
 	return (byte & 0xf0) == 0x50;
@@ -69,7 +69,8 @@ bool gpsisa_port_take_pulse(struct gpsisa_port *port, struct gpsisa_pulse *pulse
 
 u8 gpsisa_port_read(struct gpsisa_port *port);
 bool gpsisa_port_interrupt(struct gpsisa_port *port, const struct gpsisa_stamp *stamp);
-bool gpsisa_port_watch(struct gpsisa_port *port, s64 since_ns, bool spinning, bool has_irq);
+bool gpsisa_port_poll(struct gpsisa_port *port, s64 since_ns, bool spinning, bool has_irq);
+bool gpsisa_port_caught_edge(struct gpsisa_port *port);
 
 void gpsisa_port_begin(struct gpsisa_port *port, u8 command);
 void gpsisa_port_end(struct gpsisa_port *port);

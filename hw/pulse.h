@@ -1,23 +1,25 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A sighting of the card's pulse, as the port hands it to the clock. */
+/* The card's pulse: as the port timestamps it, and as the clock predicts it. */
 #ifndef GPSISA_PULSE_H
 #define GPSISA_PULSE_H
 
 #include <linux/types.h>
 
-/* How well a stamp is known, worst first. */
+/* How a pulse was timestamped, worst first. */
 enum gpsisa_grade {
 	GPSISA_GRADE_UNTIMED,	/* found long after the port was last read */
-	GPSISA_GRADE_COARSE,	/* between two reads a timer tick apart */
-	GPSISA_GRADE_IRQ,	/* in the interrupt, late by an unknown latency */
+	GPSISA_GRADE_COARSE,	/* between two reads up to a timer tick apart */
+	GPSISA_GRADE_IRQ,	/* by the interrupt, or by a read ahead of it: always late */
 	GPSISA_GRADE_EDGE,	/* between two reads back to back */
 };
 
 /**
- * struct gpsisa_pulse - one sighting
+ * struct gpsisa_pulse - one timestamped pulse
  * @raw_ns: the stamp, by CLOCK_MONOTONIC_RAW
  * @real_ns: the stamp, by CLOCK_REALTIME
- * @width_ns: how far apart the two reads were, for the grades that have them
+ * @width_ns: for COARSE and EDGE, how far apart the two reads were; the stamp is midway
+ * @max_latency_ns: for IRQ, the time since a read that showed no pulse; 0 if unknown
+ * @resolution_ns: of the clocksource
  * @clocksource: as in struct gpsisa_stamp
  * @grade: how the stamp was taken
  * @bits: the GPSISA_MASK_* bits that are new in the notice
@@ -29,6 +31,8 @@ struct gpsisa_pulse {
 	s64 raw_ns;
 	s64 real_ns;
 	u32 width_ns;
+	u32 max_latency_ns;
+	u32 resolution_ns;
 	u8 clocksource;
 	enum gpsisa_grade grade;
 	u8 bits;
@@ -40,11 +44,15 @@ struct gpsisa_pulse {
 /**
  * struct gpsisa_forecast - the next pulse, as the clock predicts it for the poll
  * @edge_ns: when it is expected, or 0 if the previous one did not come
- * @error_ns: how far off that may be
+ * @error_ns: how far off that can be
+ * @spread_ns: how far off it is likely to be, leaving interrupt latency aside
+ * @biased: it rests on IRQ stamps, so it is late by their latency
  */
 struct gpsisa_forecast {
 	s64 edge_ns;
 	s64 error_ns;
+	s64 spread_ns;
+	bool biased;
 };
 
 #endif

@@ -62,7 +62,11 @@ static DEVICE_ATTR_RO(firmware);
 
 static ssize_t capture_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	return sysfs_emit(buf, "%s\n", READ_ONCE(monitor_of(dev)->poll.polling) ? "poll" : "irq");
+	struct gpsisa_monitor *mon = monitor_of(dev);
+	struct gpsisa_info info = { .irq_status = READ_ONCE(mon->info.irq_status) };
+
+	gpsisa_poll_info(&mon->poll, &info);
+	return sysfs_emit(buf, "%s\n", info.capture == GPSISA_CAPTURE_POLL ? "poll" : "irq");
 }
 static DEVICE_ATTR_RO(capture);
 
@@ -115,28 +119,30 @@ static struct setting second_offset =
 static struct setting trust_rtc = SETTING(trust_rtc, 0, 1);
 static struct setting offset_ns = SETTING(offset_ns, -GPSISA_OFFSET_MAX_NS, GPSISA_OFFSET_MAX_NS);
 
-/* An unsigned long that the monitor leads to. */
-#define COUNTER(_name, _member)								\
+/* @_value is an unsigned long, reached from the monitor as mon. */
+#define COUNTER(_name, _value)								\
 static ssize_t _name##_show(struct device *dev, struct device_attribute *attr, char *buf)	\
 {											\
-	return sysfs_emit(buf, "%lu\n", READ_ONCE(monitor_of(dev)->_member));		\
+	const struct gpsisa_monitor *mon = monitor_of(dev);				\
+											\
+	return sysfs_emit(buf, "%lu\n", READ_ONCE(_value));				\
 }											\
 static DEVICE_ATTR_RO(_name)
 
-COUNTER(timeouts, proto.counters.timeouts);
-COUNTER(checksum_errors, proto.counters.checksum_errors);
-COUNTER(protocol_errors, proto.counters.protocol_errors);
-COUNTER(card_errors, proto.counters.card_errors);
-COUNTER(collisions, proto.link.collisions);
-COUNTER(record_reads, proto.counters.record_reads);
-COUNTER(pulses, clock->pulses);
-COUNTER(pulses_lost, clock->pulses_lost);
-COUNTER(pulses_late, clock->pulses_late);
-COUNTER(pulses_stray, clock->pulses_stray);
-COUNTER(port_reads, port->reads);
-COUNTER(port_writes, port->writes);
-COUNTER(spin_ns, poll.spin_ns);
-COUNTER(spin_max_ns, poll.spin_max_ns);
+COUNTER(timeouts, mon->proto.counters.timeouts);
+COUNTER(checksum_errors, mon->proto.counters.checksum_errors);
+COUNTER(protocol_errors, mon->proto.counters.protocol_errors);
+COUNTER(card_errors, mon->proto.counters.card_errors);
+COUNTER(collisions, mon->proto.link.collisions);
+COUNTER(record_reads, mon->proto.counters.record_reads);
+COUNTER(pulses, mon->clock->pulses);
+COUNTER(pulses_lost, mon->clock->pulses_lost);
+COUNTER(pulses_late, mon->clock->pulses_late);
+COUNTER(pulses_stray, mon->clock->pulses_stray);
+COUNTER(port_reads, mon->port->reads);
+COUNTER(port_writes, mon->port->writes);
+COUNTER(spin_ns, mon->poll.spin_ns);
+COUNTER(spin_max_ns, mon->poll.spin_max_ns);
 
 static struct attribute *attrs[] = {
 	&dev_attr_state.attr,

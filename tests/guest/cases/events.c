@@ -36,10 +36,10 @@ static void seconds_by_default(void)
 	second = next_event(fd);
 	EXPECT_EQ(second.type, GPSISA_EVENT_SECOND);
 	EXPECT_EQ(second.sequence, first.sequence + 1);
-	EXPECT_EQ(second.lost | second.flags | second.time.nsec, 0);
+	EXPECT_EQ(second.lost | (second.flags & ~GPSISA_STAMP_POLLED) | second.time.nsec, 0);
 	EXPECT_EQ(second.time.state, GPSISA_STATE_LOCKED);
 	EXPECT_EQ(second.time.utc_sec, truth("utc"));
-	EXPECT_IN(second.time.raw_ns - truth("pulse_raw_ns"), 0, 50 * US);
+	EXPECT_IN(second.time.raw_ns - truth("pulse_raw_ns"), -2 * US, 50 * US);
 	EXPECT_IN(clock_ns(CLOCK_REALTIME) - second.time.system_ns, 0, 10 * MS);
 }
 

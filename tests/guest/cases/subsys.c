@@ -119,8 +119,8 @@ static void offset(void)
 	EXPECT_OK(write_text(SYSFS "offset_ns", "700000"));
 	observe(SECOND);
 	observe_until(500 * MS);
-	EXPECT_IN(seen.pulse.time.raw_ns - truth("pulse_raw_ns"), -700 * US, -650 * US);
-	EXPECT_IN(seen.time.nsec - (seen.time.raw_ns - truth("pulse_raw_ns")), 650 * US, 700 * US);
+	EXPECT_IN(seen.pulse.time.raw_ns - truth("pulse_raw_ns"), -702 * US, -650 * US);
+	EXPECT_IN(seen.time.nsec - (seen.time.raw_ns - truth("pulse_raw_ns")), 650 * US, 702 * US);
 }
 
 static void tracepoints(void)
@@ -139,7 +139,7 @@ const struct test_case subsys_cases[] = {
 	{ "the PPS source is silent until the lock", pps_source, "" },
 	{ "the PTP clock keeps TAI, and is read-only", ptp_clock, "" },
 	{ "hwmon has the temperature", temperature, "temperature=-7" },
-	{ "sysfs shows the card, and refuses bad settings", attributes, "" },
+	{ "sysfs shows the card, and refuses bad settings", attributes, "", "capture=irq" },
 	{ "every attribute is documented", documented, "" },
 	{ "a change of state wakes poll() on sysfs", state_wakes_poll, "" },
 	{ "offset_ns moves the stamps and the time", offset, "" },

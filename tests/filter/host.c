@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A made-up machine that stamps a perfect pulse for the filter, and checks what comes of it. */
+
+#include "host.h"
+
+#define WANDER_PERIOD_S	1200
+#define READ_NS		1300
+
+void expect_in(const char *file, int line, const char *text, s64 value, s64 min, s64 max)
+{
+	if (value >= min && value <= max)
+		return;
+	printf("# %s:%d: %s is %lld; wanted %lld to %lld\n", file, line, text, value, min, max);
+	exit(EXIT_FAILURE);
+}
+
+void expect_equal(const char *file, int line, const char *text, s64 value, s64 wanted)
+{
+	expect_in(file, line, text, value, wanted, wanted);
+}
+
+s64 random_in(s64 min, s64 max)
+{
+	return min + drand48() * (max - min);
+}
+
+static s64 read_clock(const struct host *host, s64 ns)
+{
+	return host->tick_ns ? ns - ns % host->tick_ns : ns;
+}
+
+static void stamp_between(const struct host *host, struct gpsisa_pulse *pulse, s64 at_ns,
+			  s64 width_ns)
+{
+	s64 before_ns = at_ns - random_in(0, width_ns);
+
+	pulse->width_ns = read_clock(host, before_ns + width_ns) - read_clock(host, before_ns);
+	pulse->raw_ns = read_clock(host, before_ns) + pulse->width_ns / 2;
+}
+
+/* Begins the next second, and stamps its pulse. */
+struct gpsisa_pulse next_pulse(struct host *host)
+{
+	struct gpsisa_pulse pulse = {
+		.resolution_ns = host->tick_ns,
+		.clocksource = host->clocksource,
+		.freewheeling = host->no_fix,
+	};
+	s64 at_ns, latency_ns = random_in(host->latency_min_ns, host->latency_max_ns);
+
+	host->edge_ns += host->second++ ? host->period_ns : random_in(SECOND, 2 * SECOND);
+	host->period_ns = SECOND + host->freq_ppb +
+			  host->wander_ppb * sin(2 * M_PI * host->second / WANDER_PERIOD_S);
+	at_ns = host->edge_ns + host->card_offset_ns;
+	if (!random_in(0, 200))
+		latency_ns += 500 * US;
+
+	if (random_in(0, 100) < host->edge_percent) {
+		pulse.grade = GPSISA_GRADE_EDGE;
+		stamp_between(host, &pulse, at_ns, READ_NS);
+	} else if (host->poll_ns) {
+		pulse.grade = GPSISA_GRADE_COARSE;
+		stamp_between(host, &pulse, at_ns, host->poll_ns + latency_ns);
+	} else {
+		pulse.grade = GPSISA_GRADE_IRQ;
+		pulse.raw_ns = read_clock(host, at_ns + latency_ns);
+		if (host->read_ahead_ns)
+			pulse.max_latency_ns = latency_ns + random_in(1, host->read_ahead_ns);
+	}
+	return pulse;
+}
+
+static s64 time_at(const struct host *host, s64 raw_ns)
+{
+	u32 nsec;
+	s64 second = gpsisa_filter_time(&host->filter, raw_ns, &nsec);
+
+	return (host->first_second + second) * SECOND + nsec;
+}
+
+/* Hands @pulse to the filter at @now_ns, where the time must not step. */
+void deliver(struct host *host, const struct gpsisa_pulse *pulse, s64 now_ns)
+{
+	bool had_grid = host->filter.count;
+	s64 before_ns = had_grid ? time_at(host, now_ns) : 0;
+
+	host->verdict = gpsisa_filter_pulse(&host->filter, pulse, now_ns);
+	if (host->filter.epoch != host->epoch) {
+		host->epoch = host->filter.epoch;
+		host->first_second = host->second;
+		host->time_ns = 0;
+	} else if (had_grid) {
+		EXPECT_IN(time_at(host, now_ns) - before_ns, 0, 2);
+	}
+}
+
+static void check_time(struct host *host, s64 into_ns)
+{
+	s64 raw_ns = read_clock(host, host->edge_ns + into_ns * host->period_ns / SECOND);
+	s64 time_ns = time_at(host, raw_ns);
+
+	EXPECT_IN(time_ns, host->time_ns, INT64_MAX);
+	host->time_ns = time_ns;
+	host->error_ns = time_ns - host->second * SECOND - into_ns;
+	host->estimate_ns = gpsisa_filter_error(&host->filter, raw_ns);
+	if (!host->excused && host->filter.count >= GPSISA_MIN_PULSES)
+		EXPECT_IN(host->error_ns, -host->estimate_ns, host->estimate_ns);
+}
+
+/* Lets @seconds pass, with the time checked twice in each. Returns its RMS error. */
+s64 run(struct host *host, int seconds)
+{
+	double squares = 0;
+
+	for (int i = 0; i < seconds; i++) {
+		struct gpsisa_pulse pulse = next_pulse(host);
+		s64 taken_ns = host->tick_ns +
+			       max(pulse.raw_ns + pulse.width_ns - host->edge_ns, 0);
+
+		gpsisa_filter_set_clocksource(&host->filter, host->clocksource);
+		if (!host->no_pulses)
+			deliver(host, &pulse, host->edge_ns + taken_ns);
+		check_time(host, taken_ns + host->tick_ns + MS);
+		check_time(host, random_in(400 * MS, 850 * MS));
+		squares += (double)host->error_ns * host->error_ns;
+	}
+	return sqrt(squares / seconds);
+}

@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A made-up machine that stamps a perfect pulse for the filter, and checks what comes of it. */
+#ifndef FILTER_HOST_H
+#define FILTER_HOST_H
+
+#include "clock/filter.h"
+
+#define US	1000LL
+#define MS	1000000LL
+#define SECOND	1000000000LL
+
+#define EXPECT_IN(value, min, max) expect_in(__FILE__, __LINE__, #value, value, min, max)
+#define EXPECT_EQ(value, wanted) expect_equal(__FILE__, __LINE__, #value, value, wanted)
+
+/**
+ * struct host - the machine; a case may change its settings between seconds
+ * @freq_ppb: how fast its oscillator is
+ * @wander_ppb: how far that swings either way in 20 minutes
+ * @tick_ns: its clock moves in such steps, if not 0
+ * @clocksource: as in the pulse
+ * @edge_percent: the share of pulses that a spin catches
+ * @latency_min_ns: the least that an interrupt is late
+ * @latency_max_ns: the most, but for 0.5% at 500 us more
+ * @read_ahead_ns: the port is read up to this long before each pulse; 0 for never
+ * @poll_ns: if not 0, there is no interrupt, and the port is read this often
+ * @no_pulses: the card sends none
+ * @no_fix: it freewheels
+ * @card_offset_ns: how late its pulse is
+ * @excused: the filter cannot know the truth yet, so the estimate is not checked
+ * @filter: the filter
+ * @second: the number of the latest true second
+ * @edge_ns: when that began, by the oscillator
+ * @period_ns: how long it lasts
+ * @first_second: the true number of the filter's second 0
+ * @epoch: the filter's, when that was noted
+ * @time_ns: the latest time that the filter gave
+ * @verdict: on the latest pulse
+ * @error_ns: the true error in the latest second
+ * @estimate_ns: the estimate that went with it
+ */
+struct host {
+	double freq_ppb;
+	double wander_ppb;
+	s64 tick_ns;
+	u8 clocksource;
+	int edge_percent;
+	s64 latency_min_ns;
+	s64 latency_max_ns;
+	s64 read_ahead_ns;
+	s64 poll_ns;
+	bool no_pulses;
+	bool no_fix;
+	s64 card_offset_ns;
+	bool excused;
+
+	struct gpsisa_filter filter;
+	s64 second;
+	double edge_ns;
+	double period_ns;
+	s64 first_second;
+	u32 epoch;
+	s64 time_ns;
+	enum gpsisa_verdict verdict;
+	s64 error_ns;
+	s64 estimate_ns;
+};
+
+/* Each of these ends the case if it is not met. */
+void expect_in(const char *file, int line, const char *text, s64 value, s64 min, s64 max);
+void expect_equal(const char *file, int line, const char *text, s64 value, s64 wanted);
+
+s64 random_in(s64 min, s64 max);
+struct gpsisa_pulse next_pulse(struct host *host);
+void deliver(struct host *host, const struct gpsisa_pulse *pulse, s64 now_ns);
+s64 run(struct host *host, int seconds);
+
+#endif
