@@ -5,10 +5,20 @@
 #include <stdlib.h>
 #include <sys/ioctl.h>
 
+#include "capture.h"
 #include "commands.h"
 #include "describe.h"
 #include "device.h"
 #include "json.h"
+
+static void describe_capture(const struct gpsisa_info *info, const struct gpsisa_time *time)
+{
+	struct capture capture = assess_capture(info, time);
+
+	printf(LABEL "%s\n", "Capture", capture.summary);
+	if (capture.limit)
+		printf(LABEL "%s\n", "Limited by", capture.limit_text);
+}
 
 int cmd_status(const struct options *options)
 {
@@ -25,6 +35,7 @@ int cmd_status(const struct options *options)
 		json_status(stdout, &device.info, &snapshot);
 	} else {
 		describe_card(stdout, &device.info, &snapshot);
+		describe_capture(&device.info, &snapshot.time);
 		describe_position(stdout, &snapshot);
 		describe_signals(stdout, &snapshot);
 	}

@@ -7,6 +7,7 @@
 #include <sys/ioctl.h>
 #include <time.h>
 
+#include "capture.h"
 #include "doctor.h"
 #include "format.h"
 #include "known.h"
@@ -42,15 +43,16 @@ static bool check_pulses(struct doctor *doctor)
 {
 	struct pollfd pollfd = { .fd = doctor->device.fd, .events = POLLIN };
 	struct gpsisa_report record;
-	int count = 0, late = 0;
-	__s64 stamps[PULSES];
+	__s64 stamps[PULSES], good_stamps[PULSES];
+	int count = 0, good = 0;
 	double jitter;
 
 	device_subscribe(&doctor->device, GPSISA_EVENT_SECOND);
 	while (count < PULSES && poll(&pollfd, 1, PULSE_WAIT_MS) > 0 &&
 	       !device_read(&doctor->device, &record)) {
 		stamps[count++] = record.event.time.raw_ns;
-		late += !!(record.event.flags & GPSISA_STAMP_LATE);
+		if (!(record.event.flags & GPSISA_STAMP_LATE))
+			good_stamps[good++] = record.event.time.raw_ns;
 	}
 	if (count < PULSES) {
 		finding(doctor, FAIL, "pulses", count ? "they come and go" : "the card sends none");
@@ -59,12 +61,13 @@ static bool check_pulses(struct doctor *doctor)
 			  "they start at the first fix; see to the antenna");
 		return false;
 	}
-	jitter = jitter_ns(stamps, count);
+	/* The driver does not use late stamps, but if most are late they are what there is. */
+	jitter = good > PULSES / 2 ? jitter_ns(good_stamps, good) : jitter_ns(stamps, count);
 	finding(doctor, jitter > JITTER_LIMIT_NS ? WARN : PASS, "pulses",
 		"jitter %s RMS over %d pulses, %d stamped late",
-		format_span(jitter).s, count, late);
+		format_span(jitter).s, count, count - good);
 	if (jitter > JITTER_LIMIT_NS)
-		next_step(doctor, "try capture=poll, and switch off deep CPU sleep states");
+		next_step(doctor, "look for a driver that keeps interrupts off for long");
 	return true;
 }
 
@@ -113,6 +116,19 @@ static void check_lock(struct doctor *doctor)
 	}
 }
 
+static void check_capture(struct doctor *doctor)
+{
+	struct capture capture = assess_capture(&doctor->device.info, &doctor->snapshot.time);
+
+	finding(doctor, PASS, "capture", "%s", capture.summary);
+	if (!capture.limit)
+		return;
+	finding(doctor, capture.poor ? WARN : PASS, "accuracy", "limited by %s",
+		capture.limit_text);
+	if (capture.advice)
+		next_step(doctor, "%s", capture.advice);
+}
+
 void check_timing(struct doctor *doctor)
 {
 	if (check_pulses(doctor))
@@ -120,5 +136,6 @@ void check_timing(struct doctor *doctor)
 	measure_reply(doctor);
 	check_lock(doctor);
 	check_jump(doctor);
+	check_capture(doctor);
 	check_clock(doctor);
 }
