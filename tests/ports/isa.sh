@@ -47,6 +47,10 @@ busy_irq() {
 	drive io=0x300 irq=1 && logged 'cannot claim IRQ 1 .*polling' && claims 1 0 && keeps_time 0
 }
 
+automatic_capture() {
+	drive io=0x300 irq=7 capture=auto && keeps_time 0
+}
+
 polled_capture() {
 	drive io=0x300 irq=7 capture=poll && device_is 0 capture=poll && keeps_time 0
 }
@@ -114,6 +118,7 @@ port_case "an ISA card with no IRQ" no_irq
 port_case "an ISA card with the wrong IRQ" wrong_irq 0
 port_case "an ISA card with the wrong IRQ, which something else raises" wrong_irq 47
 port_case "an ISA card whose IRQ is taken" busy_irq
+port_case "capture=auto on a card with an IRQ" automatic_capture
 port_case "capture=poll on a card with an IRQ" polled_capture
 port_case "reply_irq=1 on an edge IRQ" reply_interrupts
 port_case "an ISA card left mid-exchange" mid_exchange

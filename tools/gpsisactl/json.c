@@ -2,6 +2,7 @@
 /* Status and events for programs. No string here holds a character that needs escaping. */
 #include <stdarg.h>
 
+#include "capture.h"
 #include "format.h"
 #include "json.h"
 #include "known.h"
@@ -53,6 +54,20 @@ static void satellites(FILE *out, const struct gpsisa_snapshot *s)
 		fputc(']', out);
 }
 
+/* A driver that is too old to tell gets none of these. */
+static void capture_members(FILE *out, const struct gpsisa_info *info,
+			    const struct gpsisa_time *time)
+{
+	struct capture capture = assess_capture(info, time);
+
+	if (!capture.limit)
+		return;
+	string(out, "capture", true, capture.method);
+	member(out, "edges_tried", true, "%u", info->edges_tried);
+	member(out, "edges_caught", true, "%u", info->edges_caught);
+	string(out, "limited_by", true, capture.limit);
+}
+
 void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
 {
 	bool digits = s->time.flags & GPSISA_TIME_CARD_VALID;
@@ -78,6 +93,7 @@ void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_
 	member(out, "speed_kmh", has_speed(s), "%u", s->motion.speed_kmh);
 	member(out, "course_deg", has_course(s), "%u", s->motion.course_deg);
 	member(out, "temperature_c", has_temperature(s), "%d", s->receiver.temperature_c);
+	capture_members(out, info, &s->time);
 	satellites(out, s);
 	fputs("}\n", out);
 }
