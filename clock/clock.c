@@ -4,6 +4,7 @@
 #include <linux/math64.h>
 
 #include "clock/clock.h"
+#include "clock/readout.h"
 #include "include/gpsisa_names.h"
 #include "include/gpsisa_trace.h"
 
@@ -20,7 +21,7 @@
 void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,
 		       struct gpsisa_time *time)
 {
-	struct gpsisa_trust trust;
+	struct gpsisa_readout readout;
 	struct gpsisa_stamp now;
 	unsigned int seq;
 
@@ -28,12 +29,12 @@ void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *wh
 	do {
 		seq = read_seqcount_begin(&clock->seq);
 		now = when ? *when : gpsisa_stamp_now();
-		trust = clock->trust;
+		gpsisa_readout_take(&readout, &clock->trust);
 	} while (read_seqcount_retry(&clock->seq, seq));
 
-	gpsisa_trust_clocksource(&trust, now.clocksource);
+	gpsisa_filter_set_clocksource(&readout.count.filter, now.clocksource);
 	*time = (struct gpsisa_time){ .system_ns = now.real_ns, .raw_ns = now.raw_ns };
-	gpsisa_trust_time(&trust, time);
+	gpsisa_readout_time(&readout, time);
 }
 
 static void announce_state(struct gpsisa_clock *clock)
@@ -130,7 +131,7 @@ void gpsisa_clock_set_policy(struct gpsisa_clock *clock, size_t offset, s32 valu
 	policy = clock->trust.policy;
 	memcpy((u8 *)&policy + offset, &value, sizeof(value));
 	write_seqcount_begin(&clock->seq);
-	gpsisa_trust_policy(&clock->trust, &policy);
+	gpsisa_trust_policy(&clock->trust, &policy, ktime_get_raw_ns());
 	review(clock);
 	write_seqcount_end(&clock->seq);
 	announce(clock);
@@ -224,6 +225,7 @@ static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pu
 		.size = sizeof(event),
 		.time = { .system_ns = pulse->real_ns, .raw_ns = pulse->raw_ns },
 	};
+	struct gpsisa_readout readout;
 	enum gpsisa_verdict verdict;
 
 	mutex_lock(&clock->lock);
@@ -235,7 +237,8 @@ static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pu
 	trace_gpsisa_pulse(clock->port->id, pulse->raw_ns, pulse->width_ns,
 			   trust->filter.residual_ns, verdict);
 
-	if (!gpsisa_trust_pulse_time(trust, &event.time) || verdict != GPSISA_PULSE_GOOD)
+	gpsisa_readout_take(&readout, trust);
+	if (!gpsisa_readout_pulse(&readout, &event.time) || verdict != GPSISA_PULSE_GOOD)
 		event.flags |= GPSISA_STAMP_LATE;
 	if (pulse->grade != GPSISA_GRADE_IRQ)
 		event.flags |= GPSISA_STAMP_POLLED;

@@ -3,6 +3,7 @@
 
 #include <linux/kernel.h>
 #include <linux/math64.h>
+#include <linux/string.h>
 
 #include "clock/count.h"
 
@@ -13,10 +14,14 @@
 #define TOLERANCE_MIN_NS	NSEC_PER_MSEC
 /* How far temperature and age may move the host's oscillator over a long outage. */
 #define TOLERANCE_PPM		10
+/* However long the outage, a card that is a second off does not agree. */
+#define TOLERANCE_MAX_NS	(NSEC_PER_SEC / 2)
 
-/* Two pulses are a second apart to within this, or one of them is a stray. */
-#define PERIOD_TOLERANCE_NS	(5 * NSEC_PER_MSEC)
+/* Strays that are further apart than this would agree by chance too often. */
+#define PULSE_LIFE_NS		(4500LL * NSEC_PER_MSEC)
 #define OUTLIERS_TO_DISAGREE	2
+/* A larger jump is believed only on the operator's word. */
+#define SMALL_JUMP_NS		(2LL * NSEC_PER_SEC)
 /* A longer gap between two sightings of a jump is not time for which it was seen to last. */
 #define STEADY_GAP_NS		(3LL * NSEC_PER_SEC)
 
@@ -49,19 +54,32 @@ s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns)
 {
 	s64 error_ns = gpsisa_filter_error(&count->filter, raw_ns) + count->freewheel_ns;
 
-	/* Pulses that keep further away than that may be right, and the grid wrong. */
+	/* If the pulses keep further away than that, they may be the ones that are right. */
 	if (abs(count->phase_ns) > error_ns)
 		error_ns += abs(count->phase_ns);
 	return error_ns + abs(slew_remaining(count, raw_ns));
 }
 
-/* How far the card's time may be from the count at @raw_ns, and still agree with it. */
-s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns)
+/* How far the count can have drifted by @raw_ns, at the worst. */
+static s64 worst_drift(const struct gpsisa_count *count, s64 raw_ns)
 {
 	s64 age_ms = div_s64(abs(raw_ns - count->filter.edge_ns), NSEC_PER_MSEC);
 
 	return TOLERANCE_MIN_NS + gpsisa_filter_error(&count->filter, raw_ns) +
-	       age_ms * TOLERANCE_PPM + count->leeway_ns;
+	       age_ms * TOLERANCE_PPM;
+}
+
+/* How far the card's time may be from the count at @raw_ns, and still agree with it. */
+s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns)
+{
+	return min_t(s64, worst_drift(count, raw_ns), TOLERANCE_MAX_NS);
+}
+
+/* Adds @by_ns to the time at @now_ns, and takes it off again gradually. */
+void gpsisa_count_slew(struct gpsisa_count *count, s64 by_ns, s64 now_ns)
+{
+	count->slew_ns = slew_remaining(count, now_ns) + by_ns;
+	count->slew_from_ns = now_ns;
 }
 
 static s64 tai_ns(const struct gpsisa_count *count, s64 raw_ns)
@@ -81,10 +99,10 @@ void gpsisa_count_follow(struct gpsisa_count *count, const struct gpsisa_filter 
 
 	count->filter = *filter;
 	count->label.tai = tai;
-	count->slew_from_ns = now_ns;
-	count->slew_ns = 0;
 	if (slew)
-		count->slew_ns = before_ns - tai_ns(count, now_ns);
+		gpsisa_count_slew(count, before_ns - tai_ns(count, now_ns), now_ns);
+	else
+		count->slew_ns = 0;
 }
 
 /* The same at the start of a lock, which ends every disagreement. */
@@ -93,39 +111,53 @@ void gpsisa_count_lock(struct gpsisa_count *count, const struct gpsisa_filter *f
 {
 	gpsisa_count_follow(count, filter, tai, now_ns);
 	count->state = GPSISA_COUNT_LOCKED;
-	count->leeway_ns = 0;
 	count->agreed_ns = now_ns;
 	count->outliers = 0;
-	count->residual_ns = 0;
 	count->phase_ns = 0;
 	count->steady = (struct gpsisa_jump){};
 	count->steady_at_ns = 0;
 }
 
-/* Takes a pulse, stray or not. Latency only adds, so of two the one nearer the grid counts. */
+/*
+ * Looks back for a pulse of an earlier second that was about as far from the grid as
+ * the one at @raw_ns. Strays are passed over, but a pulse on the grid ends the search.
+ */
+static bool find_partner(const struct gpsisa_count *count, s64 raw_ns, s64 residual_ns,
+			 s64 *partner_ns)
+{
+	unsigned int i;
+
+	for (i = 0; i < GPSISA_PULSE_HISTORY && raw_ns - count->pulses_ns[i] < PULSE_LIFE_NS; i++) {
+		gpsisa_count_nearest(count, count->pulses_ns[i], partner_ns);
+		if (abs(*partner_ns - residual_ns) < GPSISA_TOLERANCE_NS &&
+		    raw_ns - count->pulses_ns[i] > NSEC_PER_SEC / 2)
+			return true;
+		if (abs(*partner_ns) < GPSISA_TOLERANCE_NS)
+			break;
+	}
+	return false;
+}
+
+/* Takes a pulse, stray or not. Of two that agree, the one nearer the grid sets the phase. */
 void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *pulse)
 {
-	s64 late_ns = pulse->raw_ns - count->pulse_ns - NSEC_PER_SEC;
-	s64 residual_ns;
-	bool nearer;
+	s64 residual_ns, partner_ns;
 
 	gpsisa_count_nearest(count, pulse->raw_ns, &residual_ns);
-	nearer = abs(residual_ns) < abs(count->residual_ns);
-	/* In a storm of notices, some are a second apart by chance. */
-	if (abs(late_ns) < PERIOD_TOLERANCE_NS && !pulse->too_soon)
-		count->phase_ns = nearer ? residual_ns : count->residual_ns;
-	else if (late_ns < 0 && !nearer && abs(count->residual_ns) > GPSISA_TOLERANCE_NS)
-		return;	/* a stray must not hide a run of pulses off the grid */
+	/* In a storm of notices, some agree by chance. */
+	if (!pulse->too_soon && find_partner(count, pulse->raw_ns, residual_ns, &partner_ns))
+		count->phase_ns = abs(partner_ns) < abs(residual_ns) ? partner_ns : residual_ns;
 	else if (abs(residual_ns) < abs(count->phase_ns))
 		count->phase_ns = residual_ns;
-	count->pulse_ns = pulse->raw_ns;
-	count->residual_ns = residual_ns;
+
+	memmove(&count->pulses_ns[1], count->pulses_ns, sizeof(count->pulses_ns) - sizeof(s64));
+	count->pulses_ns[0] = pulse->raw_ns;
 }
 
 bool gpsisa_count_pulses_disagree(const struct gpsisa_count *count)
 {
 	return abs(count->phase_ns) >
-	       GPSISA_TOLERANCE_NS + gpsisa_filter_error(&count->filter, count->pulse_ns);
+	       GPSISA_TOLERANCE_NS + gpsisa_filter_error(&count->filter, count->pulses_ns[0]);
 }
 
 /* Takes what the labels made of the digits in second @index. */
@@ -161,16 +193,40 @@ struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 ed
 	};
 }
 
-/* The card is seen to keep up @jump. Returns for how long it has done so. */
+/* If only the leap count has moved, then one of TAI and UTC has not. */
+static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
+{
+	s64 utc_ns = jump.ns - (s64)jump.leap * NSEC_PER_SEC;
+
+	return min(abs(jump.ns), abs(utc_ns)) <= SMALL_JUMP_NS + worst_drift(count, now_ns);
+}
+
+/*
+ * The card is seen to keep up @jump. Returns for how long it has done so. The size is
+ * judged once, at the start: the allowance for drift grows, and would pass any in the end.
+ */
 s64 gpsisa_count_steady_for(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
 {
 	if (count->steady_at_ns && jump.leap == count->steady.leap &&
-	    abs(jump.ns - count->steady.ns) < GPSISA_TOLERANCE_NS)
-		count->steady_ns += min_t(s64, now_ns - count->steady_at_ns, STEADY_GAP_NS);
-	else
+	    abs(jump.ns - count->steady.ns) < GPSISA_TOLERANCE_NS) {
+		count->steady_ns += clamp_t(s64, now_ns - count->steady_at_ns, 0, STEADY_GAP_NS);
+	} else {
 		count->steady_ns = 0;
+		count->steady_small = is_small(count, jump, now_ns);
+	}
 	count->jump = jump;
 	count->steady = jump;
 	count->steady_at_ns = now_ns;
 	return count->steady_ns;
+}
+
+/* The receiver has lost its fix. What the digits showed after @fix_ns may have come without. */
+void gpsisa_count_interrupt(struct gpsisa_count *count, s64 fix_ns)
+{
+	count->outliers = 0;
+	gpsisa_label_interrupt(&count->label);
+	if (count->disputed_ns > fix_ns)
+		count->label.disputed = false;
+	if (count->steady_at_ns)
+		count->steady_at_ns = S64_MAX;
 }

@@ -9,6 +9,8 @@
 #include "clock/filter.h"
 #include "clock/label.h"
 
+#define GPSISA_PULSE_HISTORY	3
+
 /* clock/trust.c makes the transitions; Documentation/architecture.md draws them. */
 enum gpsisa_count_state {
 	GPSISA_COUNT_NONE,		/* there has been no lock */
@@ -36,20 +38,20 @@ struct gpsisa_jump {
  * @slew_ns: how far the time was ahead of @filter when that last moved
  * @slew_from_ns: when that was
  * @freewheel_ns: how far the pulses may have led @filter astray since the last known fix
- * @leeway_ns: added to the tolerance, when the operator has changed second_offset
+ * @second_offset: the one that was in force at the last lock
  * @lost_ns: when holdover began
  * @agreed_ns: when the digits last agreed with @label
  * @outliers: seconds in a row in which they disagreed
  * @outlier_index: the latest of those seconds
  * @outlier_ns: when enough of them had been seen
  * @disputed_ns: when the dispute over the leap count began
- * @pulse_ns: the latest pulse
- * @residual_ns: how far that was from the grid
- * @phase_ns: how far the pulses keep from the grid, going by two that were a second apart
+ * @pulses_ns: the stamps of the latest pulses, newest first
+ * @phase_ns: how far the pulses keep from the grid, going by two that agree
  * @jump: the latest difference seen, or zero
  * @steady: the latest difference that the card has kept up
  * @steady_ns: for how long it has been seen to
- * @steady_at_ns: when that was last added to
+ * @steady_at_ns: when that was last added to; S64_MAX after a break, and 0 before the first
+ * @steady_small: that difference may be believed without the operator
  */
 struct gpsisa_count {
 	enum gpsisa_count_state state;
@@ -58,7 +60,7 @@ struct gpsisa_count {
 	s64 slew_ns;
 	s64 slew_from_ns;
 	s64 freewheel_ns;
-	s64 leeway_ns;
+	s32 second_offset;
 	s64 lost_ns;
 
 	s64 agreed_ns;
@@ -67,14 +69,14 @@ struct gpsisa_count {
 	s64 outlier_ns;
 	s64 disputed_ns;
 
-	s64 pulse_ns;
-	s64 residual_ns;
+	s64 pulses_ns[GPSISA_PULSE_HISTORY];
 	s64 phase_ns;
 
 	struct gpsisa_jump jump;
 	struct gpsisa_jump steady;
 	s64 steady_ns;
 	s64 steady_at_ns;
+	bool steady_small;
 };
 
 static inline bool gpsisa_count_gives_time(const struct gpsisa_count *count)
@@ -86,6 +88,7 @@ s64 gpsisa_count_nearest(const struct gpsisa_count *count, s64 raw_ns, s64 *resi
 s64 gpsisa_count_time(const struct gpsisa_count *count, s64 raw_ns, s32 offset_ns, u32 *nsec);
 s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns);
 s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns);
+void gpsisa_count_slew(struct gpsisa_count *count, s64 by_ns, s64 now_ns);
 void gpsisa_count_follow(struct gpsisa_count *count, const struct gpsisa_filter *filter, s64 tai,
 			 s64 now_ns);
 void gpsisa_count_lock(struct gpsisa_count *count, const struct gpsisa_filter *filter, s64 tai,
@@ -100,5 +103,6 @@ bool gpsisa_count_digits_disagree(const struct gpsisa_count *count);
 struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 edge_ns,
 					time64_t utc, s32 leap);
 s64 gpsisa_count_steady_for(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
+void gpsisa_count_interrupt(struct gpsisa_count *count, s64 fix_ns);
 
 #endif

@@ -28,18 +28,20 @@ void gpsisa_trust_forget(struct gpsisa_trust *trust)
 	trust->gps = (struct gpsisa_count){};
 }
 
-void gpsisa_trust_policy(struct gpsisa_trust *trust, const struct gpsisa_policy *policy)
+/* Trusted time must not step: a new offset_ns is slewed to, and a new second ends the trust. */
+void gpsisa_trust_policy(struct gpsisa_trust *trust, const struct gpsisa_policy *policy,
+			 s64 now_ns)
 {
-	s64 seconds = abs(policy->second_offset - trust->policy.second_offset);
+	s32 step_ns = policy->offset_ns - trust->policy.offset_ns;
 
+	gpsisa_count_slew(&trust->gps, -step_ns, now_ns);
+	gpsisa_count_slew(&trust->rtc, -step_ns, now_ns);
+	if (policy->second_offset != trust->policy.second_offset) {
+		if (gpsisa_count_gives_time(&trust->gps))
+			trust->gps.state = GPSISA_COUNT_EXPIRED;
+		gpsisa_pairing_restart(&trust->pairing);
+	}
 	trust->policy = *policy;
-	if (!seconds || trust->gps.state == GPSISA_COUNT_NONE)
-		return;
-
-	/* The operator vouches for a step of this size, but trusted time must not make it. */
-	trust->gps.leeway_ns += seconds * NSEC_PER_SEC;
-	trust->gps.state = GPSISA_COUNT_EXPIRED;
-	gpsisa_pairing_restart(&trust->pairing);
 }
 
 void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource)
@@ -47,18 +49,6 @@ void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource)
 	gpsisa_filter_set_clocksource(&trust->filter, clocksource);
 	gpsisa_filter_set_clocksource(&trust->gps.filter, clocksource);
 	gpsisa_filter_set_clocksource(&trust->rtc.filter, clocksource);
-}
-
-/* Whatever the digits have shown since the last good fix, at @fix_ns, may have come without one. */
-static void discard_digits(struct gpsisa_trust *trust, s64 fix_ns)
-{
-	struct gpsisa_count *count = &trust->gps;
-
-	gpsisa_pairing_restart(&trust->pairing);
-	count->outliers = 0;
-	gpsisa_label_interrupt(&count->label);
-	if (count->disputed_ns > fix_ns)
-		count->label.disputed = false;
 }
 
 void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health)
@@ -69,8 +59,10 @@ void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health 
 	if (health->silent || health->reference != trust->health.reference)
 		gpsisa_trust_forget_card(trust);
 	trust->health = *health;
-	if (had_fix && !(gpsisa_trust_on_gps(trust) && gpsisa_trust_has_evidence(trust)))
-		discard_digits(trust, fix_ns);
+	if (had_fix && !(gpsisa_trust_on_gps(trust) && gpsisa_trust_has_evidence(trust))) {
+		gpsisa_pairing_restart(&trust->pairing);
+		gpsisa_count_interrupt(&trust->gps, fix_ns);
+	}
 }
 
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,

@@ -89,7 +89,7 @@ static void follow_digits(struct gpsisa_pairing *pairing, const struct gpsisa_re
 	gpsisa_pairing_restart(pairing);
 }
 
-/* Once the run is long enough, a second without a step was just not watched. */
+/* A second without a step breaks a short run. After a long one, the monitor stops looking. */
 static void count_step(struct gpsisa_pairing *pairing, s64 index, s64 now_ns)
 {
 	bool complete = pairing->steps >= STEPS_NEEDED && gpsisa_pairing_recovered(pairing);

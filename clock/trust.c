@@ -25,8 +25,6 @@
 #define ERROR_MAX_NS	(100 * NSEC_PER_MSEC)
 /* How fast the pulse may drift once the fix has gone. The maker says about 50. */
 #define FREEWHEEL_PPB	1000
-/* A larger jump is believed only on the operator's word. */
-#define SMALL_JUMP_NS	(2LL * NSEC_PER_SEC)
 
 /* In this span around a month's end, three steps in a row may all carry the wrong leap count. */
 #define NO_LOCK_BEFORE	5
@@ -160,22 +158,29 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now
 	if (count->state == GPSISA_COUNT_NONE)
 		count->label = label;
 	gpsisa_count_lock(count, &trust->filter, label.tai, now_ns);
+	count->second_offset = gpsisa_trust_second_offset(trust);
 	if (!count->label.disputed)
 		count->disputed_ns = trust->pairing.first_step_ns;
 	gpsisa_label_check(&count->label, index, &reading);
 }
 
-/* Whether the card has kept up @jump for long enough, and it is of a kind that time can prove. */
+/* Whether @jump is none, or just the change that the operator has made to second_offset. */
+static bool agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+		   struct gpsisa_jump jump, s64 now_ns)
+{
+	s64 change = gpsisa_trust_second_offset(trust) - count->second_offset;
+
+	return min(abs(jump.ns), abs(jump.ns - change * NSEC_PER_SEC)) <=
+	       gpsisa_count_tolerance(count, now_ns) + gpsisa_filter_error(&trust->filter, now_ns);
+}
+
+/* Whether @jump is a small one, and has lasted for jump_wait. */
 static bool believes(const struct gpsisa_trust *trust, struct gpsisa_count *count,
 		     struct gpsisa_jump jump, s64 now_ns)
 {
 	s64 steady_ns = gpsisa_count_steady_for(count, jump, now_ns);
-	s64 utc_ns = jump.ns - (s64)jump.leap * NSEC_PER_SEC;
 
-	/* If only the leap count has moved, then one of TAI and UTC has not. */
-	return min(abs(jump.ns), abs(utc_ns)) <=
-	       SMALL_JUMP_NS + gpsisa_count_tolerance(count, now_ns) &&
-	       steady_ns >= (s64)trust->policy.jump_wait * NSEC_PER_SEC;
+	return count->steady_small && steady_ns >= (s64)trust->policy.jump_wait * NSEC_PER_SEC;
 }
 
 /* What keeps the card's time from starting a new count. */
@@ -218,15 +223,14 @@ static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 
 
 	if (count->state != GPSISA_COUNT_NONE) {
 		jump = card_jump(trust, count);
-		if (abs(jump.ns) <= gpsisa_count_tolerance(count, now_ns) +
-				    gpsisa_filter_error(&trust->filter, now_ns)) {
+		if (agrees(trust, count, jump, now_ns)) {
 			lock(trust, count, now_ns);
 			return GPSISA_REASON_NONE;
 		}
 		count->state = GPSISA_COUNT_CONTRADICTED;
 		if (!believes(trust, count, jump, now_ns) || objection(trust))
 			return GPSISA_REASON_TIME_JUMP;
-		/* Let the change of state be seen, since the time is about to step. */
+		/* The time is about to step, so users must first have been told not to trust it. */
 		if (trust->state != GPSISA_STATE_ACQUIRING)
 			return GPSISA_REASON_TIME_JUMP;
 		count->state = GPSISA_COUNT_NONE;
@@ -246,7 +250,7 @@ static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_co
 	if (new_grid && count->state == GPSISA_COUNT_LOCKED)
 		return true;
 	if (new_grid && gpsisa_trust_has_evidence(trust) &&
-	    abs(count->phase_ns) > gpsisa_count_tolerance(count, count->pulse_ns))
+	    abs(count->phase_ns) > gpsisa_count_tolerance(count, count->pulses_ns[0]))
 		return true;
 	if (gpsisa_count_pulses_disagree(count))
 		return true;

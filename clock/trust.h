@@ -89,7 +89,8 @@ static inline s32 gpsisa_trust_second_offset(const struct gpsisa_trust *trust)
 /* evidence.c takes in what the card shows. Follow each of these with gpsisa_trust_review(). */
 void gpsisa_trust_forget(struct gpsisa_trust *trust);
 void gpsisa_trust_forget_card(struct gpsisa_trust *trust);
-void gpsisa_trust_policy(struct gpsisa_trust *trust, const struct gpsisa_policy *policy);
+void gpsisa_trust_policy(struct gpsisa_trust *trust, const struct gpsisa_policy *policy,
+			 s64 now_ns);
 void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource);
 void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health);
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
@@ -102,9 +103,5 @@ bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);
 void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns);
 int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns);
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns);
-
-/* readout.c fills in a struct gpsisa_time that is zero but for its raw_ns and system_ns. */
-void gpsisa_trust_time(const struct gpsisa_trust *trust, struct gpsisa_time *time);
-bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time);
 
 #endif

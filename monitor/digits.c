@@ -44,13 +44,18 @@ static bool slow(const struct gpsisa_monitor *mon)
 	return download_time(mon) > SLOW_NS;
 }
 
+static s64 wake_latency(const struct gpsisa_monitor *mon)
+{
+	return max_t(s64, mon->wake_latency_ns, hrtimer_resolution);
+}
+
 /* The last time for a look that ends in this second. A digit that has changed is read twice. */
 static s64 last_chance(const struct gpsisa_monitor *mon)
 {
 	s64 room_ns = download_time(mon) > QUICK_NS ? 2 * peek_time(mon) : download_time(mon);
 
 	return min(mon->second.edge_ns + LATE_NS,
-		   mon->second.close_ns - room_ns - hrtimer_resolution);
+		   mon->second.close_ns - room_ns - wake_latency(mon));
 }
 
 /* Firmware that is busy at the end of each second gets its late look before that. */
@@ -67,13 +72,16 @@ static bool peek_is_long(const struct gpsisa_monitor *mon)
 	return peek_time(mon) - gpsisa_link_lead_in(&mon->proto.link) > LONG_PEEK_NS;
 }
 
-/* A long peek runs across the pulse: begun any earlier, it would miss digits that change late. */
+/*
+ * Digits that change between this look and the pulse pass for the next second's, so
+ * it begins as late as it can. On a slow card that makes it run across the pulse.
+ */
 static s64 pulse_look_time(const struct gpsisa_monitor *mon)
 {
 	s64 peek_ns = peek_is_long(mon) ? gpsisa_link_lead_in(&mon->proto.link) : peek_time(mon);
 
 	return mon->second.next_ns - mon->second.slack_ns - PULSE_MARGIN_NS - peek_ns -
-	       hrtimer_resolution;
+	       wake_latency(mon);
 }
 
 static bool download_asked(const struct gpsisa_monitor *mon)
@@ -147,7 +155,7 @@ s64 gpsisa_digits_deadline(const struct gpsisa_monitor *mon)
 		return second->close_ns;
 	if (peek_is_long(mon))
 		return second->next_ns + 3 * peek_time(mon);
-	return second->next_ns - second->slack_ns;
+	return second->next_ns - second->slack_ns + peek_time(mon);
 }
 
 static void watch(struct gpsisa_digits *digits)

@@ -49,6 +49,7 @@ struct gpsisa_config {
  * @records_due: a bit for each record that trust needs in it
  * @records_done: a bit for each record that has been tried in it
  * @extras: simulated interrupts and clearings in it
+ * @wake_latency_ns: how late the thread has lately woken, at the worst
  * @tried_ns: when each record was last tried
  * @health: what the clock has been told
  * @failures: reference queries in a row that failed
@@ -76,6 +77,7 @@ struct gpsisa_monitor {
 	unsigned long records_due;
 	unsigned long records_done;
 	unsigned int extras;
+	s64 wake_latency_ns;
 	s64 tried_ns[GPSISA_ASK_REFERENCE];
 
 	struct gpsisa_health health;

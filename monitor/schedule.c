@@ -26,6 +26,7 @@ enum job {
 #define NO_RECORD	GPSISA_RECORDS
 #define FIX_OVERDUE_NS	(2500LL * NSEC_PER_MSEC)
 #define STATUS_DUE_NS	(1500LL * NSEC_PER_MSEC)
+#define WAKE_LATENCY_MAX_NS (2 * NSEC_PER_MSEC)
 #define MAX_SIMULATIONS	16
 #define MAX_EXTRAS	(3 * MAX_SIMULATIONS)
 
@@ -250,18 +251,27 @@ static s64 step(struct gpsisa_monitor *mon)
 	return min(wake_ns, gpsisa_digits_due(mon));
 }
 
+/* Sleeps until @wake_ns or a kick, and learns how late the thread wakes. */
+static void sleep_until(struct gpsisa_monitor *mon, s64 wake_ns)
+{
+	s64 sleep_ns = wake_ns - ktime_get_raw_ns(), late_ns;
+
+	if (sleep_ns <= 0 ||
+	    !wait_event_interruptible_hrtimeout(mon->wait, atomic_xchg(&mon->kicked, 0) ||
+						kthread_should_stop(), sleep_ns))
+		return;
+	late_ns = min_t(s64, ktime_get_raw_ns() - wake_ns, WAKE_LATENCY_MAX_NS);
+	mon->wake_latency_ns = max(late_ns, mon->wake_latency_ns - (mon->wake_latency_ns >> 5));
+}
+
 static int gpsisa_monitor_thread(void *data)
 {
 	struct gpsisa_monitor *mon = data;
-	s64 sleep_ns;
+	s64 wake_ns;
 
 	while (!kthread_should_stop()) {
-		sleep_ns = step(mon);
-		sleep_ns = min(sleep_ns, mon->second.review_ns) - ktime_get_raw_ns();
-		if (sleep_ns > 0)
-			wait_event_interruptible_hrtimeout(mon->wait,
-							   atomic_xchg(&mon->kicked, 0) ||
-							   kthread_should_stop(), sleep_ns);
+		wake_ns = step(mon);
+		sleep_until(mon, min(wake_ns, mon->second.review_ns));
 	}
 
 	/* Here and not in the caller, whom a signal could cut short. */

@@ -5,7 +5,7 @@
  * the other kind anything goes, and it must only stay within defined behaviour.
  */
 
-#include "clock/trust.h"
+#include "clock/readout.h"
 
 /* 40 s before the end of a month, where the logic for leap seconds wakes. */
 #define FIRST_UTC	(1924992000LL - 40)
@@ -33,10 +33,12 @@ static s64 edge(const struct world *world)
 static void review(struct world *world, s64 into_ns)
 {
 	struct gpsisa_time time = { .raw_ns = edge(world) + into_ns };
+	struct gpsisa_readout readout;
 	s64 error_ns;
 
 	gpsisa_trust_review(&world->trust, time.raw_ns);
-	gpsisa_trust_time(&world->trust, &time);
+	gpsisa_readout_take(&readout, &world->trust);
+	gpsisa_readout_time(&readout, &time);
 	assert(time.nsec < NSEC_PER_SEC);
 	if (!world->honest || !(time.flags & GPSISA_TIME_TRUSTED))
 		return;

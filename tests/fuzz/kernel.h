@@ -24,6 +24,7 @@ typedef __s64 time64_t;
 
 #define U16_MAX		UINT16_MAX
 #define S32_MAX		INT32_MAX
+#define S64_MAX		INT64_MAX
 #define S64_MIN		INT64_MIN
 #define MSEC_PER_SEC	1000L
 #define NSEC_PER_USEC	1000L

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The clock's logic on made-up seconds, for what takes too long with a card. */
 
-#include "clock/trust.h"
+#include "clock/readout.h"
 #include "rig.h"
 
 /* 2031-01-01T00:00:00Z */
@@ -65,8 +65,10 @@ static void tick(struct world *world)
 static struct gpsisa_time time_at(const struct world *world, s64 into_ns)
 {
 	struct gpsisa_time time = { .raw_ns = world->edge_ns + into_ns };
+	struct gpsisa_readout readout;
 
-	gpsisa_trust_time(&world->trust, &time);
+	gpsisa_readout_take(&readout, &world->trust);
+	gpsisa_readout_time(&readout, &time);
 	return time;
 }
 
@@ -211,6 +213,64 @@ static void tolerance_grows(struct kunit *test)
 	assert_right(test, world);
 }
 
+/* However long it lasts, a jump of 3 s does not become a small one. */
+static void large_jump_stays_large(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	int i;
+
+	for (i = 0; i < 100; i++)
+		tick(world);
+	world->shown.utc += 3;
+	for (i = 0; i < 1000; i++)
+		tick(world);
+	world->edge_ns += 400000LL * HOST_SECOND_NS;
+	world->shown.utc += 400000;
+	for (i = 0; i < 1000; i++)
+		tick(world);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+static void set_policy(struct world *world, s32 *member, s32 value)
+{
+	struct gpsisa_policy policy;
+	s32 old = *member;
+
+	*member = value;
+	policy = world->trust.policy;
+	*member = old;
+	gpsisa_trust_policy(&world->trust, &policy, world->edge_ns + 900000000);
+}
+
+/* The operator vouches for the change that was made, and for no other jump. */
+static void second_offset_accepts_no_jump(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	int i;
+
+	world->shown.utc -= 2;
+	set_policy(world, &world->trust.policy.second_offset, 1);
+	set_policy(world, &world->trust.policy.second_offset, 0);
+	for (i = 0; i < 20; i++)
+		tick(world);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+
+	set_policy(world, &world->trust.policy.second_offset, 2);
+	for (i = 0; i < 4; i++)
+		tick(world);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+}
+
+static void new_offset_is_slewed_to(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	u32 before = time_at(world, 900000000).nsec, later = time_at(world, 990000000).nsec;
+
+	set_policy(world, &world->trust.policy.offset_ns, -GPSISA_OFFSET_MAX_NS);
+	KUNIT_EXPECT_EQ(test, time_at(world, 900000000).nsec, before);
+	KUNIT_EXPECT_EQ(test, time_at(world, 990000000).nsec, later - GPSISA_OFFSET_MAX_NS);
+}
+
 static void tick_as_if_leapt(struct world *world)
 {
 	world->shown.utc--;
@@ -297,6 +357,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(new_count_keeps_tai),
 	KUNIT_CASE(restart_at_month_end),
 	KUNIT_CASE(tolerance_grows),
+	KUNIT_CASE(large_jump_stays_large),
+	KUNIT_CASE(second_offset_accepts_no_jump),
+	KUNIT_CASE(new_offset_is_slewed_to),
 	KUNIT_CASE(wild_reading_at_month_end),
 	KUNIT_CASE(two_wild_readings_apart),
 	KUNIT_CASE(time_never_goes_back),

@@ -4,8 +4,17 @@
 
 #define TAI_MINUS_GPS	19
 #define MAX_COMPLAINTS	10
+/* The longest wait for a lock: a month's end, then 30 steady seconds on a slow card. */
 #define MAX_GAP		60
+/* Troubles during jump_wait put it off, or start it again. */
+#define MAX_WAIT	(3 * JUMP_WAIT)
+/* A lie must have ended the trust within so many seconds, on a slow card too. */
+#define MAX_CONTRADICTED 12
+/* A card that cannot be read keeps its lock so long, and a second or two more if it is slow. */
+#define MAX_UNREADABLE	18
 #define SMALL_JUMP	2
+/* A shorter loss of the fix can fall between two reads of it. */
+#define LOSS_UNSEEN	2
 /* A stall shows in the second pulse after it, and no sooner. */
 #define STALL_UNSEEN	2
 
@@ -43,14 +52,34 @@ static void follow_lie(s64 *lie, s64 *age, s64 now, bool fix)
 	*lie = now;
 }
 
-static void excuse(struct judge *judge, enum excuse why)
+static void excuse(struct judge *judge, const struct world *world, enum excuse why)
 {
-	if (!judge->excuse)
+	if (!judge->excuse) {
 		judge->believed[0] = judge->tai_lie;
+		judge->believed_leaps = 0;
+	}
 	if (!judge->excuse || judge->believed[0] != judge->tai_lie)
 		judge->believed[1] = judge->believed[0];
 	judge->believed[0] = judge->tai_lie;
 	judge->excuse = why;
+	judge->believed_leaps |= 1U << card_display(world, world->tai).leap;
+}
+
+/* Only the receiver's pulses can show a stall, and only two that are close together. */
+static void count_pulses_since_stall(struct judge *judge, const struct world *world)
+{
+	bool other_reference = has(world, NO_FIX) && world->habit >= USES_RTC;
+
+	if (world->stall_ns) {
+		judge->stalled_tai = world->tai;
+		judge->pulses_since_stall = -other_reference;
+	} else if (world->pulsed && !other_reference) {
+		judge->pulses_since_stall++;
+	} else if (judge->pulses_since_stall < STALL_UNSEEN &&
+		   (other_reference || has(world, NO_PULSES) || has(world, SILENT))) {
+		/* The first pulse after the RTC's comes before the driver has asked whose it is. */
+		judge->pulses_since_stall = -other_reference;
+	}
 }
 
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
@@ -59,41 +88,45 @@ void judge_card(struct judge *judge, const struct world *world)
 	s64 since_midnight = world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight;
 	s32 leap = has(world, WRONG_LEAP_COUNT) ? world->wrong_leap : 0;
 	bool lying = has(world, WRONG_TIME) || has(world, WRONG_LEAP_COUNT);
-	bool fix = has_fix(world);
+	bool readable = !has(world, SILENT) && !has(world, UNREADABLE);
 
-	if (world->stall_ns) {
-		judge->stalled_tai = world->tai;
-		judge->pulses_since_stall = 0;
-	} else if (has(world, NO_PULSES) || (has(world, NO_FIX) && world->habit >= USES_RTC)) {
-		/* The first pulse after the RTC's comes before the driver has asked whose it is. */
-		if (judge->pulses_since_stall < STALL_UNSEEN)
-			judge->pulses_since_stall = -has(world, NO_FIX);
-	} else {
-		judge->pulses_since_stall++;
-	}
-	if (has(world, NO_FIX))
+	count_pulses_since_stall(judge, world);
+	if (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN)
 		return;
 	follow_lie(&judge->tai_lie, &judge->tai_lie_age,
-		   has(world, WRONG_TIME) * world->wrong_seconds, fix);
-	follow_lie(&judge->leap_lie, &judge->leap_lie_age, leap, fix);
-	if (!lying || !fix)
+		   has(world, WRONG_TIME) * world->wrong_seconds, readable);
+	follow_lie(&judge->leap_lie, &judge->leap_lie_age, leap, readable);
+	if (!lying || !has_fix(world) || (leap && leap < MIN_LEAP))
 		return;
 
 	if (!judge->locked_once)
-		excuse(judge, AT_FIRST_LOCK);
+		excuse(judge, world, AT_FIRST_LOCK);
 	else if (judge->tai_lie && abs(judge->tai_lie) <= SMALL_JUMP &&
 		 judge->tai_lie_age >= JUMP_WAIT)
-		excuse(judge, PAST_JUMP_WAIT);
+		excuse(judge, world, PAST_JUMP_WAIT);
 	else if (!judge->tai_lie && judge->leap_lie_age >= JUMP_WAIT)
-		excuse(judge, PAST_JUMP_WAIT);
+		excuse(judge, world, PAST_JUMP_WAIT);
 	else if (!judge->tai_lie && since_midnight >= -2 && !judge->sure_in_new_month &&
 		 (leap == world->first_leap || leap == world->first_leap + 1))
-		excuse(judge, AT_MONTH_END);
+		excuse(judge, world, AT_MONTH_END);
 }
 
 static s64 true_tai_ns(const struct world *world, s64 raw_ns)
 {
 	return world->tai * SECOND + (raw_ns - world->edge_ns) * SECOND / world->length_ns;
+}
+
+/* Whether @error_ns, and @leap unless that is -1, are just what an excused lie has said. */
+static bool is_believed_lie(const struct judge *judge, const struct gpsisa_time *time,
+			    s64 error_ns, s64 leap)
+{
+	/* A wrong time moves a leap second to where the driver expects no late count. */
+	s64 slack_ns = time->error_ns + (judge->excuse == AT_FIRST_LOCK) * SECOND;
+
+	if (!judge->excuse || (leap >= 0 && !(judge->believed_leaps >> leap & 1)))
+		return false;
+	return abs(error_ns - judge->believed[0] * SECOND) <= slack_ns ||
+	       abs(error_ns - judge->believed[1] * SECOND) <= slack_ns;
 }
 
 static void judge_error(struct judge *judge, const struct world *world,
@@ -104,8 +137,6 @@ static void judge_error(struct judge *judge, const struct world *world,
 			 (leap == true_leap(world, time->tai_sec) &&
 			  !is_inserted(world, time->tai_sec));
 	bool tai_right = abs(error_ns) <= (s64)time->error_ns;
-	/* A lie that hides the month's end also hides a leap second, with its late count. */
-	s64 slack_ns = time->error_ns + (judge->excuse == AT_FIRST_LOCK) * SECOND;
 
 	if (tai_right && utc_right) {
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
@@ -113,8 +144,7 @@ static void judge_error(struct judge *judge, const struct world *world,
 			judge->excuse = NO_EXCUSE;
 	} else if (judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) {
 		judge->totals->excused[NOT_YET_SEEN]++;
-	} else if (judge->excuse && (abs(error_ns - judge->believed[0] * SECOND) <= slack_ns ||
-				     abs(error_ns - judge->believed[1] * SECOND) <= slack_ns)) {
+	} else if (is_believed_lie(judge, time, error_ns, utc_right ? -1 : leap)) {
 		judge->totals->excused[judge->excuse]++;
 	} else if (!tai_right) {
 		complain(judge, world, time, "TAI is off by", error_ns);
@@ -151,6 +181,28 @@ void judge_pulse(struct judge *judge, const struct world *world, const struct gp
 		judge_error(judge, world, time, (time->tai_sec - second) * SECOND);
 }
 
+/* Once a second: is time given that should not be, even if it is right? */
+void judge_withholding(struct judge *judge, const struct world *world)
+{
+	const struct gpsisa_time *time = &judge->last;
+	bool trusted = time->flags & GPSISA_TIME_TRUSTED;
+	bool backed = has_fix(world) && !has(world, NO_PULSES);
+
+	if (backed)
+		judge->backed_tai = world->tai;
+	if (trusted && world->tai - judge->backed_tai > HOLDOVER_LIMIT + MAX_UNREADABLE)
+		complain(judge, world, time, "holdover has lasted", world->tai - judge->backed_tai);
+
+	/* A delay over a second can cancel a lie of one, and a leap second can look like one. */
+	if (trusted && backed && judge->tai_lie && !judge->excuse && !has(world, SWINGING_DELAY) &&
+	    !(time->flags & GPSISA_TIME_UTC_UNSURE))
+		judge->contradicted++;
+	else
+		judge->contradicted = 0;
+	if (judge->contradicted == MAX_CONTRADICTED)
+		complain(judge, world, time, "the card is ignored; it is off by", judge->tai_lie);
+}
+
 /* Once a second: was time due, and was it given? */
 void judge_availability(struct judge *judge, const struct world *world)
 {
@@ -160,29 +212,39 @@ void judge_availability(struct judge *judge, const struct world *world)
 	bool lying = has_fix(world) && !card_is_honest(world);
 	bool locked = time->state == GPSISA_STATE_LOCKED;
 	struct totals *totals = judge->totals;
+	bool utc_good = GPSISA_UTC_IS_GOOD(time->flags);
 	bool due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
 
 	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN && locked)
 		judge->stalled_tai = 0;
+	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
 	if (faulty || lying)
 		judge->holdover_until = 0;
 	else if (fix && locked)
 		judge->holdover_until = world->tai + HOLDOVER_LIMIT - 1;
 
+	judge->wait = utc_good || lying || world->stall_ns ? 0 : judge->wait + (fix && !faulty);
+	if (judge->wait == MAX_WAIT)
+		complain(judge, world, time, "a right time is not believed", time->reason);
+
 	if (!judge->locked_once || faulty || lying || (!fix && world->tai > judge->holdover_until))
 		due = false;
 	/* After a stall, or a lie that was believed, the right time is a jump and must wait. */
 	if (due && (judge->stalled_tai || judge->excuse)) {
-		totals->waiting += !GPSISA_UTC_IS_GOOD(time->flags);
+		totals->waiting += !trusted;
 		due = false;
 	}
 	if (!due) {
 		judge->gap = 0;
 		return;
 	}
+
+	/* UTC is due too, unless a real leap second can have left the leap count in dispute. */
 	totals->due++;
-	totals->given += fix ? GPSISA_UTC_IS_GOOD(time->flags) : trusted;
-	judge->gap = trusted ? 0 : judge->gap + 1;
+	totals->given += fix && world->leap_form == NO_LEAP ? utc_good : trusted;
+	totals->without_utc += trusted && !utc_good;
+	/* Two strays that agree look like a stall, and may end holdover. That counts above. */
+	judge->gap = trusted || (!fix && judge->strays_in_holdover) ? 0 : judge->gap + 1;
 	totals->longest_gap = max(totals->longest_gap, judge->gap);
 	if (judge->gap == MAX_GAP)
 		complain(judge, world, time, "time is withheld for the reason", time->reason);

@@ -6,8 +6,6 @@
 #define SLOW_LATE_NS	(905 * MS)
 #define INTERVAL_NS	(100 * MS)
 #define LEAD_NS		(700 * US)
-/* The operator accepts a jump that has lasted this long, if the card is right. */
-#define PATIENCE	(JUMP_WAIT + 60)
 
 struct life {
 	struct world world;
@@ -22,8 +20,10 @@ struct life {
 static void sample(struct life *life)
 {
 	struct gpsisa_time time = { .raw_ns = life->now_ns };
+	struct gpsisa_readout readout;
 
-	gpsisa_trust_time(&life->trust, &time);
+	gpsisa_readout_take(&readout, &life->trust);
+	gpsisa_readout_time(&readout, &time);
 	judge_time(&life->judge, &life->world, &time);
 }
 
@@ -45,6 +45,7 @@ static void pulse(struct life *life, s64 into_ns)
 	struct world *world = &life->world;
 	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_EDGE, .width_ns = 1000 };
 	struct gpsisa_time time = {};
+	struct gpsisa_readout readout;
 	enum gpsisa_verdict verdict;
 
 	if (world->polls) {
@@ -62,7 +63,8 @@ static void pulse(struct life *life, s64 into_ns)
 	verdict = gpsisa_trust_pulse(&life->trust, &pulse, life->now_ns);
 	gpsisa_trust_review(&life->trust, life->now_ns);
 	sample(life);
-	if (gpsisa_trust_pulse_time(&life->trust, &time) && verdict == GPSISA_PULSE_GOOD)
+	gpsisa_readout_take(&readout, &life->trust);
+	if (gpsisa_readout_pulse(&readout, &time) && verdict == GPSISA_PULSE_GOOD)
 		judge_pulse(&life->judge, world, &time);
 }
 
@@ -134,9 +136,11 @@ static void read_digits(struct life *life)
 static void operate(struct life *life)
 {
 	const struct gpsisa_time *time = &life->judge.last;
+	bool large = abs(time->jump_ns) > 2500 * MS;
 
-	life->jump_seconds = time->jump_ns || time->jump_leap ? life->jump_seconds + 1 : 0;
-	if (life->jump_seconds > PATIENCE && card_is_honest(&life->world) &&
+	/* A small jump is left to jump_wait. */
+	life->jump_seconds = large ? life->jump_seconds + 1 : 0;
+	if (life->jump_seconds > JUMP_WAIT && card_is_honest(&life->world) &&
 	    life->judge.tai_lie_age > 10 && life->judge.leap_lie_age > 10) {
 		gpsisa_trust_accept(&life->trust, life->now_ns);
 		gpsisa_trust_review(&life->trust, life->now_ns);
@@ -150,7 +154,8 @@ void live(u64 seed, s64 seconds, struct totals *totals)
 		.health.reference = GPSISA_REFERENCE_GPS,
 		.trust.health.reference = GPSISA_REFERENCE_GPS,
 		.trust.policy = {
-			.holdover_limit = HOLDOVER_LIMIT, .jump_wait = JUMP_WAIT, .min_leap = 18,
+			.holdover_limit = HOLDOVER_LIMIT, .jump_wait = JUMP_WAIT,
+			.min_leap = MIN_LEAP,
 		},
 	};
 	struct world *world = &life.world;
@@ -162,7 +167,7 @@ void live(u64 seed, s64 seconds, struct totals *totals)
 
 	while (seconds--) {
 		world_next_second(world);
-		if (!has(world, NO_PULSES) && !has(world, SILENT))
+		if (world->pulsed)
 			pulse(&life, 0);
 		read_health(&life);
 		/* The worst moment: the driver has just found all well. */
@@ -170,6 +175,7 @@ void live(u64 seed, s64 seconds, struct totals *totals)
 		judge_card(&life.judge, world);
 		read_digits(&life);
 		sample(&life);
+		judge_withholding(&life.judge, world);
 		judge_availability(&life.judge, world);
 		operate(&life);
 	}

@@ -36,6 +36,7 @@ int main(int argc, char **argv)
 	       totals.excused[NOT_YET_SEEN]);
 	printf("# time was due in %lld s and given in %.4f%% of them; the longest gap was %lld s\n",
 	       totals.due, 100 * share, totals.longest_gap);
+	printf("# in %lld s of those, TAI was given without UTC\n", totals.without_utc);
 	printf("# %lld s more were the wait for a jump after a stall or a lie that was believed\n",
 	       totals.waiting);
 

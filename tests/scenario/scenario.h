@@ -3,13 +3,14 @@
 #ifndef SCENARIO_H
 #define SCENARIO_H
 
-#include "clock/trust.h"
+#include "clock/readout.h"
 
 #define US		NSEC_PER_USEC
 #define MS		NSEC_PER_MSEC
 #define SECOND		NSEC_PER_SEC
 #define HOLDOVER_LIMIT	300
 #define JUMP_WAIT	900
+#define MIN_LEAP	18
 
 /* Each has a timer of its own, so any of them can overlap. */
 enum trouble {
@@ -19,6 +20,7 @@ enum trouble {
 	SELF_TEST,
 	UNREADABLE,
 	STRAYS,
+	LOST_PULSES,
 	WILD_READINGS,
 	WANDERING_DELAY,
 	/* With a fix, the rest make the card a liar. */
@@ -58,6 +60,7 @@ struct world {
 	s64 delay_ns[2];		/* of the digits, for even and odd seconds */
 	s64 usual_delay_ns;
 	s32 freewheel_ppb;
+	bool pulsed;			/* in this second */
 	s64 lag_ns;			/* of its pulse */
 
 	/* The troubles, and the particulars of the latest of each kind. */
@@ -77,7 +80,7 @@ struct totals {
 	s64 seconds, lives, troubles, leap_seconds;
 	s64 wrong;
 	s64 excused[EXCUSES];
-	s64 due, given, waiting, longest_gap;
+	s64 due, given, without_utc, waiting, longest_gap;
 };
 
 /* What the judge remembers of one life. */
@@ -89,11 +92,12 @@ struct judge {
 	s64 leap_lie, leap_lie_age;
 	enum excuse excuse;		/* why the driver may have believed a lie */
 	s64 believed[2];		/* the latest two such values of tai_lie */
+	u32 believed_leaps;		/* a bit for each such leap count */
 	s64 stalled_tai;		/* when the raw clock last stalled, until the next lock */
 	int pulses_since_stall;
-	bool sure_in_new_month;
-	s64 holdover_until;
-	s64 gap;
+	bool sure_in_new_month, strays_in_holdover;
+	s64 holdover_until, backed_tai;
+	s64 gap, wait, contradicted;
 	struct gpsisa_time last;
 };
 
@@ -117,6 +121,7 @@ static inline bool has(const struct world *world, enum trouble trouble)
 void judge_card(struct judge *judge, const struct world *world);
 void judge_time(struct judge *judge, const struct world *world, const struct gpsisa_time *time);
 void judge_pulse(struct judge *judge, const struct world *world, const struct gpsisa_time *time);
+void judge_withholding(struct judge *judge, const struct world *world);
 void judge_availability(struct judge *judge, const struct world *world);
 bool card_is_honest(const struct world *world);
 

@@ -92,6 +92,8 @@ void world_next_second(struct world *world)
 	world->length_ns = SECOND + world->host_ppb +
 			   WANDER_PPB * sin(world->tai % WANDER_PERIOD * 2 * M_PI / WANDER_PERIOD);
 	world->delay_ns[world->tai & 1] = next_delay(world);
+	world->pulsed = !has(world, NO_PULSES) && !has(world, SILENT) &&
+			!(has(world, LOST_PULSES) && world->pulsed && !draw(world, 0, 7));
 
 	if (!has(world, NO_FIX))
 		world->lag_ns = 0;
@@ -121,7 +123,7 @@ static void begin_trouble(struct world *world)
 	enum trouble trouble = draw(world, 0, 3) ? draw(world, 0, TROUBLES) : NO_FIX;
 
 	if (trouble == TROUBLES) {
-		world->stall_ns = draw(world, 0, 3) ? 0 : draw(world, 40 * MS, 450 * MS);
+		world->stall_ns = draw(world, 0, 3) ? 0 : draw(world, 50 * MS, 850 * MS);
 		return;
 	}
 	if (has(world, trouble))

@@ -76,7 +76,7 @@ void check_clock(struct doctor *doctor)
 	finding(doctor, card_suspect ? FAIL : seconds ? WARN : PASS, "clock",
 		"the system clock is %s %s the card%s", format_span(offset).s,
 		offset < 0 ? "behind" : "ahead of",
-		card_suspect ? ", and another source keeps it in sync" : "");
+		card_suspect ? ", and is marked as in sync" : "");
 
 	if (keeps_tai)
 		next_step(doctor,
@@ -84,7 +84,7 @@ void check_clock(struct doctor *doctor)
 			  seconds);
 	else if (card_suspect && llabs(wanted) <= SECOND_OFFSET_MAX)
 		next_step(doctor,
-			  "if that source and the leap count are right, load the driver with second_offset=%lld",
+			  "if another source keeps it right, and the leap count is right, load with second_offset=%lld",
 			  wanted);
 	else if (card_suspect)
 		next_step(doctor,
