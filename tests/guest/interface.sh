@@ -2,4 +2,4 @@
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount
 # The device node and the standard interfaces.
-exec driver-test records events set-time subsys probe bus privilege
+exec driver-test records events set-time subsys probe variants bus privilege

@@ -164,6 +164,7 @@ check 'no reference' broken no_reference reference=none reference 'neither GPS n
 check 'failed self-test' broken fault status=0x6f receiver oscillator
 check 'no pulses' broken acquiring pulses=0 pulses 'sends none'
 check 'stale leap count' broken acquiring stale_leap=13 state 'leap count' '13 minutes'
+check 'a receiver without status' tolerates status=0 '^warn +receiver .*reports no status'
 check 'a card that tells little' tolerates missing=0x9e/0x68/0x96,temperature_sign=0xb,course=360 \
 	'firmware unknown' 'temperature unknown' '^warn +irq .*refuses command 0x68' \
 	'^warn +satellites .*refuses command 0x96' '^warn +motion .*does not define'

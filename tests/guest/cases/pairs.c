@@ -10,29 +10,22 @@
 #include "harness.h"
 
 #define DEFAULT_PAIRS	60
-#define LOCK_WITHIN	(30 * SECOND)
-#define STEADY_FOR	(6 * SECOND)
-#define REFUSED_FOR	(8 * SECOND)
+#define LOCK_WITHIN	(20 * SECOND)
+#define STEADY_FOR	(4 * SECOND)
+#define REFUSED_FOR	(7 * SECOND)
 /* Second 30, with its minute notice, comes soon after the lock. */
-#define START_UTC	(1900000020 + 21)
-
-enum {
-	SLOW = 0x01,
-	BUSY = 0x02,
-	LATE_DIGITS = 0x04,
-};
+#define START_UTC	(1900000020 + 23)
 
 /**
  * struct behaviour - one way of differing from the simulator's defaults
- * @settings: behaviours that begin with the same key exclude each other, but for the lists
- * @traits: what may_withhold() goes by
+ * @settings: behaviours that begin with the same key exclude each other, but for
+ *	the lists; otherwise the later one's value holds
  * @probe_cause: the probe must fail, and log this
  * @request: or the card must never lock, and this call must tell why
  * @error: its errno
  */
 static const struct behaviour {
 	const char *settings;
-	unsigned int traits;
 	const char *probe_cause;
 	unsigned long request;
 	int error;
@@ -40,7 +33,7 @@ static const struct behaviour {
 	{ "reply_us=0" },
 	{ "reply_us=1000" },
 	{ "reply_us=5000" },
-	{ "reply_us=20000", SLOW },
+	{ "reply_us=20000" },
 	{ "overrun=replace" },
 	{ "echo=1" },
 	{ "read_clears=1" },
@@ -49,19 +42,20 @@ static const struct behaviour {
 	{ "irq=shared,foreign_irq_hz=37" },
 	{ "dirty=1" },
 	{ "latch=0" },
-	{ "digit_delay_ms=300" },
-	{ "digit_delay_ms=800", LATE_DIGITS },
-	{ "digit_delay_ms=970", LATE_DIGITS },
 	{ "rollovers=2" },
 	{ "minute=after" },
 	{ "minute=instead" },
 	{ "simulated=after" },
 	{ "simulated=before" },
-	{ "busy_ms=400,busy_at_ms=0", BUSY },
-	{ "busy_ms=500,busy_at_ms=250,busy_writes=lost", BUSY },
-	{ "busy_ms=400,busy_at_ms=600", BUSY },
-	{ "busy_ms=500,busy_at_ms=750,busy_writes=lost", BUSY },
-	{ "busy_ms=30,busy_at_ms=5", BUSY },
+	{ "busy_ms=400,busy_at_ms=0" },
+	{ "busy_ms=500,busy_at_ms=250,busy_writes=lost" },
+	{ "busy_ms=400,busy_at_ms=600,digit_delay_ms=450" },
+	{ "busy_ms=500,busy_at_ms=750,busy_writes=lost,digit_delay_ms=450" },
+	{ "busy_ms=30,busy_at_ms=5" },
+	{ "digit_delay_ms=0" },
+	{ "digit_delay_ms=300" },
+	{ "digit_delay_ms=800" },
+	{ "digit_delay_ms=970" },
 	{ "signature_cmd=0x9e" },
 	{ "missing=0x9e" },
 	{ "missing=0x84/0x81/0x82/0x83" },
@@ -102,16 +96,18 @@ static bool combine(void)
 	return true;
 }
 
-static bool both(unsigned int one, unsigned int other)
+/* A change of the digits in the same busy span as the pulse may be on either side of it. */
+static bool step_is_hidden(void)
 {
-	return (first->traits & one && second->traits & other) ||
-	       (first->traits & other && second->traits & one);
+	__s64 from = truth_of("busy_at_ms"), length = truth_of("busy_ms");
+
+	return from + length >= 1000 && (truth_of("digit_delay_ms") + 1000 - from) % 1000 <= length;
 }
 
 /* Documentation/protocol.md lists these. They may or may not lock, but are never wrong. */
 static bool may_withhold(void)
 {
-	return both(SLOW, BUSY) || both(LATE_DIGITS, BUSY) || both(LATE_DIGITS, SLOW);
+	return step_is_hidden();
 }
 
 static const char *probe_cause(void)
@@ -157,7 +153,6 @@ static void try_pair(void)
 	pause_for((probe_phase - clock_ns(CLOCK_REALTIME) % SECOND + SECOND) % SECOND);
 	log_forget();
 	EXPECT_OK(insert_sim(settings));
-	EXPECT_OK(insert_module("gpsisa", ""));
 	truth_refresh();
 	if (probe_cause()) {
 		EXPECT(!exists(DEVICE));
@@ -179,7 +174,6 @@ static bool pair_passes(void)
 	/* The limit on a case's time is for each pair. */
 	alarm(10 * LOCK_WITHIN / SECOND);
 	EXPECT_OK(waitpid(spawn(try_pair), &status, 0));
-	remove_module("gpsisa");
 	remove_module("gpsisa_sim");
 	return !status;
 }
@@ -190,6 +184,8 @@ static void try_sample(void)
 	long wanted = setting("PAIRS", DEFAULT_PAIRS), left = 0, tried = 0, failed = 0;
 	const char *with = getenv("PAIRS_WITH") ?: "";
 
+	EXPECT_OK(insert_module("gpsisa", ""));
+	sample_period = 463 * MS;
 	srandom(setting("PAIRS_SEED", 1));
 	for (first = behaviours; first < end; first++)
 		for (second = first + 1; second < end; second++)

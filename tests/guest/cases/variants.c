@@ -146,7 +146,9 @@ static void busy_card(const char *settings, int busy_ms, int at_ms)
 {
 	char config[200];
 
-	snprintf(config, sizeof(config), "%s,busy_ms=%d,busy_at_ms=%d", settings, busy_ms, at_ms);
+	/* The digits change with the pulse, unless the span would hide both. */
+	snprintf(config, sizeof(config), "%s,busy_ms=%d,busy_at_ms=%d,digit_delay_ms=%d", settings,
+		 busy_ms, at_ms, at_ms + busy_ms < 990 ? 0 : 450);
 	context("%s", config);
 	/* The probe meets the busy span at another point each time. */
 	pause_for(random() % SECOND);
@@ -183,6 +185,14 @@ static void busy_with_echo(void)
 		busy_card("echo=1,reply_us=1000,busy_writes=wait", 400, at_ms);
 		busy_card("echo=1,reply_us=1000,busy_writes=lost", 400, at_ms + 20);
 	}
+}
+
+/* These two cards answer alike whenever they answer, but a second apart. */
+static void busy_span_hides_the_step(void)
+{
+	observe(15 * SECOND);
+	expect_untrusted(5 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_DIGITS);
+	EXPECT_EQ(seen.trusted, 0);
 }
 
 static void short_silence(void)
@@ -236,6 +246,10 @@ const struct test_case variant_cases[] = {
 	{ "only a write lowers the interrupt line", plain_card, "irq_ack=write" },
 	{ "busy firmware, at every phase of the second", busy_at_every_phase },
 	{ "busy firmware behind an echo", busy_with_echo },
+	{ "no lock if a busy span hides both the pulse and a step with it", busy_span_hides_the_step,
+	  "busy_ms=400,busy_at_ms=800,digit_delay_ms=0" },
+	{ "nor if it hides a step just before the pulse", busy_span_hides_the_step,
+	  "busy_ms=400,busy_at_ms=800,digit_delay_ms=900" },
 	{ "a second of silence does not cost the lock", short_silence, "" },
 	{ "a busy card that dies is at fault within 4 s", dies, "busy_ms=400" },
 	{ "so is any with timeout_ms=1000", dies, "", "timeout_ms=1000" },
