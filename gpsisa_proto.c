@@ -94,7 +94,7 @@ bool gpsisa_proto_noisy(const struct gpsisa_proto *proto)
 	return ktime_get_raw_ns() < proto->noisy_until_ns;
 }
 
-/* The longest that the card has lately left commands unanswered and then resumed. No lock. */
+/* The longest that the card has lately left commands unanswered. Needs no lock. */
 unsigned int gpsisa_proto_busy_ms(const struct gpsisa_proto *proto)
 {
 	return time_before(jiffies, READ_ONCE(proto->busy_expires)) ? READ_ONCE(proto->busy_ms) : 0;
@@ -138,7 +138,7 @@ static void note_error(struct gpsisa_proto *proto, int err)
 		proto->counters.timeouts++;
 	else if (err == -EILSEQ)
 		proto->counters.checksum_errors++;
-	else if (err == -EPROTO)
+	else if (err == -EPROTO || err == -ERANGE)
 		proto->counters.protocol_errors++;
 	else
 		proto->counters.card_errors++;
@@ -195,7 +195,8 @@ static int attempt(struct gpsisa_proto *proto, struct transaction *t)
 	} while (ret == -ETIMEDOUT && link->silences > max(silences, 1U) &&
 		 link->silences < max_silences(link));
 
-	if (silences > 1 && !link->silences)
+	/* The card answered again, or the second ran out first. */
+	if (silences > 1 && (!link->silences || ret == -EAGAIN))
 		note_busy(proto, div_s64(silences * link->timeout_ns, NSEC_PER_MSEC));
 	return ret;
 }
@@ -209,7 +210,7 @@ static bool is_refusal(int err)
 static int transact(struct gpsisa_proto *proto, struct transaction *t)
 {
 	struct gpsisa_link *link = &proto->link;
-	int ret, last = 0;
+	int ret = 0, last = 0;
 
 	lockdep_assert_held(&proto->lock);
 	link->silences = 0;
@@ -223,12 +224,13 @@ static int transact(struct gpsisa_proto *proto, struct transaction *t)
 			note_failure(proto, t, last);
 		if (ret >= 0 || ret == -EAGAIN || ret == -EINTR || ret == -ETIME)
 			return ret;
-		last = ret;
-		if (link->silences >= max_silences(link))
+		/* A value out of range with a good checksum, twice, is what the card holds. */
+		if (link->silences >= max_silences(link) || (ret == last && ret == -ERANGE))
 			break;
+		last = ret;
 	}
-	note_failure(proto, t, last);
-	return last == -EILSEQ ? -EPROTO : last;
+	note_failure(proto, t, ret);
+	return ret == -EILSEQ || ret == -ERANGE ? -EPROTO : ret;
 }
 
 static int run_clear(struct gpsisa_proto *proto, struct transaction *t)
@@ -269,6 +271,7 @@ int gpsisa_proto_greet(struct gpsisa_proto *proto)
 	/* An echo or busy firmware would have made that exchange a poor measure. */
 	link->nap_ns = 0;
 	link->exchange_ns = 0;
+	proto->busy_ms = 0;
 	gpsisa_transcript_begin(link->log, "mask query");
 	ret = gpsisa_transcript_end(link->log, min(transact(proto, &ping), 0));
 	return ret == -EINTR ? ret : 0;
@@ -422,7 +425,7 @@ static int decode(struct gpsisa_proto *proto, struct transaction *t, unsigned in
 		gpsisa_transcript_cause(proto->link.log, "it reads \"%*pEhp\"",
 					GPSISA_SIGNATURE_LENGTH, text);
 	}
-	return ret;
+	return ret ? -ERANGE : 0;
 }
 
 static int run_download(struct gpsisa_proto *proto, struct transaction *t)

@@ -224,6 +224,8 @@ static int send(struct gpsisa_link *link, struct exchange *x)
 {
 	if (ktime_get_raw_ns() + exchange_time(link) >= link->deadline_ns)
 		return -EAGAIN;
+	if (link->echoes)
+		x->before = x->command;
 	begin(link, x->command);
 	return end(link, await_reply(link, x));
 }
