@@ -43,6 +43,18 @@ tolerates() {
 	fresh locked "$1" && shift && exits 0 gpsisactl doctor && says "$@"
 }
 
+hidden_step() {
+	fresh acquiring busy_ms=400,busy_at_ms=600 && sleep 20 &&
+		blames firmware 'before or after the pulse'
+}
+
+too_slow() {
+	fresh acquiring reply_us=45000 && sleep 10 || return
+	gpsisactl doctor >out
+	cat out
+	says '^warn +satellites .*too slow'
+}
+
 unknown_is_null() {
 	fresh locked signature_cmd=0x9e,missing=0x9d,temperature_sign=0xb,course=360 &&
 		exits 0 gpsisactl status --json &&
@@ -173,6 +185,9 @@ check 'an echo, and busy firmware' tolerates echo=1,busy_ms=400 "^ok +port .*hos
 check 'what the card will not tell is null' unknown_is_null
 check 'no fix record' broken acquiring missing=0x91 fix 'refuses command 0x91'
 check 'a fix outside the table' broken acquiring quality=4 fix 'does not define'
+check 'a fix without satellites' broken acquiring in_use=0 antenna 'no satellite in use'
+check 'busy firmware that hides the change of the digits' hidden_step
+check 'a card that is too slow for its longest records' too_slow
 check 'no time record' broken acquiring missing=0x90 time 'refuses command 0x90'
 check 'no reference query' broken fault missing=0x80 reference 'refuses command 0x80'
 check "its measurements match the simulator's settings" measures

@@ -20,13 +20,11 @@
  * struct behaviour - one way of differing from the simulator's defaults
  * @settings: behaviours that begin with the same key exclude each other, but for
  *	the lists; otherwise the later one's value holds
- * @probe_cause: the probe must fail, and log this
- * @request: or the card must never lock, and this call must tell why
+ * @request: if set, the card must never lock, and this call must tell why
  * @error: its errno
  */
 static const struct behaviour {
 	const char *settings;
-	const char *probe_cause;
 	unsigned long request;
 	int error;
 } behaviours[] = {
@@ -67,7 +65,7 @@ static const struct behaviour {
 	{ "blank=in_view/temperature/latitude/longitude/altitude/speed/course" },
 	{ "course=360,lat_hemisphere=0xf,lon_hemisphere=0xa" },
 	{ "missing=0x9d" },
-	{ "missing=0x8f", .probe_cause = "no-op: 0x8f got no reply" },
+	{ "missing=0x8f" },
 	{ "missing=0x80", .request = GPSISA_GET_REFERENCE, .error = EBADRQC },
 	{ "missing=0x90", .request = GPSISA_GET_TIME, .error = EBADRQC },
 	{ "missing=0x91", .request = GPSISA_GET_FIX, .error = EBADRQC },
@@ -104,16 +102,36 @@ static bool step_is_hidden(void)
 	return from + length >= 1000 && (truth_of("digit_delay_ms") + 1000 - from) % 1000 <= length;
 }
 
+/* A slow card is read across the pulse, which shows the old digits only if it latches at once. */
+static bool step_is_too_early(void)
+{
+	bool busy_at_pulse = truth_of("busy_ms") && !truth_of("busy_at_ms");
+
+	return truth_of("reply_us") >= 2000 && !truth_of("digit_delay_ms") &&
+	       (!truth_of("latch") || busy_at_pulse);
+}
+
+/* A command that waits for the end of the span is answered in the instant of the notice. */
+static bool reply_hides_pulse(void)
+{
+	return !truth_of("reply_us") && truth_of("busy_at_ms") + truth_of("busy_ms") == 1000;
+}
+
 /* Documentation/protocol.md lists these. They may or may not lock, but are never wrong. */
 static bool may_withhold(void)
 {
-	return step_is_hidden();
+	if (truth_of("reply_us") == 20000 &&
+	    (truth_of("busy_ms") >= 400 || truth_of("digit_delay_ms") >= 900))
+		return true;
+	return step_is_hidden() || step_is_too_early() || reply_hides_pulse();
 }
 
+/* What the log must say if the probe has to fail, or NULL. */
 static const char *probe_cause(void)
 {
-	if (first->probe_cause || second->probe_cause)
-		return first->probe_cause ?: second->probe_cause;
+	/* Where the port echoes, the driver has no use for the no-op. */
+	if (truth_has("missing", "0x8f") && !truth_of("echo"))
+		return "no-op: 0x8f got no reply";
 	if (truth_has("missing", truth_of("signature_cmd") == 0x9d ? "0x9d" : "0x9e"))
 		return "was answered with 0x40";
 	return NULL;

@@ -146,9 +146,9 @@ static void busy_card(const char *settings, int busy_ms, int at_ms)
 {
 	char config[200];
 
-	/* The digits change with the pulse, unless the span would hide both. */
+	/* The digits change with the pulse, or midway between two spans that would hide both. */
 	snprintf(config, sizeof(config), "%s,busy_ms=%d,busy_at_ms=%d,digit_delay_ms=%d", settings,
-		 busy_ms, at_ms, at_ms + busy_ms < 990 ? 0 : 450);
+		 busy_ms, at_ms, at_ms + busy_ms < 990 ? 0 : at_ms + busy_ms / 2 - 500);
 	context("%s", config);
 	/* The probe meets the busy span at another point each time. */
 	pause_for(random() % SECOND);
@@ -183,7 +183,7 @@ static void busy_with_echo(void)
 
 	for (at_ms = 3; at_ms < 1000; at_ms += 198) {
 		busy_card("echo=1,reply_us=1000,busy_writes=wait", 400, at_ms);
-		busy_card("echo=1,reply_us=1000,busy_writes=lost", 400, at_ms + 20);
+		busy_card("echo=1,reply_us=1000,busy_writes=lost", 400, (at_ms + 20) % 1000);
 	}
 }
 

@@ -108,6 +108,9 @@ static void check_antenna(struct doctor *doctor)
 	}
 	if (!has_fix_record(s)) {
 		finding(doctor, SKIP, "antenna", "the fix could not be read");
+	} else if (has_fix(s) && !s->fix.in_use) {
+		finding(doctor, FAIL, "antenna", "the card claims a fix with no satellite in use");
+		next_step(doctor, "check the antenna; if this lasts for minutes, " SEND_REPORT);
 	} else if (!(s->satellites.flags & GPSISA_VALID)) {
 		finding(doctor, has_fix(s) ? PASS : FAIL, "antenna",
 			"fix: %s, from %u satellites; their signals are unknown",

@@ -74,6 +74,18 @@ static void check_record(struct doctor *doctor, const struct request *request)
 	}
 }
 
+static void report_busy(struct doctor *doctor, unsigned int busy_ms)
+{
+	bool hides_step = doctor->snapshot.time.reason == GPSISA_REASON_DIGITS;
+
+	finding(doctor, hides_step ? FAIL : PASS, "firmware",
+		"is busy for about %u ms at a time, or more, which %s", busy_ms,
+		hides_step ? "hides whether its time changes before or after the pulse" :
+			     "the driver waits out");
+	if (hides_step)
+		next_step(doctor, SEND_REPORT);
+}
+
 void check_protocol(struct doctor *doctor)
 {
 	struct gpsisa_info *info = &doctor->device.info;
@@ -89,7 +101,5 @@ void check_protocol(struct doctor *doctor)
 		finding(doctor, PASS, "port",
 			"shows the host's own byte until the reply, so commands are paced");
 	if (info->busy_ms)
-		finding(doctor, PASS, "firmware",
-			"is busy for about %u ms at a time, or more, which the driver waits out",
-			info->busy_ms);
+		report_busy(doctor, info->busy_ms);
 }
