@@ -246,7 +246,7 @@ const struct test_case variant_cases[] = {
 	{ "only a write lowers the interrupt line", plain_card, "irq_ack=write" },
 	{ "busy firmware, at every phase of the second", busy_at_every_phase },
 	{ "busy firmware behind an echo", busy_with_echo },
-	{ "no lock if a busy span hides both the pulse and a step with it", busy_span_hides_the_step,
+	{ "no lock if a busy span hides the pulse and a step with it", busy_span_hides_the_step,
 	  "busy_ms=400,busy_at_ms=800,digit_delay_ms=0" },
 	{ "nor if it hides a step just before the pulse", busy_span_hides_the_step,
 	  "busy_ms=400,busy_at_ms=800,digit_delay_ms=900" },
