@@ -49,6 +49,12 @@ static s64 wake_latency(const struct gpsisa_monitor *mon)
 	return max_t(s64, mon->wake_latency_ns, hrtimer_resolution);
 }
 
+/* At any point of the second. On busy firmware a long download may run into the silence. */
+static bool has_room_to_download(const struct gpsisa_monitor *mon)
+{
+	return gpsisa_proto_busy_ms(&mon->proto) ? download_time(mon) <= QUICK_NS : !slow(mon);
+}
+
 /* The last time for a look that ends in this second. A digit that has changed is read twice. */
 static s64 last_chance(const struct gpsisa_monitor *mon)
 {
@@ -207,7 +213,7 @@ static int take_look(struct gpsisa_monitor *mon, enum gpsisa_look_kind kind)
 	if (digits->measure_from_ns && !asked && (slow(mon) || !digits->download_due))
 		return gpsisa_look_peek(mon, false);
 	if (!asked && !digits->download_due)
-		return gpsisa_look_peek(mon, digits->watching && !slow(mon));
+		return gpsisa_look_peek(mon, digits->watching && has_room_to_download(mon));
 
 	digits->download_due = false;
 	digits->downloaded = true;
