@@ -107,6 +107,16 @@ static void note_leap_count(struct gpsisa_trust *trust, struct gpsisa_count *cou
 		gpsisa_label_set_leap(&count->label, leap);
 }
 
+/* How the time that the card gives to second @index differs from @count. */
+struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
+				     const struct gpsisa_count *count, s64 index)
+{
+	time64_t utc = trust->pairing.utc + index + gpsisa_trust_second_offset(trust);
+
+	return gpsisa_count_compare(count, gpsisa_filter_edge(&trust->filter, index), utc,
+				    trust->pairing.leap);
+}
+
 static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
 			 const struct gpsisa_look *look, const struct gpsisa_match *match)
 {
@@ -125,14 +135,12 @@ static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
 		agreement = gpsisa_label_screen(&count->label, index, reading);
 	gpsisa_count_note(count, agreement, index, look->to_ns);
 
-	if (!count->label.disputed)
+	if (agreement == GPSISA_AGREES || !count->label.disputed)
 		count->steady = (struct gpsisa_jump){};
 	if (agreement == GPSISA_OTHER_LEAP_COUNT)
 		note_leap_count(trust, count, reading->leap, look->to_ns);
 	else if (agreement == GPSISA_DISAGREES)
-		count->jump = gpsisa_count_compare(count, edge_ns,
-						   trust->pairing.utc + match->index + offset,
-						   reading->leap);
+		count->jump = gpsisa_trust_jump(trust, count, match->index);
 }
 
 struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look)
@@ -150,6 +158,9 @@ struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct g
 	match = gpsisa_pairing_look(&trust->pairing, &trust->filter, &shown);
 	if (!gpsisa_trust_has_evidence(trust))
 		gpsisa_pairing_restart(&trust->pairing);
+	else if (match.proven && count->state == GPSISA_COUNT_CONTRADICTED)
+		gpsisa_count_steady_for(count, gpsisa_trust_jump(trust, count, match.index),
+					look->to_ns);
 	else if (trust->filter.count && gpsisa_count_gives_time(count) &&
 		 (match.proven || look->download))
 		check_digits(trust, count, &shown, &match);

@@ -138,15 +138,6 @@ static time64_t card_utc(const struct gpsisa_trust *trust)
 	return trust->pairing.utc + trust->pairing.paired_index;
 }
 
-static struct gpsisa_jump card_jump(const struct gpsisa_trust *trust,
-				    const struct gpsisa_count *count)
-{
-	s64 edge_ns = gpsisa_filter_edge(&trust->filter, trust->pairing.paired_index);
-	time64_t utc = card_utc(trust) + gpsisa_trust_second_offset(trust);
-
-	return gpsisa_count_compare(count, edge_ns, utc, trust->pairing.leap);
-}
-
 /* Locks @count to the card. Only a new count takes the card's leap count unchecked. */
 static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
 {
@@ -222,7 +213,7 @@ static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 
 		return GPSISA_REASON_LEAP_WINDOW;
 
 	if (count->state != GPSISA_COUNT_NONE) {
-		jump = card_jump(trust, count);
+		jump = gpsisa_trust_jump(trust, count, trust->pairing.paired_index);
 		if (agrees(trust, count, jump, now_ns)) {
 			lock(trust, count, now_ns);
 			return GPSISA_REASON_NONE;

@@ -97,6 +97,9 @@ enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 				       const struct gpsisa_pulse *pulse, s64 now_ns);
 struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look);
 
+struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
+				     const struct gpsisa_count *count, s64 index);
+
 /* trust.c decides. */
 bool gpsisa_trust_has_evidence(const struct gpsisa_trust *trust);
 bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);

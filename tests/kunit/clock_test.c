@@ -231,6 +231,27 @@ static void large_jump_stays_large(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
 
+/* A jump that keeps giving way to the old time, or the old leap count, is not a steady one. */
+static void interrupted_jump_is_not_believed(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	int i;
+
+	world->trust.policy.jump_wait = 20;
+	for (i = 0; i < 100; i++) {
+		world->shown.leap += i & 1 ? -1 : 1;
+		world->shown.utc += i & 1 ? 1 : -1;
+		tick(world);
+		KUNIT_ASSERT_EQ(test, time_at(world, 900000000).leap_seconds, 18);
+	}
+	for (i = 0; i < 100; i++) {
+		world->shown.utc += i % 10 == 0 ? 2 : i % 10 == 9 ? -2 : 0;
+		tick(world);
+		if (i > 2)
+			KUNIT_ASSERT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+	}
+}
+
 static void set_policy(struct world *world, s32 *member, s32 value)
 {
 	struct gpsisa_policy policy;
@@ -358,6 +379,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(restart_at_month_end),
 	KUNIT_CASE(tolerance_grows),
 	KUNIT_CASE(large_jump_stays_large),
+	KUNIT_CASE(interrupted_jump_is_not_believed),
 	KUNIT_CASE(second_offset_accepts_no_jump),
 	KUNIT_CASE(new_offset_is_slewed_to),
 	KUNIT_CASE(wild_reading_at_month_end),

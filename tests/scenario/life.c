@@ -51,8 +51,13 @@ static void pulse(struct life *life, s64 into_ns)
 	if (world->polls) {
 		into_ns += draw(world, -500, 500);
 	} else {
-		pulse = (struct gpsisa_pulse){ .grade = GPSISA_GRADE_IRQ };
-		into_ns += draw(world, 5 * US, draw(world, 0, 999) ? 50 * US : 3 * MS);
+		s64 latency_ns = draw(world, 5 * US, draw(world, 0, 999) ? 50 * US : 3 * MS);
+
+		pulse = (struct gpsisa_pulse){
+			.grade = GPSISA_GRADE_IRQ,
+			.max_latency_ns = latency_ns + draw(world, 5 * US, 50 * US),
+		};
+		into_ns += latency_ns;
 	}
 	if (!advance(life, into_ns))
 		return;
