@@ -165,9 +165,14 @@ nothing_wrong() {
 			END { exit bad || NR < least }'
 }
 
+# ntpd would slew away an error below 128 ms for minutes, so give it one to step.
+ntpd_leap_card() {
+	leap_card "$LEAP_2027" 18 "$1" && set_clock_off -5
+}
+
 served_leap() {
 	leap_table $((LEAP_2027 + 180 * 86400)) "$LEAP_2027" 38 >leap.list
-	leap_card "$LEAP_2027" 18 50 && start_ntpd 'leapfile /tmp/leap.list' && sleep 30 &&
+	ntpd_leap_card 50 && start_ntpd 'leapfile /tmp/leap.list' && sleep 30 &&
 		hear_gpsd && clock_through_leap "$LEAP_2027" 0 && nothing_wrong 25
 }
 
@@ -180,7 +185,7 @@ served_rtc() {
 ntpd_unknown_leap() {
 	stop "$gpsd"
 	stop "$ntpd"
-	rm leap.list && leap_card "$LEAP_2027" 18 40 && start_ntpd && sleep 25 &&
+	rm leap.list && ntpd_leap_card 40 && start_ntpd && sleep 25 &&
 		clock_through_leap "$LEAP_2027" 1 && sleep 300 && clock_error -0.005 0.005
 }
 

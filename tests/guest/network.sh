@@ -74,8 +74,10 @@ bind_card() {
 	echo "$device" >"$driver/$1"
 }
 
+# Polling for the pulses would more than double the time that the emulator takes.
 no_card() {
-	insmod /modules/gpsisa_sim.ko cards=2 config=host_ppb=20000 && insmod /modules/gpsisa.ko &&
+	insmod /modules/gpsisa_sim.ko cards=2 config=host_ppb=20000 &&
+		insmod /modules/gpsisa.ko capture=irq &&
 		wait_for 30 state_is 1 locked && device=$(basename "$(realpath $CARD0/device)") &&
 		driver=$(realpath $CARD0/device/driver) && bind_card unbind && make_lan && start_lan &&
 		start_chronyd "$(manual 'refclock SOCK')" "$(manual maxsamples)" "$(manual allow)" \

@@ -41,7 +41,7 @@ no_card() {
 }
 
 locked() {
-	load temperature=-7 && wait_for 10 state_is 0 locked && sleep 9 &&
+	load temperature=-7 capture=irq && wait_for 10 state_is 0 locked && sleep 9 &&
 		checks 0 'OK - locked.*trusted=1.* satellites=7 .*temperature=-7 errors=0c' &&
 		measures locked up 1 trusted 1 'state,state="locked"' 1 'state,state="fault"' 0 \
 			error_estimate_seconds '0\.0000[0-9]+' system_offset_seconds '-?0\.0000[0-9]+' \
@@ -90,6 +90,15 @@ rising_errors() {
 		wait_for 10 state_is 0 locked && checks 0 'OK.* errors=[1-9]'
 }
 
+jumps() {
+	sim 0 shown_offset=60 && sleep 2 && checks 2 'CRITICAL.*time moved by \+60' &&
+		exits 0 gpsisactl metrics && shows trusted 0 jump_seconds '(60\.0|59\.9)[0-9]*' &&
+		sim 0 shown_offset=0 && wait_for 10 state_is 0 locked && sim 0 stale_leap=19 &&
+		sleep 2 && checks 2 'CRITICAL - locked.*leap count moved by \+1' &&
+		exits 0 gpsisactl metrics && shows trusted 0 leap_count_jump_seconds 1 &&
+		sim 0 stale_leap=-1 && sleep 3 && checks 0 OK
+}
+
 holdover() {
 	sim 0 antenna=0 && wait_for 5 state_is 0 holdover &&
 		checks 1 'WARNING - holdover, no satellite fix' &&
@@ -129,7 +138,8 @@ check 'no permission is unknown' no_permission
 check 'check and metrics apply the limits of serve' limits
 check 'weak signals are a warning' weak_signals
 check 'so are rising errors' rising_errors
-check 'so is holdover' holdover
+check 'a jump of the time or of the leap count is critical, and its size is shown' jumps
+check 'holdover is a warning' holdover
 check 'the end of holdover is critical' time_lost
 check 'so is a dead card' dead_card
 check 'a serve that stops leaves no claim to a trusted time' stopped

@@ -118,6 +118,9 @@ static void test_changed_count(const struct policy *policy)
 	};
 
 	expect("sample: the card has left the table's count", judge(policy, &time), "unsure");
+	time.utc_sec += 22 * DAY;
+	time.tai_sec += 22 * DAY;
+	expect("sample: the end of a month does not excuse that", judge(policy, &time), "unsure");
 }
 
 /* On each side of the lengths at which the padding changes. */

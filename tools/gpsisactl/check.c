@@ -12,6 +12,7 @@
 
 #include "commands.h"
 #include "counters.h"
+#include "describe.h"
 #include "format.h"
 #include "known.h"
 #include "names.h"
@@ -76,7 +77,9 @@ static void judge_time(struct check *check)
 		problem(check, CHECK_WARNING, "%s", sample_problem(sample));
 	else if (sample->status != SAMPLE_GOOD)
 		problem(check, CHECK_CRITICAL, "%s", sample_problem(sample));
-	if (sample->time.state != GPSISA_STATE_LOCKED)
+	if (has_jump(&sample->time))
+		problem(check, CHECK_WARNING, "%s", describe_jump(&sample->time).s);
+	else if (sample->time.state != GPSISA_STATE_LOCKED)
 		problem(check, CHECK_WARNING, "%s", reason_text(sample->time.reason));
 }
 

@@ -62,6 +62,10 @@ static void print_time(struct writer *w, const struct gpsisa_time *time)
 		put_labelled(w, "state", gpsisa_state_name(state), state == time->state);
 	begin(w, "reason_info", "gauge", "Why the state is not locked.");
 	put_labelled(w, "reason", gpsisa_reason_name(time->reason), 1);
+	begin(w, "jump_seconds", "gauge", "The card's time minus the driver's count of seconds.");
+	put_seconds(w, time->jump_ns);
+	gauge(w, "leap_count_jump_seconds", "The card's leap count minus the driver's.",
+	      time->jump_leap);
 	if (!(time->flags & GPSISA_TIME_TRUSTED))
 		return;
 

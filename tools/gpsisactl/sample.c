@@ -19,7 +19,7 @@ static enum sample_status by_driver(const struct gpsisa_time *time)
 {
 	if (!(time->flags & GPSISA_TIME_UTC_UNSURE))
 		return SAMPLE_GOOD;
-	if (time->state == GPSISA_STATE_LOCKED &&
+	if (time->state == GPSISA_STATE_LOCKED && !time->jump_leap &&
 	    month_of(time->utc_sec - MONTH_END_SEC) != month_of(time->utc_sec + MONTH_END_SEC))
 		return SAMPLE_MONTH_END;
 	return SAMPLE_LEAP_UNSURE;
