@@ -8,7 +8,7 @@
  *   gpsisa_clock.lock	mutex		the trust, and the order of announcements
  *   gpsisa_reader.lock	spinlock	one reader's queue
  *   gpsisa_cache.lock	spinlock	the answers
- *   watch_lock		raw spinlock	every card's poll
+ *   poll_lock		raw spinlock	every card's poll
  *   gpsisa_port.lock	raw spinlock	the port
  *
  * gpsisa_events.lock, the mutex for the list of readers, nests with none of them.
