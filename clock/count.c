@@ -82,7 +82,7 @@ void gpsisa_count_slew(struct gpsisa_count *count, s64 by_ns, s64 now_ns)
 	count->slew_from_ns = now_ns;
 }
 
-static s64 tai_ns(const struct gpsisa_count *count, s64 raw_ns)
+static s64 tai_at(const struct gpsisa_count *count, s64 raw_ns)
 {
 	u32 nsec;
 	s64 index = gpsisa_count_time(count, raw_ns, 0, &nsec);
@@ -95,12 +95,12 @@ void gpsisa_count_follow(struct gpsisa_count *count, const struct gpsisa_filter 
 			 s64 now_ns)
 {
 	bool slew = gpsisa_count_gives_time(count);
-	s64 before_ns = slew ? tai_ns(count, now_ns) : 0;
+	s64 before_ns = slew ? tai_at(count, now_ns) : 0;
 
 	count->filter = *filter;
 	count->label.tai = tai;
 	if (slew)
-		gpsisa_count_slew(count, before_ns - tai_ns(count, now_ns), now_ns);
+		gpsisa_count_slew(count, before_ns - tai_at(count, now_ns), now_ns);
 	else
 		count->slew_ns = 0;
 }
@@ -193,12 +193,13 @@ struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 ed
 	};
 }
 
-/* If only the leap count has moved, then one of TAI and UTC has not. */
 static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
 {
-	s64 utc_ns = jump.ns - (s64)jump.leap * NSEC_PER_SEC;
+	s64 tai_ns = abs(jump.ns), utc_ns = abs(jump.ns - (s64)jump.leap * NSEC_PER_SEC);
+	s64 drift_ns = worst_drift(count, now_ns);
 
-	return min(abs(jump.ns), abs(utc_ns)) <= SMALL_JUMP_NS + worst_drift(count, now_ns);
+	/* If only the leap count has moved, then one of TAI and UTC has not. */
+	return max(tai_ns, utc_ns) <= SMALL_JUMP_NS + drift_ns || min(tai_ns, utc_ns) <= drift_ns;
 }
 
 /*
@@ -207,9 +208,11 @@ static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, 
  */
 s64 gpsisa_count_steady_for(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
 {
+	s64 gap_ns = now_ns - count->steady_at_ns;
+
 	if (count->steady_at_ns && jump.leap == count->steady.leap &&
 	    abs(jump.ns - count->steady.ns) < GPSISA_TOLERANCE_NS) {
-		count->steady_ns += clamp_t(s64, now_ns - count->steady_at_ns, 0, STEADY_GAP_NS);
+		count->steady_ns += gap_ns > 0 && gap_ns < STEADY_GAP_NS ? gap_ns : 0;
 	} else {
 		count->steady_ns = 0;
 		count->steady_small = is_small(count, jump, now_ns);

@@ -47,7 +47,10 @@ static void settle(struct gpsisa_label *label, s64 tai)
 				    GPSISA_TAI_MINUS_GPS + label->leap;
 		label->sure_from = tai;
 	}
-	label->watched |= tai < label->sure_until;
+	if (tai < label->sure_until) {
+		label->watched = true;
+		label->leapt = 0;
+	}
 }
 
 /* Second @index is @utc. */
@@ -94,7 +97,7 @@ static bool in_leap(const struct gpsisa_label *label, s64 tai, s64 shift, s32 mo
  */
 static bool has_leapt(const struct gpsisa_label *label, s64 tai, s64 shift)
 {
-	if (tai < label->sure_until || label->disputed)
+	if (tai < label->sure_until || label->disputed || shift == label->leapt)
 		return false;
 	return shift == 1 || (label->watched && in_leap(label, tai, shift, shift));
 }
@@ -125,6 +128,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	/* One reading alone neither makes a leap second nor undoes one. */
 	if (shift == more && repeated) {
 		label->leap += shift;
+		label->leapt += shift;
 		label->shift = 0;
 		label->disputed = false;
 		settle(label, tai);

@@ -21,6 +21,7 @@ enum gpsisa_agreement {
  * @leap: GPS - UTC
  * @shift: the leap second that the digits have shown, and the leap count not yet: 1, 0 or -1
  * @shift_seen: the latest reading showed @shift
+ * @leapt: the leap second that @leap has taken since UTC was last certain
  * @inserted: the second last shown as 23:59:60
  * @sure_from: UTC is certain from this second on
  * @sure_until: and up to this one, which is 23:59:59 at the end of a month
@@ -32,6 +33,7 @@ struct gpsisa_label {
 	s32 leap;
 	s32 shift;
 	bool shift_seen;
+	s32 leapt;
 	s64 inserted;
 	s64 sure_from;
 	s64 sure_until;

@@ -13,6 +13,8 @@
 /* A card that cannot be read keeps its lock so long, and a second or two more if it is slow. */
 #define MAX_UNREADABLE	18
 #define SMALL_JUMP	2
+/* The driver times jump_wait by its own clock, and across short gaps in its readings. */
+#define AGE_MARGIN	6
 /* A shorter loss of the fix can fall between two reads of it. */
 #define LOSS_UNSEEN	2
 /* A stall shows in the second pulse after it, and no sooner. */
@@ -102,9 +104,9 @@ void judge_card(struct judge *judge, const struct world *world)
 	if (!judge->locked_once)
 		excuse(judge, world, AT_FIRST_LOCK);
 	else if (judge->tai_lie && abs(judge->tai_lie) <= SMALL_JUMP &&
-		 judge->tai_lie_age >= JUMP_WAIT)
+		 judge->tai_lie_age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
-	else if (!judge->tai_lie && judge->leap_lie_age >= JUMP_WAIT)
+	else if (!judge->tai_lie && judge->leap_lie_age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
 	else if (!judge->tai_lie && since_midnight >= -2 && !judge->sure_in_new_month &&
 		 (leap == world->first_leap || leap == world->first_leap + 1))
@@ -187,11 +189,15 @@ void judge_withholding(struct judge *judge, const struct world *world)
 	const struct gpsisa_time *time = &judge->last;
 	bool trusted = time->flags & GPSISA_TIME_TRUSTED;
 	bool backed = has_fix(world) && !has(world, NO_PULSES);
+	s64 unbacked;
 
-	if (backed)
-		judge->backed_tai = world->tai;
-	if (trusted && world->tai - judge->backed_tai > HOLDOVER_LIMIT + MAX_UNREADABLE)
-		complain(judge, world, time, "holdover has lasted", world->tai - judge->backed_tai);
+	if (has_fix(world))
+		judge->fix_tai = world->tai;
+	if (world->pulsed)
+		judge->pulse_tai = world->tai;
+	unbacked = world->tai - min(judge->fix_tai + MAX_UNREADABLE, judge->pulse_tai + 1);
+	if (trusted && unbacked > HOLDOVER_LIMIT)
+		complain(judge, world, time, "holdover has lasted", unbacked);
 
 	/* A delay over a second can cancel a lie of one, and a leap second can look like one. */
 	if (trusted && backed && judge->tai_lie && !judge->excuse && !has(world, SWINGING_DELAY) &&

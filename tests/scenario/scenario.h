@@ -96,7 +96,7 @@ struct judge {
 	s64 stalled_tai;		/* when the raw clock last stalled, until the next lock */
 	int pulses_since_stall;
 	bool sure_in_new_month, strays_in_holdover;
-	s64 holdover_until, backed_tai;
+	s64 holdover_until, fix_tai, pulse_tai;
 	s64 gap, wait, contradicted;
 	struct gpsisa_time last;
 };
