@@ -79,7 +79,7 @@ bool gpsisa_link_fits(const struct gpsisa_link *link, unsigned int exchanges)
 }
 
 /* The time within which a card that is not busy has replied. */
-static s64 echo_wait(const struct gpsisa_link *link)
+static s64 prompt_time(const struct gpsisa_link *link)
 {
 	return min((2LL * link->exchange_ns + ECHO_MARGIN_NS) << link->retries, link->timeout_ns);
 }
@@ -182,7 +182,7 @@ static bool is_reply(const struct exchange *x, u8 byte)
 
 static int await_reply(struct gpsisa_link *link, struct exchange *x)
 {
-	s64 limit_ns = link->unconfirmed ? echo_wait(link) : link->timeout_ns;
+	s64 limit_ns = link->unconfirmed ? prompt_time(link) : link->timeout_ns;
 	s64 start_ns = ktime_get_raw_ns();
 	s64 until_ns = min(start_ns + limit_ns, link->deadline_ns);
 	bool expired = false, echoed = false;
@@ -209,10 +209,16 @@ static int await_reply(struct gpsisa_link *link, struct exchange *x)
 		/* A port that a read clears shows 0 meanwhile. */
 		if (byte == x->before || byte == x->command || !byte)
 			continue;
-		if (gpsisa_is_notice(byte))
-			link->collisions++;	/* the reply was overwritten, or is still to come */
-		else if (!x->drain)
+		if (gpsisa_is_notice(byte)) {
+			/*
+			 * The reply was overwritten, or is about to come. Do not wait long:
+			 * a false notice that stays in the port would hide the next pulse.
+			 */
+			link->collisions++;
+			until_ns = min(until_ns, after(link, prompt_time(link)));
+		} else if (!x->drain) {
 			return wrong_reply(link, x->command, byte);
+		}
 		x->before = byte;
 	}
 	gpsisa_transcript_cause(link->log, "0x%02x got no reply in %lld us (the port reads 0x%02x)",
@@ -241,7 +247,7 @@ int gpsisa_link_ping(struct gpsisa_link *link)
 	ret = send(link, &x);
 	/* That may have been the reply to an earlier ping, with this one's still to come. */
 	if (ret >= 0 && resync)
-		return gpsisa_sleep_until(after(link, echo_wait(link))) ?: ret;
+		return gpsisa_sleep_until(after(link, prompt_time(link))) ?: ret;
 	return ret;
 }
 
@@ -249,7 +255,7 @@ int gpsisa_link_ping(struct gpsisa_link *link)
 static int send_paced(struct gpsisa_link *link, u8 command)
 {
 	int ret = gpsisa_link_ping(link);
-	s64 until_ns = after(link, echo_wait(link));
+	s64 until_ns = after(link, prompt_time(link));
 	u8 byte;
 
 	if (ret < 0)
