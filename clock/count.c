@@ -208,18 +208,18 @@ static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, 
  */
 s64 gpsisa_count_steady_for(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
 {
-	s64 gap_ns = now_ns - count->steady_at_ns;
+	s64 gap_ns = max_t(s64, now_ns - count->steady_at_ns, 0);
 
 	if (count->steady_at_ns && jump.leap == count->steady.leap &&
 	    abs(jump.ns - count->steady.ns) < GPSISA_TOLERANCE_NS) {
-		count->steady_ns += gap_ns > 0 && gap_ns < STEADY_GAP_NS ? gap_ns : 0;
+		count->steady_ns += gap_ns < STEADY_GAP_NS ? gap_ns : 0;
 	} else {
 		count->steady_ns = 0;
 		count->steady_small = is_small(count, jump, now_ns);
 	}
 	count->jump = jump;
 	count->steady = jump;
-	count->steady_at_ns = now_ns;
+	count->steady_at_ns += gap_ns;
 	return count->steady_ns;
 }
 
@@ -230,6 +230,6 @@ void gpsisa_count_interrupt(struct gpsisa_count *count, s64 fix_ns)
 	gpsisa_label_interrupt(&count->label);
 	if (count->disputed_ns > fix_ns)
 		count->label.disputed = false;
-	if (count->steady_at_ns)
-		count->steady_at_ns = S64_MAX;
+	/* The next sighting comes after a gap, and so adds nothing. */
+	count->steady_at_ns = min(count->steady_at_ns, 1LL);
 }

@@ -50,7 +50,7 @@ struct gpsisa_jump {
  * @jump: the latest difference seen, or zero
  * @steady: the latest difference that the card has kept up
  * @steady_ns: for how long it has been seen to
- * @steady_at_ns: when that was last added to; S64_MAX after a break, and 0 before the first
+ * @steady_at_ns: when that was last added to, or 0
  * @steady_small: that difference may be believed without the operator
  */
 struct gpsisa_count {

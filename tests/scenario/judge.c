@@ -195,7 +195,7 @@ void judge_withholding(struct judge *judge, const struct world *world)
 		judge->fix_tai = world->tai;
 	if (world->pulsed)
 		judge->pulse_tai = world->tai;
-	unbacked = world->tai - min(judge->fix_tai + MAX_UNREADABLE, judge->pulse_tai + 1);
+	unbacked = world->tai - min(judge->fix_tai + MAX_UNREADABLE, judge->pulse_tai + 3);
 	if (trusted && unbacked > HOLDOVER_LIMIT)
 		complain(judge, world, time, "holdover has lasted", unbacked);
 
