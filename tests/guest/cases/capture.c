@@ -182,10 +182,10 @@ static void on_jiffies(void)
 }
 
 const struct test_case jiffies_cases[] = {
-	{ "capture=poll outlives its pulses, and counts the tick as error", on_jiffies, BUS,
+	{ "capture=poll outlives its pulses, and counts the tick as error", on_jiffies, "",
 	  "capture=poll" },
-	{ "so do the default settings", on_jiffies, BUS ",host_ppb=200000" },
-	{ "and a card without an IRQ", on_jiffies, BUS ",host_ppb=-200000,irq=none" },
+	{ "so do the default settings", on_jiffies, "host_ppb=200000" },
+	{ "and a card without an IRQ", on_jiffies, "host_ppb=-200000,irq=none" },
 	{}
 };
 
