@@ -52,6 +52,7 @@
  * @earliest: the least that the true pulse less the grid can be
  * @latest: the most
  * @precision: how far the stamp can be off, leaving interrupt latency aside
+ * @latency_max: how late several stamps in a row are taken to be, where no read shows less
  */
 struct sample {
 	const struct gpsisa_pulse *pulse;
@@ -61,6 +62,7 @@ struct sample {
 	s64 earliest;
 	s64 latest;
 	s32 precision;
+	s32 latency_max;
 };
 
 void gpsisa_filter_reset(struct gpsisa_filter *filter)
@@ -191,6 +193,9 @@ static struct sample measure(const struct gpsisa_filter *filter, const struct gp
 	else
 		sample.precision += pulse->width_ns / 2;
 
+	/* Coarse timers cannot place a read just ahead of the pulse, so allow for a tick too. */
+	sample.latency_max = LATENCY_MAX_NS +
+			     max_t(s64, (s64)pulse->timer_resolution_ns - pulse->resolution_ns, 0);
 	sample.index = gpsisa_filter_index(filter, pulse->raw_ns + NSEC_PER_SEC / 2);
 	sample.gap = min_t(s64, sample.index - filter->index, S32_MAX);
 	sample.residual = pulse->raw_ns - gpsisa_filter_edge(filter, sample.index);
@@ -202,7 +207,8 @@ static struct sample measure(const struct gpsisa_filter *filter, const struct gp
 /* How far one stamp can be off, if its interrupt was no later than most are. */
 static s32 stamp_bound(const struct sample *sample)
 {
-	return min_t(s64, sample->residual - sample->earliest, LATENCY_MAX_NS + sample->precision);
+	return min_t(s64, sample->residual - sample->earliest,
+		     sample->latency_max + sample->precision);
 }
 
 /*
@@ -295,7 +301,7 @@ static s32 scatter(const struct gpsisa_filter *filter)
 	return settled ? scatter_ns : max_t(s32, scatter_ns, CARD_JITTER_NS);
 }
 
-static void update_errors(struct gpsisa_filter *filter)
+static void update_errors(struct gpsisa_filter *filter, const struct sample *sample)
 {
 	forget_frequency(filter);
 	if (filter->grade == GPSISA_GRADE_IRQ) {
@@ -303,7 +309,7 @@ static void update_errors(struct gpsisa_filter *filter)
 		if (filter->window <= 2)
 			return;
 		set_stamp_error(filter, min_t(s64, filter->stamp_error_ns,
-					      LATENCY_MAX_NS + filter->precision_ns));
+					      sample->latency_max + filter->precision_ns));
 	}
 	filter->freq_error_ppb = min(filter->freq_error_ppb,
 				     2 * scatter(filter) / (filter->window - 1));
@@ -321,7 +327,7 @@ static void update_fit(struct gpsisa_filter *filter, const struct sample *sample
 	filter->grade = min(filter->grade, sample->pulse->grade);
 	filter->freewheeling = sample->pulse->freewheeling;
 	update_statistics(filter, sample);
-	update_errors(filter);
+	update_errors(filter, sample);
 }
 
 /* A garbled reply may start a grid, which keeps the bus quiet there, but is not handed on. */
@@ -339,7 +345,7 @@ static enum gpsisa_verdict start_grid(struct gpsisa_filter *filter,
 	forget_frequency(filter);
 
 	sample = measure(filter, pulse);
-	set_stamp_error(filter, LATENCY_MAX_NS + sample.precision);
+	set_stamp_error(filter, sample.latency_max + sample.precision);
 	restart_fit(filter, &sample, pulse->raw_ns);
 	return pulse->reply_due ? GPSISA_PULSE_STRAY : GPSISA_PULSE_GOOD;
 }
@@ -436,10 +442,10 @@ static enum gpsisa_verdict take_outlier(struct gpsisa_filter *filter, const stru
 		return start_grid(filter, sample->pulse);
 
 	/* The old bound has failed. The cause may be a change of frequency, too. */
-	set_stamp_error(filter, filter->stamp_error_ns + LATENCY_MAX_NS);
+	set_stamp_error(filter, filter->stamp_error_ns + sample->latency_max);
 	restart_fit(filter, sample, now_ns);
 	set_stamp_error(filter, min_t(s64, filter->stamp_error_ns,
-				      LATENCY_MAX_NS + change + sample->precision));
+				      sample->latency_max + change + sample->precision));
 	if (!resuming)
 		filter->freq_error_ppb = max(filter->freq_error_ppb, size);
 	return GPSISA_PULSE_GOOD;

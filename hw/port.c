@@ -84,6 +84,7 @@ static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
 	struct gpsisa_pulse pulse = {
 		.raw_ns = now.raw_ns,
 		.resolution_ns = ktime_get_resolution_ns(),
+		.timer_resolution_ns = hrtimer_resolution,
 		.clocksource = now.clocksource,
 		.grade = grade_read(port, width_ns, timely),
 		.bits = bits,

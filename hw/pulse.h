@@ -20,6 +20,7 @@ enum gpsisa_grade {
  * @width_ns: for COARSE and EDGE, how far apart the two reads were; the stamp is midway
  * @max_latency_ns: for IRQ, the time since a read that showed no pulse; 0 if unknown
  * @resolution_ns: of the clocksource
+ * @timer_resolution_ns: of the kernel's timers
  * @clocksource: as in struct gpsisa_stamp
  * @grade: how the stamp was taken
  * @bits: the GPSISA_MASK_* bits that are new in the notice
@@ -33,6 +34,7 @@ struct gpsisa_pulse {
 	u32 width_ns;
 	u32 max_latency_ns;
 	u32 resolution_ns;
+	u32 timer_resolution_ns;
 	u8 clocksource;
 	enum gpsisa_grade grade;
 	u8 bits;
