@@ -75,7 +75,14 @@ static s64 late_time(const struct gpsisa_monitor *mon)
 /* Judged from the command that opens the record, which is when the card may latch the digits. */
 static bool peek_is_long(const struct gpsisa_monitor *mon)
 {
-	return peek_time(mon) - gpsisa_link_lead_in(&mon->proto.link) > LONG_PEEK_NS;
+	s64 peek_ns = peek_time(mon) - gpsisa_link_lead_in(&mon->proto.link);
+	/* How long a peek can be that ends before the pulse, and still counts as a look at it. */
+	s64 room_ns = NSEC_PER_SEC - GPSISA_DELAY_MAX_NS - 2 * mon->second.slack_ns -
+		      PULSE_MARGIN_NS - wake_latency(mon);
+	/* Coarse timers draw out each exchange to a tick, though the card has long replied. */
+	s64 ticks_ns = (s64)GPSISA_PEEK_EXCHANGES * hrtimer_resolution;
+
+	return peek_ns > LONG_PEEK_NS && peek_ns > min_t(s64, room_ns, LONG_PEEK_NS + ticks_ns);
 }
 
 /*
