@@ -143,7 +143,8 @@ struct gpsisa_time {
 #define GPSISA_VALID			0x01
 /*
  * In place of GPSISA_VALID: it was read, but some field has a value that the
- * protocol does not define, and reads 0. GPSISA_HAS_* mark the good fields.
+ * protocol does not define, and reads 0. GPSISA_HAS_* mark the good fields. The
+ * call for that one record fills it in, and fails with EPROTO.
  */
 #define GPSISA_PARTIAL			0x08
 

@@ -97,7 +97,11 @@ bool gpsisa_proto_noisy(const struct gpsisa_proto *proto)
 /* The longest that the card has lately left commands unanswered. Needs no lock. */
 unsigned int gpsisa_proto_busy_ms(const struct gpsisa_proto *proto)
 {
-	return time_before(jiffies, READ_ONCE(proto->busy_expires)) ? READ_ONCE(proto->busy_ms) : 0;
+	unsigned long expires = READ_ONCE(proto->busy_expires);
+
+	/* As a range, so that it stays expired when jiffies has gone half way round. */
+	return time_in_range_open(jiffies, expires - BUSY_MEMORY_JIFFIES, expires) ?
+	       READ_ONCE(proto->busy_ms) : 0;
 }
 
 /* For a command whose reply is the same byte. */

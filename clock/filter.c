@@ -295,8 +295,8 @@ static s32 scatter(const struct gpsisa_filter *filter)
 
 	/* Latency changes the slope only where it differs from stamp to stamp. */
 	if (filter->grade == GPSISA_GRADE_IRQ)
-		scatter_ns += min_t(s32, filter->stamp_error_ns,
-				    settled ? LATENCY_TREND_NS : LATENCY_SCATTER_NS);
+		scatter_ns += settled ? min_t(s32, filter->stamp_error_ns, LATENCY_TREND_NS) :
+					LATENCY_SCATTER_NS;
 	/* The card's own delay may vary too, and a few stamps can line up by chance. */
 	return settled ? scatter_ns : max_t(s32, scatter_ns, CARD_JITTER_NS);
 }

@@ -25,6 +25,7 @@
 void gpsisa_pairing_restart(struct gpsisa_pairing *pairing)
 {
 	pairing->steps = 0;
+	pairing->all_steps = 0;
 	pairing->downloads = 0;
 	pairing->download_index = S64_MIN;
 	pairing->proven_index = S64_MIN;
@@ -47,10 +48,10 @@ bool gpsisa_pairing_steady(const struct gpsisa_pairing *pairing, s64 index)
 	       index - pairing->paired_index <= PAIRED_LIFE;
 }
 
-/* Whether the run of steps is long enough to make up for any unsteadiness before it. */
+/* Whether enough steps have fitted to make up for any unsteadiness before it. */
 bool gpsisa_pairing_recovered(const struct gpsisa_pairing *pairing)
 {
-	return !pairing->unsteady || pairing->steps >= STEPS_AFTER_UNSTEADY;
+	return !pairing->unsteady || pairing->all_steps >= STEPS_AFTER_UNSTEADY;
 }
 
 static bool is_next(const struct gpsisa_reading *old, const struct gpsisa_reading *new)
@@ -99,6 +100,7 @@ static void count_step(struct gpsisa_pairing *pairing, s64 index, s64 now_ns)
 	if (!pairing->steps)
 		pairing->first_step_ns = now_ns;
 	pairing->steps = min_t(u32, pairing->steps + 1, STEPS_AFTER_UNSTEADY);
+	pairing->all_steps = min_t(u32, pairing->all_steps + 1, STEPS_AFTER_UNSTEADY);
 	pairing->step_index = index;
 }
 

@@ -53,13 +53,14 @@ struct gpsisa_match {
  * @utc: what the digits call second 0; until they have stepped, it may be one too low
  * @leap: their leap count
  * @steps: seconds in a row in which they were seen to step as @utc says
+ * @all_steps: the same, in a row or not
  * @downloads: seconds in which a download agreed with @utc
  * @first_step_ns: when the first of @steps was seen
  * @step_index: the latest second with a step
  * @paired_index: the latest second that was paired
  * @proven_index: the latest second that was proven
  * @download_index: the latest second with a download
- * @unsteady: the step has moved across a pulse, so a longer run of steps is needed
+ * @unsteady: the step has moved across a pulse, so more steps are needed
  */
 struct gpsisa_pairing {
 	struct gpsisa_look last;
@@ -67,6 +68,7 @@ struct gpsisa_pairing {
 	time64_t utc;
 	u8 leap;
 	u32 steps;
+	u32 all_steps;
 	u32 downloads;
 	s64 first_step_ns;
 	s64 step_index;

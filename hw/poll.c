@@ -62,7 +62,7 @@ static u8 choice(enum gpsisa_capture_mode mode, bool irq_works)
 		return GPSISA_CHOICE_COARSE_CLOCK;
 	if (timers_are_coarse())
 		return GPSISA_CHOICE_COARSE_TIMERS;
-	if (mode == GPSISA_MODE_AUTO && IS_ENABLED(CONFIG_PREEMPT_RT))
+	if (mode != GPSISA_MODE_POLL && IS_ENABLED(CONFIG_PREEMPT_RT))
 		return GPSISA_CHOICE_REALTIME;
 	if (!irq_works)
 		return GPSISA_CHOICE_NO_IRQ;

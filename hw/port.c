@@ -220,6 +220,18 @@ void gpsisa_port_end(struct gpsisa_port *port)
 }
 
 /* While the port has a notice in it, the next pulse would change nothing and could not be seen. */
+/* Whether a read has shown a new pulse at @since_ns or later. */
+bool gpsisa_port_pulse_since(struct gpsisa_port *port, s64 since_ns)
+{
+	unsigned long flags;
+	bool seen;
+
+	raw_spin_lock_irqsave(&port->lock, flags);
+	seen = port->pulse_ns >= since_ns;
+	raw_spin_unlock_irqrestore(&port->lock, flags);
+	return seen;
+}
+
 bool gpsisa_port_has_notice(struct gpsisa_port *port)
 {
 	return gpsisa_is_notice(READ_ONCE(port->last));

@@ -75,6 +75,7 @@ bool gpsisa_port_caught_edge(struct gpsisa_port *port);
 void gpsisa_port_begin(struct gpsisa_port *port, u8 command);
 void gpsisa_port_end(struct gpsisa_port *port);
 
+bool gpsisa_port_pulse_since(struct gpsisa_port *port, s64 since_ns);
 bool gpsisa_port_has_notice(struct gpsisa_port *port);
 struct gpsisa_stamp gpsisa_port_irq_stamp(struct gpsisa_port *port);
 bool gpsisa_port_take_irq_missed(struct gpsisa_port *port);

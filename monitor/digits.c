@@ -20,8 +20,9 @@
 
 #define WATCH_INTERVAL_NS	(100 * NSEC_PER_MSEC)
 #define WATCH_INTERVAL_EXCHANGES 40
-/* The peek at the pulse ends this long before it, unless the peek is a long one. */
+/* The peek at the pulse ends at least this long before it, unless the peek is a long one. */
 #define PULSE_MARGIN_NS		(300 * NSEC_PER_USEC)
+#define EARLY_PULSE_NS		(100 * NSEC_PER_MSEC)
 #define LONG_PEEK_NS		(4 * NSEC_PER_MSEC)
 
 #define MEASURE_INTERVAL_NS	(5 * NSEC_PER_MSEC)
@@ -93,7 +94,7 @@ static s64 pulse_look_time(const struct gpsisa_monitor *mon)
 {
 	s64 peek_ns = peek_is_long(mon) ? gpsisa_link_lead_in(&mon->proto.link) : peek_time(mon);
 
-	return mon->second.next_ns - mon->second.slack_ns - PULSE_MARGIN_NS - peek_ns -
+	return mon->second.next_ns - max_t(s64, mon->second.slack_ns, PULSE_MARGIN_NS) - peek_ns -
 	       wake_latency(mon);
 }
 
@@ -287,6 +288,10 @@ int gpsisa_digits_look(struct gpsisa_monitor *mon)
 	ret = take_look(mon, kind);
 	if (!ret) {
 		digits->last.kind = kind;
+		/* The grid can be late: a look after the next notice is in the next second. */
+		if (mon->second.phased &&
+		    gpsisa_port_pulse_since(mon->port, mon->second.next_ns - EARLY_PULSE_NS))
+			digits->last.to_ns = max(digits->last.to_ns, mon->second.next_ns);
 		match = gpsisa_clock_add_look(mon->clock, &digits->last);
 		digits->paired |= match.paired;
 		if (kind != GPSISA_LOOK_AT_PULSE)

@@ -51,6 +51,7 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	struct gpsisa_monitor *mon = &card->monitor;
 
 	card->slot = *slot;
+	card->slot.question = NULL;	/* it is on the prober's stack */
 	gpsisa_port_init(&card->port, &slot->ops, id);
 	card->port.reply_irq = card_config->reply_irq;
 	gpsisa_events_init(&card->events);

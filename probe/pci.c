@@ -96,7 +96,8 @@ static int bridge_bars(struct pci_dev *pdev)
 	bool more = next_bar(pdev, 2, IORESOURCE_IO | IORESOURCE_MEM) >= 0;
 
 	if (pdev->vendor == PCI_VENDOR_ID_PLX || (io && (memory || more)) ||
-	    (memory && more && !pci_resource_len(pdev, 1)))
+	    (memory && !pci_resource_len(pdev, 1) &&
+	     (more || pci_resource_len(pdev, 0) == BRIDGE_MIN_SIZE)))
 		return 2;
 	return pdev->vendor == PCI_VENDOR_ID_AMCC;
 }

@@ -110,6 +110,23 @@ static void latency_is_measured(void)
 	EXPECT_IN(host.estimate_ns, 700 * US, 800 * US);
 }
 
+/* The first interrupts can be late by falling amounts, which looks like a frequency. */
+static void many_starts(void)
+{
+	for (int i = 0; i < 50000; i++) {
+		struct host host = { OSCILLATOR, .latency_min_ns = 20 * US,
+				     .latency_max_ns = 280 * US };
+
+		run(&host, 2);
+		host.read_ahead_ns = 50 * US;
+		run(&host, 1);
+		host.edge_percent = 100;
+		run(&host, 1);
+		host.edge_percent = 0;
+		run(&host, 3);
+	}
+}
+
 static void creeping_latency(void)
 {
 	struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 10 * US };
@@ -329,7 +346,8 @@ static const struct {
 	{ "interrupt stamps stay out of a fit of edges", missed_edges_stay_out },
 	{ "they take over if the edges stop, and give way again", falls_back_and_returns },
 	{ "the estimate follows the interrupt's latency", latency_is_measured },
-	{ "and covers one that creeps up", creeping_latency },
+	{ "it holds from the start, when edges follow three interrupts", many_starts },
+	{ "it covers a latency that creeps up", creeping_latency },
 	{ "holdover of any length is within the estimate, and ends in 3 s", holdover },
 	{ "so too with the pulse at the edge of the estimate", resume_at_edge_of_estimate },
 	{ "one stray does not end a long holdover", one_stray_does_not_end_holdover },

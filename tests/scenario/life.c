@@ -141,9 +141,9 @@ static void read_digits(struct life *life)
 static void operate(struct life *life)
 {
 	const struct gpsisa_time *time = &life->judge.last;
-	bool large = abs(time->jump_ns) > 2500 * MS;
+	bool large = abs(time->jump_ns) > (time->jump_leap ? 20 * MS : 2500 * MS);
 
-	/* A small jump is left to jump_wait. */
+	/* A small jump, or one of the leap count alone, is left to jump_wait. */
 	life->jump_seconds = large ? life->jump_seconds + 1 : 0;
 	if (life->jump_seconds > JUMP_WAIT && card_is_honest(&life->world) &&
 	    life->judge.tai_lie_age > 10 && life->judge.leap_lie_age > 10) {

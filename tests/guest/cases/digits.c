@@ -98,6 +98,21 @@ static void slow_card(void)
 	}
 }
 
+/* Late stamps put the grid after the step, which must not pass for the end of the second. */
+static void late_interrupts(void)
+{
+	int seed;
+
+	/* The estimate allows for 1 ms of latency, so only the second is judged. */
+	time_excused = true;
+	for (seed = 1; seed <= 4; seed++) {
+		rebind_with("seed", seed);
+		await_state(GPSISA_STATE_LOCKED, 25 * SECOND);
+		EXPECT_EQ((seen.time.tai_sec * SECOND + seen.time.nsec - truth("tai_ns")) /
+			  (100 * MS), 0);
+	}
+}
+
 static void corrected(void)
 {
 	await_lock();
@@ -129,6 +144,10 @@ const struct test_case digit_cases[] = {
 	{ "digits that stand still get no lock", frozen_with_a_fix, "" },
 	{ "a card with 2 ms replies", slow_card, "reply_us=2000" },
 	{ "a card with 20 ms replies", slow_card, "reply_us=20000" },
+	{ "interrupts up to 5 ms late", late_interrupts, "irq_latency_max_ns=5000000",
+	  "capture=irq" },
+	{ "interrupts always 4 ms late", late_interrupts,
+	  "irq_latency_min_ns=4000000,irq_latency_max_ns=4000000", "capture=irq" },
 	{ "second_offset=1 for a delay of 1200 ms", corrected, "digit_delay_ms=1200",
 	  "second_offset=1" },
 	{ "second_offset=-1 for digits that name the coming pulse", corrected,

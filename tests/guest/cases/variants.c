@@ -67,14 +67,14 @@ static void missing_record(void)
 	EXPECT_EQ(get_snapshot().motion.flags, 0);
 }
 
-static void expect_no_temperature(__u32 flags)
+static void expect_no_temperature(__u32 flags, int error)
 {
 	struct gpsisa_receiver receiver;
 	char text[16];
 	glob_t found;
 
 	locks_cleanly();
-	EXPECT_OK(ioctl(card, GPSISA_GET_RECEIVER, &receiver));
+	EXPECT_ERRNO(ioctl(card, GPSISA_GET_RECEIVER, &receiver), error);
 	EXPECT_EQ(receiver.flags, flags);
 	EXPECT_EQ(receiver.temperature_c, 0);
 	EXPECT_EQ(glob(SYSFS "hwmon*/temp1_input", 0, NULL, &found), 0);
@@ -83,7 +83,7 @@ static void expect_no_temperature(__u32 flags)
 
 static void odd_temperature_sign(void)
 {
-	expect_no_temperature(GPSISA_PARTIAL | GPSISA_HAS_STATUS);
+	expect_no_temperature(GPSISA_PARTIAL | GPSISA_HAS_STATUS, EPROTO);
 	/* The status beside it still counts. */
 	sim("status=0x7e");
 	await_state(GPSISA_STATE_FAULT, 4 * SECOND);
@@ -91,7 +91,7 @@ static void odd_temperature_sign(void)
 
 static void empty_status(void)
 {
-	expect_no_temperature(GPSISA_PARTIAL);
+	expect_no_temperature(GPSISA_PARTIAL, 0);
 	sim("temperature=25");
 	observe(2 * SECOND);
 	EXPECT_EQ(get_snapshot().receiver.flags, GPSISA_PARTIAL | GPSISA_HAS_TEMPERATURE);
@@ -103,6 +103,7 @@ static void other_odd_fields(void)
 
 	locks_cleanly();
 	all = get_snapshot();
+	EXPECT_ERRNO(ioctl(card, GPSISA_GET_MOTION, &all.motion), EPROTO);
 	EXPECT_EQ(all.fix.flags, GPSISA_PARTIAL | GPSISA_HAS_FIX);
 	EXPECT_EQ(all.position.flags, GPSISA_VALID | GPSISA_POSITION_LONGITUDE);
 	EXPECT_EQ(all.motion.flags, GPSISA_PARTIAL | GPSISA_HAS_SPEED);

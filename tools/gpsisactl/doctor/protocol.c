@@ -32,7 +32,12 @@ union answer {
 /* Returns 0 or the errno, after a finding if the card refused or garbled its answer. */
 static int ask(struct doctor *doctor, const struct request *request, union answer *answer)
 {
-	int error = ioctl(doctor->device.fd, request->number, answer) ? errno : 0;
+	int error;
+
+	answer->flags = 0;
+	error = ioctl(doctor->device.fd, request->number, answer) ? errno : 0;
+	if (error == EPROTO && answer->flags & GPSISA_PARTIAL)
+		return 0;
 
 	if (error == EBADRQC)
 		finding(doctor, request->verdict, request->topic, "the card refuses command %s",
