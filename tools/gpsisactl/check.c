@@ -2,6 +2,7 @@
 /* gpsisactl check: a plugin for Nagios, Icinga and their like. */
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -122,6 +123,8 @@ int cmd_check(const struct options *options)
 	struct device device;
 	int error = device_open(&device, options->device, O_RDONLY) ?: measure(&check, &device);
 
+	/* A reader that has gone is a failure to write like any other. */
+	signal(SIGPIPE, SIG_IGN);
 	if (error) {
 		check.status = device_is_missing(error) ? CHECK_CRITICAL : CHECK_UNKNOWN;
 		printf("GPSISA %s - %s: %s%s\n", names[check.status], device.path,

@@ -78,6 +78,7 @@ static const struct option long_options[] = {
 	{ "ptp4l", required_argument, NULL, 'p' },
 	{ "report", optional_argument, NULL, 'r' },
 	{ "shm", required_argument, NULL, 's' },
+	{ "s", required_argument, NULL, 's' },	/* short for --shm, in spite of --sock */
 	{ "sock", required_argument, NULL, 'k' },
 	{ "time64", no_argument, NULL, 't' },
 	{ "version", no_argument, NULL, 'V' },
@@ -107,7 +108,15 @@ static __printf(1, 2) noreturn void usage_error(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	vwarnx(format, args);
+	if (usage_status == CHECK_UNKNOWN) {
+		/* A monitoring system shows only the standard output. */
+		fputs("GPSISA UNKNOWN - ", stdout);
+		vprintf(format, args);
+		putchar('\n');
+		fflush(stdout);
+	} else {
+		vwarnx(format, args);
+	}
 	va_end(args);
 	fputs("Try 'gpsisactl --help'.\n", stderr);
 	exit(usage_status);
@@ -318,9 +327,11 @@ int main(int argc, char **argv)
 		.min_signal_db = MIN_SIGNAL_DB,
 		.shm_unit = -1,
 	};
-	int status = parse_arguments(argc, argv, &options)->run(&options);
+	const struct command *command = parse_arguments(argc, argv, &options);
+	int status = command->run(&options);
 
 	if (fflush(stdout) || ferror(stdout))
-		err(EXIT_FAILURE, "cannot write the output");
+		err(command->run == cmd_check ? CHECK_UNKNOWN : EXIT_FAILURE,
+		    "cannot write the output");
 	return status;
 }
