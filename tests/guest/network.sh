@@ -36,10 +36,11 @@ start_lan() {
 	$IP netns exec lan ptp4l -S -s -i eth1 --free_running 1 --uds_address /run/ptp4l.client &
 }
 
+# The file is Debian's own.
 start_ptp4l() {
-	mkdir -p /etc/linuxptp &&
-		printf '%s\n' '[global]' "$(manual time_stamping)" "$(manual masterOnly)" \
-			>/etc/linuxptp/ptp4l.conf && start 'ptp4l -f' && ptp4l=$!
+	sh -c "$(manual 'sed .*ptp4l.conf')" &&
+		grep -E '^(master|server)Only[[:space:]]+1$' /etc/linuxptp/ptp4l.conf &&
+		start 'ptp4l -f' && ptp4l=$!
 }
 
 serve() {
@@ -152,6 +153,17 @@ keeps_timescale() {
 		announces 'clockClass +187' 'ptpTimescale +1' 'offsetScaledLogVariance +0x4e5d'
 }
 
+# The system clock is right again, but ptp4l still claims the PTP timescale.
+nic_clock() {
+	stop "$server" && set_clock_off 0 && start_chronyd "$(manual 'refclock SOCK')" &&
+		serve 2>log && within 40 clock_is_right && sleep 3 && announces 'clockClass +187' &&
+		[ "$(grep -c 'PTP timescale.*--ptp-trust-nic' log)" = 1 ] && stop "$server" &&
+		serve --ptp-trust-nic && within 10 announces 'clockClass +6' 'ptpTimescale +1'
+	set -- $?
+	stop "$chronyd"
+	return "$1"
+}
+
 leap_second() {
 	stop "$ptp4l"
 	stop "$server"
@@ -165,10 +177,23 @@ leap_second() {
 		announces 'clockClass +6' 'currentUtcOffset +38' 'leap61 +0'
 }
 
+# A serve that stops takes the flag back, since it could not do so after the leap.
+degraded_leap() {
+	stop "$chronyd"
+	stop "$ptp4l"
+	start_ptp4l && sleep 2 && date -s "@$((LEAP_2027 - 100))" &&
+		serve -d 9 --leap-file /tmp/leap.list && sleep 2 &&
+		announces 'clockClass +248' 'currentUtcOffset +37' 'leap61 +1' && stop "$server" &&
+		announces 'leap61 +0' && serve -d 9 --leap-file /tmp/leap.list && sleep 2 &&
+		announces 'leap61 +1' && date -s "@$((LEAP_2027 + 100))" && sleep 2 &&
+		announces 'clockClass +248' 'currentUtcOffset +38' 'leap61 +0'
+}
+
 other_domain() {
 	stop "$ptp4l"
 	stop "$server"
 	start 'ptp4l -f' --domainNumber 24
+	ptp4l=$!
 	exits 0 timeout 3 gpsisactl serve --ptp4l /run/ptp4l && says 'does not answer in domain 0' &&
 		exits 0 timeout 3 gpsisactl serve --ptp4l /run/ptp4l --ptp-domain 24 &&
 		says 'announcing clockClass 6'
@@ -184,5 +209,7 @@ check 'the antenna returns: stratum 1, and clockClass 6' antenna_returns
 check 'a serve that stops leaves the grandmaster degraded' stopped
 check 'so does a system clock that is off the card' clock_is_off
 check "ptp4l's timescale is left as it is" keeps_timescale
+check "the PTP timescale is degraded, unless the NIC's clock is vouched for" nic_clock
 check 'a leap second is announced, and the UTC offset follows it' leap_second
 check 'another PTP domain needs its option, and serve says so' other_domain
+check 'with no card, the leap table gives the leap flag and the UTC offset' degraded_leap

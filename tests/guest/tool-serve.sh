@@ -56,6 +56,13 @@ private() {
 		exits 2 as_nobody shmpeek 0 && says 'Permission denied'
 }
 
+# Unit 0 is root's.
+unusable_segment() {
+	exits 1 as_nobody gpsisactl -d /tmp/absent serve --shm 0 && says 'no permission' &&
+		exits 0 as_nobody timeout 2 gpsisactl -d /tmp/absent serve --shm 0 --sock /tmp/sock &&
+		says 'no permission' 'carrying on without shared memory' 'waiting for it'
+}
+
 follows_step() {
 	date -s "@$(($(date +%s) + 7200))" && sampled && between -7201e9 "$offset" -7199e9
 }
@@ -279,6 +286,7 @@ time64() {
 check 'serve waits for a card, then feeds shared memory' starts_early
 check 'NMEA agrees with the card' sentences
 check 'other users get neither the position nor the segment' private
+check 'a segment that cannot be used ends serve only if it is the one output' unusable_segment
 check 'a step of the system clock shows in the samples' follows_step
 check 'a stalled reader holds nothing up, and then gets fresh time' stalled_terminal
 check "a second server leaves the first one's link alone" path_in_use

@@ -17,8 +17,9 @@ $(helpers): $(O)/%: %.c
 	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 
 $(O)/unit: $(wildcard unit*.c) $(headers) \
-		$(addprefix $(tool)/,capture.c format.c json.c leaptable.c names.c nmea.c sample.c \
-			sha1.c timeparse.c zones.c doctor/redact.c)
+		$(addprefix $(tool)/,capture.c datagram.c format.c json.c leaptable.c log.c \
+			names.c nmea.c ptp4l.c sample.c sha1.c timeparse.c util.c zones.c \
+			doctor/redact.c)
 	@mkdir -p $(O)
 	$(CC) $(flags) $(time64) $(sanitize) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter %.c,$^) -lm

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "ptp4l.h"
 #include "sample.h"
 #include "sha1.h"
 #include "unit.h"
@@ -49,6 +50,9 @@ static const struct {
 	{ "a count too low", INSERTED + 9 * DAY, 36, 0, "mismatch" },
 	{ "a count too high", INSERTED + 9 * DAY, 38, 0, "mismatch" },
 	{ "the RTC has no count", INSERTED + 9 * DAY, 19, GPSISA_TIME_FROM_RTC, "good" },
+	{ "the RTC's last day begins", INSERTED - DAY, 19, GPSISA_TIME_FROM_RTC, "good, insert" },
+	{ "the RTC's 23:59:59", INSERTED - 1, 40, GPSISA_TIME_FROM_RTC, "good, insert" },
+	{ "the RTC's next day", INSERTED, 19, GPSISA_TIME_FROM_RTC, "good" },
 	{ "just before the last day", INSERTED - DAY - 1, 36, 0, "good" },
 	{ "the last day begins", INSERTED - DAY, 36, 0, "good, insert" },
 	{ "23:59:59", INSERTED - 1, 36, 0, "good, insert" },
@@ -123,6 +127,36 @@ static void test_changed_count(const struct policy *policy)
 	expect("sample: the end of a month does not excuse that", judge(policy, &time), "unsure");
 }
 
+static void test_grandmaster_at_month_end(void)
+{
+	static const struct {
+		int second, offset_ms;
+		const char *expected;
+	} cases[] = {
+		{ -2, 1000, "degraded" },
+		{ -1, 1000, "kept" },
+		{ 0, 0, "kept" },
+		{ 0, 2, "degraded" },
+		{ 0, 5000, "degraded" },
+		{ 1, -1000, "kept" },
+		{ 2, 1000, "degraded" },
+		{ 5, 1, "kept" },
+		{ 5, -2, "degraded" },
+	};
+	struct sample sample = { .status = SAMPLE_MONTH_END };
+	char name[80];
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		sample.time.utc_sec = INSERTED + cases[i].second;
+		sample.time.system_ns = sample.time.utc_sec * NSEC_PER_SEC +
+					cases[i].offset_ms * NSEC_PER_MSEC;
+		snprintf(name, sizeof(name), "ptp4l: %d ms off, %d s after a month's end",
+			 cases[i].offset_ms, cases[i].second);
+		expect(name, ptp4l_keeps_settings(&sample) ? "kept" : "degraded",
+		       cases[i].expected);
+	}
+}
+
 /* On each side of the lengths at which the padding changes. */
 static void test_sha1(void)
 {
@@ -156,6 +190,7 @@ void test_leap(void)
 
 	test_sha1();
 	test_max_error();
+	test_grandmaster_at_month_end();
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
 		parse(&policy.leaps, files[i].text);
 		snprintf(name, sizeof(name), "leap table: %s", files[i].name);

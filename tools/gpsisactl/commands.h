@@ -23,6 +23,7 @@ struct options {
 	int shm_unit;		/* -1 for none */
 	__u8 ptp_domain;
 	__u8 min_signal_db;
+	bool ptp_trust_nic;
 	bool time64;
 	bool json;
 	bool gpsd;

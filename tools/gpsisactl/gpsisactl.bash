@@ -16,7 +16,7 @@ _gpsisactl()
 		set-time) choices='now --device' ;;
 		serve)
 			choices='--sock --shm --time64 --nmea --gpsd --ptp4l --ptp-domain --metrics'
-			choices+=" $limits --device"
+			choices+=" --ptp-trust-nic $limits --device"
 			;;
 		check) choices="--min-signal $limits --device" ;;
 		metrics) choices="$limits --device" ;;

@@ -191,3 +191,13 @@ struct leap_status leap_table_lookup(const struct leap_table *table, __s64 tai_s
 	}
 	return status;
 }
+
+/* For a clock that has no TAI of its own. */
+struct leap_status leap_table_lookup_utc(const struct leap_table *table, __s64 utc_sec)
+{
+	size_t i = 0;
+
+	while (i + 1 < table->count && table->entry[i + 1].utc_sec <= utc_sec)
+		i++;
+	return leap_table_lookup(table, utc_sec + table->entry[i].tai_offset);
+}

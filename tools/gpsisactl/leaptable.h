@@ -35,5 +35,6 @@ void leap_table_parse(struct leap_table *table, FILE *file);
 void leap_table_refresh(struct leap_table *table);
 bool leap_table_covers(const struct leap_table *table, __s64 utc_sec);
 struct leap_status leap_table_lookup(const struct leap_table *table, __s64 tai_sec);
+struct leap_status leap_table_lookup_utc(const struct leap_table *table, __s64 utc_sec);
 
 #endif

@@ -46,7 +46,7 @@ static const char help[] =
 	"  --time64                  on a 32-bit system, their daemon has a 64-bit time_t\n"
 	"  --nmea PATH [--gpsd]      NMEA to a terminal linked at PATH, or to standard\n"
 	"                            output for -; --gpsd lets gpsd accept the satellites\n"
-	"  --ptp4l PATH [--ptp-domain N]\n"
+	"  --ptp4l PATH [--ptp-domain N] [--ptp-trust-nic]\n"
 	"                            the clock's quality, to ptp4l's management socket\n"
 	"  --metrics FILE            metrics for node_exporter\n"
 	"\n"
@@ -75,6 +75,7 @@ static const struct option long_options[] = {
 	{ "min-signal", required_argument, NULL, 'i' },
 	{ "nmea", required_argument, NULL, 'n' },
 	{ "ptp-domain", required_argument, NULL, 'D' },
+	{ "ptp-trust-nic", no_argument, NULL, 'N' },
 	{ "ptp4l", required_argument, NULL, 'p' },
 	{ "report", optional_argument, NULL, 'r' },
 	{ "shm", required_argument, NULL, 's' },
@@ -95,7 +96,7 @@ static const struct command {
 	{ "top", "d", cmd_top },
 	{ "set-time", "d", cmd_set_time },
 	{ "accept", "d", cmd_accept },
-	{ "serve", "dDgklmnpstx", cmd_serve },
+	{ "serve", "dDgklmnNpstx", cmd_serve },
 	{ "check", "dilx", cmd_check },
 	{ "metrics", "dlx", cmd_metrics },
 	{ "doctor", "dr", cmd_doctor },
@@ -236,6 +237,9 @@ static void take_option(struct options *options, int letter, const char *word)
 	case 'n':
 		options->nmea = optarg;
 		break;
+	case 'N':
+		options->ptp_trust_nic = true;
+		break;
 	case 'p':
 		options->ptp4l = optarg;
 		break;
@@ -313,6 +317,8 @@ static const struct command *parse_arguments(int argc, char **argv, struct optio
 		usage_error("serve needs --shm, --sock, --nmea, --ptp4l or --metrics");
 	if (given['D'] && !options->ptp4l)
 		usage_error("--ptp-domain needs --ptp4l PATH");
+	if (options->ptp_trust_nic && !options->ptp4l)
+		usage_error("--ptp-trust-nic needs --ptp4l PATH");
 	if (options->gpsd && !options->nmea)
 		usage_error("--gpsd needs --nmea PATH");
 	return command;

@@ -2,8 +2,9 @@
 /*
  * Keeps what ptp4l announces in step with the card, through its management socket.
  *
- * ptp4l serves the system clock, or a clock that follows it. So the quality that
- * it announces counts the system clock's offset from the card as error.
+ * With software timestamps ptp4l serves the system clock. So the quality that it
+ * announces counts the system clock's offset from the card as error. With hardware
+ * timestamps it serves the NIC's clock, which only the operator can vouch for.
  */
 #include <assert.h>
 #include <endian.h>
@@ -48,6 +49,7 @@
 /* A system clock that is further from the card is not following it. */
 #define MAX_OFFSET_NS		NSEC_PER_MSEC
 #define REPLY_TIMEOUT_NS	(100 * NSEC_PER_MSEC)
+#define SECS_PER_DAY		86400
 
 struct gm_settings {
 	__u8 clock_class;
@@ -77,7 +79,7 @@ struct management {
 static_assert(sizeof(struct management) == 62, "the message has padding");
 
 /* ptp4l answers to a name, which goes in the service's own directory if there is one. */
-void ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain)
+void ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic)
 {
 	const char *directory = getenv("RUNTIME_DIRECTORY") ?: "/run";
 	int error;
@@ -87,6 +89,7 @@ void ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain)
 		.path = path,
 		.fd = datagram_open(),
 		.domain = domain,
+		.trust_nic = trust_nic,
 		.log.subject = path,
 	};
 	snprintf(ptp4l->reply_path, sizeof(ptp4l->reply_path), "%.*s/gpsisactl.%d",
@@ -165,8 +168,11 @@ static __u64 recent_error(struct ptp4l *ptp4l, __u64 error_ns)
 }
 
 /* Why the clock that ptp4l serves is not traceable to GPS, or NULL. */
-static const char *untraceable(const struct sample *sample)
+static const char *untraceable(const struct ptp4l *ptp4l, const struct gm_settings *settings,
+			       const struct sample *sample)
 {
+	if (settings->flags & FLAG_PTP_TIMESCALE && !ptp4l->trust_nic)
+		return "the PTP timescale means an unchecked NIC clock; see --ptp-trust-nic";
 	if (sample->status != SAMPLE_GOOD)
 		return "the card's time is withheld";
 	if (sample->time.flags & GPSISA_TIME_FROM_RTC)
@@ -176,13 +182,27 @@ static const char *untraceable(const struct sample *sample)
 	return NULL;
 }
 
-/* The timescale is left as ptp4l set it: with software timestamps it serves UTC, not TAI. */
-static struct gm_settings degraded_settings(struct gm_settings settings)
+/*
+ * The timescale is left as ptp4l set it: with software timestamps it serves UTC, not TAI.
+ * Clients still need to know of a leap second. The UTC offset is not called valid,
+ * because nothing vouches for the system time by which it is looked up.
+ */
+static struct gm_settings degraded_settings(struct gm_settings settings,
+					    const struct leap_table *leaps)
 {
+	__s64 utc_sec = clock_ns(CLOCK_REALTIME) / NSEC_PER_SEC;
+
 	settings.clock_class = MAX(settings.clock_class, CLASS_DEGRADED);
 	settings.accuracy = ACCURACY_UNKNOWN;
 	settings.flags &= FLAG_PTP_TIMESCALE;
 	settings.time_source = SOURCE_OSCILLATOR;
+	if (leaps && leap_table_covers(leaps, utc_sec)) {
+		struct leap_status leap = leap_table_lookup_utc(leaps, utc_sec);
+
+		settings.utc_offset = htobe16(leap.tai_offset);
+		if (leap.pending)
+			settings.flags |= leap.pending > 0 ? FLAG_LEAP_61 : FLAG_LEAP_59;
+	}
 	return settings;
 }
 
@@ -203,20 +223,39 @@ static struct gm_settings traceable_settings(struct ptp4l *ptp4l, struct gm_sett
 	return settings;
 }
 
-/* Asks every time, because a ptp4l that has restarted has forgotten its settings. */
-void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample)
+/*
+ * The few seconds round a possible leap second are no fault, and clients should not
+ * change their grandmaster, unless the system clock is off. From 23:59:59 to 00:00:01
+ * it may be one whole second off, because it and the card do not leap at one instant.
+ */
+bool ptp4l_keeps_settings(const struct sample *sample)
 {
-	const char *cause = untraceable(sample);
+	const struct gpsisa_time *time = &sample->time;
+	__s64 offset_ns = llabs(system_offset_ns(time));
+	bool leaping = (time->utc_sec + 1) % SECS_PER_DAY <= 2;
+
+	if (sample->status != SAMPLE_MONTH_END &&
+	    !(sample->status == SAMPLE_GOOD && time->flags & GPSISA_TIME_LEAP_SECOND))
+		return false;
+	return offset_ns <= MAX_OFFSET_NS ||
+	       (leaping && llabs(offset_ns - NSEC_PER_SEC) <= MAX_OFFSET_NS);
+}
+
+/* Asks every time, because a ptp4l that has restarted has forgotten its settings. */
+void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
+		   const struct leap_table *leaps)
+{
 	struct gm_settings now = { }, wanted;
+	const char *cause = NULL;
 	int error;
 
-	/* These few seconds are no fault, and clients should not change their grandmaster. */
-	if (sample->status == SAMPLE_MONTH_END ||
-	    (sample->status == SAMPLE_GOOD && sample->time.flags & GPSISA_TIME_LEAP_SECOND))
+	if (ptp4l_keeps_settings(sample))
 		return;
 	error = exchange(ptp4l, ACTION_GET, &now);
 	if (!error) {
-		wanted = cause ? degraded_settings(now) : traceable_settings(ptp4l, now, sample);
+		cause = untraceable(ptp4l, &now, sample);
+		wanted = cause ? degraded_settings(now, leaps) :
+				 traceable_settings(ptp4l, now, sample);
 		if (memcmp(&wanted, &now, sizeof(now)))
 			error = exchange(ptp4l, ACTION_SET, &wanted);
 	}
@@ -233,7 +272,9 @@ void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample)
 		datagram_log_error(&ptp4l->log, error);
 }
 
+/* Leaves no leap flag behind, since nothing would clear it after the leap. */
 void ptp4l_close(struct ptp4l *ptp4l)
 {
+	ptp4l_publish(ptp4l, &(struct sample){ .status = SAMPLE_UNTRUSTED }, NULL);
 	unlink(ptp4l->reply_path);
 }

@@ -33,7 +33,8 @@ static enum sample_status judge_leap(struct sample *sample, const struct leap_ta
 	if (!leap_table_covers(table, time->utc_sec))
 		return by_driver(time);
 
-	leap = leap_table_lookup(table, time->tai_sec);
+	leap = time->flags & GPSISA_TIME_FROM_RTC ? leap_table_lookup_utc(table, time->utc_sec) :
+						    leap_table_lookup(table, time->tai_sec);
 	sample->table_offset = leap.tai_offset;
 	if (leap.pending)
 		sample->leap = leap.pending > 0 ? LEAP_INSERT : LEAP_DELETE;

@@ -74,10 +74,10 @@ static void publish(struct server *server, const struct sample *sample)
 
 	if (options->sock)
 		sock_publish(&server->sock, sample);
-	if (options->shm_unit >= 0)
+	if (server->shm.segment)
 		shm_publish(&server->shm, sample);
 	if (options->ptp4l)
-		ptp4l_publish(&server->ptp4l, sample);
+		ptp4l_publish(&server->ptp4l, sample, &server->policy.leaps);
 	if (options->metrics && !ms_until(server->metrics_due_ns))
 		save_metrics(server);
 }
@@ -137,7 +137,6 @@ static int take_sample(struct server *server)
 	struct sample sample;
 	int error;
 
-	leap_table_refresh(&server->policy.leaps);
 	error = ioctl(server->device.fd, GPSISA_GET_TIME, &time) ? -errno : 0;
 	if (error == -ENODEV)
 		return error;
@@ -196,32 +195,38 @@ static int each_second(struct server *server)
 {
 	int error = server->device.fd < 0 ? find_card(server) : 0;
 
+	leap_table_refresh(&server->policy.leaps);
 	if (server->writing && clock_ns(CLOCK_MONOTONIC) - server->written_ns > NSEC_PER_SEC)
 		terminal_discard(&server->terminal);
 	return error ?: take_sample(server);
 }
 
-static bool feeds_daemon(const struct options *options)
+static bool feeds_daemon(const struct server *server)
 {
-	return options->sock || options->shm_unit >= 0 || options->ptp4l;
+	return server->options->sock || server->shm.segment || server->options->ptp4l;
 }
 
 static void open_outputs(struct server *server)
 {
 	const struct options *options = server->options;
 	bool time64 = options->time64 || sizeof(long) == sizeof(__s64);
+	bool no_shm, saved;
 
 	if (options->sock)
 		sock_open(&server->sock, options->sock, time64);
-	if (options->shm_unit >= 0)
-		shm_attach(&server->shm, options->shm_unit, time64);
+	no_shm = options->shm_unit >= 0 && !shm_attach(&server->shm, options->shm_unit, time64);
 	if (options->nmea)
 		terminal_open(&server->terminal, options->nmea);
 	if (options->ptp4l)
-		ptp4l_open(&server->ptp4l, options->ptp4l, options->ptp_domain);
-	/* A full disk or a missing directory must not stop the clock. */
-	if (options->metrics && save_metrics(server) && !feeds_daemon(options) && !options->nmea)
+		ptp4l_open(&server->ptp4l, options->ptp4l, options->ptp_domain,
+			   options->ptp_trust_nic);
+	saved = options->metrics && !save_metrics(server);
+
+	/* Neither a full disk nor another program's segment must stop the other outputs. */
+	if (!feeds_daemon(server) && !options->nmea && !saved)
 		exit(EXIT_FAILURE);
+	if (no_shm)
+		warnx("carrying on without shared memory");
 }
 
 /* systemd's readiness protocol; see sd_notify(3). */
@@ -256,7 +261,7 @@ static void run(struct server *server, int stop_fd)
 	struct pollfd fds[] = { { .fd = stop_fd, .events = POLLIN }, { .events = POLLIN } };
 	__s64 next_ns = clock_ns(CLOCK_MONOTONIC);
 
-	while (!fds[0].revents && (feeds_daemon(options) || options->metrics || server->writing)) {
+	while (!fds[0].revents && (feeds_daemon(server) || options->metrics || server->writing)) {
 		int error;
 
 		fds[1].fd = server->device.fd;

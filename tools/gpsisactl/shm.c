@@ -10,7 +10,6 @@
 #include <math.h>
 #include <stdalign.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/shm.h>
 
@@ -54,6 +53,7 @@ static const struct shm_layout *native_layout(bool time64)
 	return &layouts[alignof(__s64) == 4 ? TIME64_ALIGN4 : TIME64_ALIGN8];
 }
 
+/* Returns its ID, or says why not and returns -1. */
 static int find_segment(int unit, size_t new_size, struct shmid_ds *segment)
 {
 	int id = shmget(SHM_KEY_OF_UNIT_0 + unit, new_size, IPC_CREAT | IPC_EXCL | 0600);
@@ -61,38 +61,49 @@ static int find_segment(int unit, size_t new_size, struct shmid_ds *segment)
 	if (id < 0 && errno == EEXIST)
 		id = shmget(SHM_KEY_OF_UNIT_0 + unit, 0, 0600);
 	if (id < 0 && errno == EACCES)
-		errx(EXIT_FAILURE, "no permission for shared memory unit %d; run as root", unit);
-	if (id < 0 || shmctl(id, IPC_STAT, segment))
-		err(EXIT_FAILURE, "shared memory unit %d", unit);
-	return id;
+		warnx("no permission for shared memory unit %d; run as root", unit);
+	else if (id < 0 || shmctl(id, IPC_STAT, segment))
+		warn("shared memory unit %d", unit);
+	else
+		return id;
+	return -1;
 }
 
-/* @time64 chooses the layout, unless a daemon has already done so. */
-void shm_attach(struct shm *shm, int unit, bool time64)
+/* @time64 chooses the layout, unless a daemon has already done so. A failure is logged. */
+bool shm_attach(struct shm *shm, int unit, bool time64)
 {
 	const struct shm_layout *native = native_layout(time64);
 	struct shmid_ds segment;
 	int id = find_segment(unit, native->size, &segment);
+	void *address;
 
 	/* A daemon cannot attach to a segment that is too small, so replace one that is unused. */
-	if (segment.shm_segsz < native->size && !segment.shm_nattch && !shmctl(id, IPC_RMID, NULL))
+	if (id >= 0 && segment.shm_segsz < native->size && !segment.shm_nattch &&
+	    !shmctl(id, IPC_RMID, NULL))
 		id = find_segment(unit, native->size, &segment);
+	if (id < 0)
+		return false;
 
 	*shm = (struct shm){ .log.subject = "shared memory" };
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++)
 		if (layouts[i].size == segment.shm_segsz)
 			shm->layout = &layouts[i];
-	if (!shm->layout)
-		errx(EXIT_FAILURE,
-		     "shared memory unit %d has %zu bytes, which fits no known layout; choose another unit",
-		     unit, (size_t)segment.shm_segsz);
+	if (!shm->layout) {
+		warnx("shared memory unit %d has %zu bytes, an unknown layout; choose another unit",
+		      unit, (size_t)segment.shm_segsz);
+		return false;
+	}
 	if (segment.shm_perm.mode & 0002)
 		warnx("any user can write to shared memory unit %d; units 0 and 1 are private",
 		      unit);
 
-	shm->segment = shmat(id, NULL, 0);
-	if (shm->segment == (void *)-1)
-		err(EXIT_FAILURE, "shared memory unit %d", unit);
+	address = shmat(id, NULL, 0);
+	if (address == (void *)-1) {
+		warn("shared memory unit %d", unit);
+		return false;
+	}
+	shm->segment = address;
+	return true;
 }
 
 void shm_withdraw(struct shm *shm)

@@ -8,12 +8,12 @@
 #define SHM_KEY_OF_UNIT_0 0x4e545030	/* "NTP0" */
 
 struct shm {
-	void *segment;
+	void *segment;		/* NULL unless it is attached */
 	const struct shm_layout *layout;
 	struct log log;
 };
 
-void shm_attach(struct shm *shm, int unit, bool time64);
+bool shm_attach(struct shm *shm, int unit, bool time64);
 void shm_publish(struct shm *shm, const struct sample *sample);
 void shm_withdraw(struct shm *shm);
 
