@@ -8,14 +8,14 @@
 #include "clock/count.h"
 
 /* When the grid has moved, the time runs an eighth fast or slow until it is back on it. */
-#define SLEW_SHIFT		3
+#define SLEW_RATE_SHIFT		3
 
 /* The filter follows a smaller step of the pulse by itself. */
-#define TOLERANCE_MIN_NS	NSEC_PER_MSEC
+#define AGREEMENT_MIN_NS	NSEC_PER_MSEC
 /* How far temperature and age may move the host's oscillator over a long outage. */
 #define TOLERANCE_PPM		10
 /* However long the outage, a card that is a second off does not agree. */
-#define TOLERANCE_MAX_NS	(NSEC_PER_SEC / 2)
+#define AGREEMENT_MAX_NS	(NSEC_PER_SEC / 2)
 
 /* Strays that are further apart than this would agree by chance too often. */
 #define PULSE_LIFE_NS		(4500LL * NSEC_PER_MSEC)
@@ -36,7 +36,7 @@ s64 gpsisa_count_nearest(const struct gpsisa_count *count, s64 raw_ns, s64 *resi
 
 static s64 slew_remaining(const struct gpsisa_count *count, s64 raw_ns)
 {
-	s64 done_ns = max_t(s64, raw_ns - count->slew_from_ns, 0) >> SLEW_SHIFT;
+	s64 done_ns = max_t(s64, raw_ns - count->slew_from_ns, 0) >> SLEW_RATE_SHIFT;
 
 	return count->slew_ns - clamp(count->slew_ns, -done_ns, done_ns);
 }
@@ -65,14 +65,14 @@ static s64 worst_drift(const struct gpsisa_count *count, s64 raw_ns)
 {
 	s64 age_ms = div_s64(abs(raw_ns - count->filter.edge_ns), NSEC_PER_MSEC);
 
-	return TOLERANCE_MIN_NS + gpsisa_filter_error(&count->filter, raw_ns) +
+	return AGREEMENT_MIN_NS + gpsisa_filter_error(&count->filter, raw_ns) +
 	       age_ms * TOLERANCE_PPM;
 }
 
 /* How far the card's time may be from the count at @raw_ns, and still agree with it. */
 s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns)
 {
-	return min_t(s64, worst_drift(count, raw_ns), TOLERANCE_MAX_NS);
+	return min_t(s64, worst_drift(count, raw_ns), AGREEMENT_MAX_NS);
 }
 
 /* Adds @by_ns to the time at @now_ns, and takes it off again gradually. */

@@ -313,6 +313,9 @@ static void update_errors(struct gpsisa_filter *filter, const struct sample *sam
 	}
 	filter->freq_error_ppb = min(filter->freq_error_ppb,
 				     2 * scatter(filter) / (filter->window - 1));
+	/* Two stamps cannot show that the frequency before them was the wrong one. */
+	if (filter->window == 2)
+		filter->freq_error_ppb += abs(sample->residual) / sample->gap;
 }
 
 /* The gains are those of a least-squares line through the last n stamps. */

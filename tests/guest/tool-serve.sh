@@ -208,9 +208,10 @@ readiness() {
 		exits 1 gpsisactl serve --sock /tmp/file && says 'not a socket'
 }
 
-# A change of less than a microsecond shows.
+# A change of less than a microsecond shows. Interrupt stamps have no jitter here, as edges have.
 sock_offset() {
-	date -s @1800000000 && fresh locked && serve --sock /tmp/sock --leap-file /tmp/table &&
+	date -s @1800000000 && fresh locked irq=own capture=irq &&
+		serve --sock /tmp/sock --leap-file /tmp/table &&
 		peek_sock && [ "$leap" = 0 ] && set -- "$offset" &&
 		echo 345 >/sys/class/gpsisa/gpsisa0/offset_ns && peek_sock &&
 		between 245 $((offset - $1)) 445 || return
