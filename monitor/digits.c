@@ -169,7 +169,8 @@ s64 gpsisa_digits_deadline(const struct gpsisa_monitor *mon)
 		return second->close_ns;
 	if (peek_is_long(mon))
 		return second->next_ns + 3 * peek_time(mon);
-	return second->next_ns - second->slack_ns + peek_time(mon);
+	/* The margin is there to be used up by a late start. */
+	return pulse_look_time(mon) + wake_latency(mon) + 2 * peek_time(mon) + PULSE_MARGIN_NS;
 }
 
 static void watch(struct gpsisa_digits *digits)
