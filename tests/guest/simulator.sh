@@ -35,8 +35,9 @@ on_time() {
 	return $status
 }
 
+# A driver that polls would lower the line before the interrupt came.
 delayed() {
-	load irq=shared,irq_latency_min_ns=300000,irq_latency_max_ns=320000 &&
+	load irq=shared,irq_latency_min_ns=300000,irq_latency_max_ns=320000 capture=irq &&
 		delivered_within 300 330
 }
 

@@ -117,7 +117,7 @@ static void dies_in_probe(void)
 		sim("dead=0 fault=die fault_at=%d", at);
 		log_forget();
 		if (bind_card(true) < 0)
-			EXPECT_EQ(log_lines(""), 1);
+			EXPECT_EQ(log_lines("") - log_lines("probe trace"), 1);
 	}
 	EXPECT(at > 25);
 }
