@@ -60,6 +60,7 @@ install uninstall: ## through DKMS; honours PREFIX and DESTDIR
 	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' tools/packaging/install $@
 
 test-install: ## the packages and `make install`, in a Debian guest with systemd
+	@tests/install/host.test packages
 	@tests/install/systemd $(SCENARIOS)
 
 test-clean-root: ## `make demo` and `make test` in Debian roots that have only git and make
