@@ -127,13 +127,21 @@ static void torn_time(void)
 
 static void slow_card(void)
 {
+	__s64 timeouts, collisions;
+
+	/* Until the lock it is read across the pulse, which may cost a reply each time. */
 	await_state(GPSISA_STATE_LOCKED, 20 * SECOND);
+	observe(SECOND);
+	timeouts = counter("timeouts");
+	collisions = counter("collisions");
+	EXPECT_IN(timeouts, 0, collisions);
+
 	expect_whole_snapshot();
 	judge_reports();
 	expect_steady_lock(15 * SECOND);
 	EXPECT_EQ(seen.lost, 0);
-	/* Until it has seen a pulse the driver cannot avoid it, and may lose one reply to it. */
-	EXPECT_IN(counter("timeouts"), 0, counter("collisions") == 1);
+	EXPECT_EQ(counter("timeouts"), timeouts);
+	EXPECT_EQ(counter("collisions"), collisions);
 }
 
 const struct test_case fault_cases[] = {
