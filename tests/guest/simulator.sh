@@ -35,10 +35,9 @@ on_time() {
 	return $status
 }
 
-# A driver that polls would lower the line before the interrupt came.
+# On an edge line: the driver may read the port first, which would lower a level.
 delayed() {
-	load irq=shared,irq_latency_min_ns=300000,irq_latency_max_ns=320000 capture=irq &&
-		delivered_within 300 330
+	load irq_latency_min_ns=300000,irq_latency_max_ns=320000 && delivered_within 300 330
 }
 
 host_error() {
