@@ -167,10 +167,8 @@ s64 gpsisa_digits_deadline(const struct gpsisa_monitor *mon)
 
 	if (mon->digits.kind != GPSISA_LOOK_AT_PULSE || mon->digits.finished)
 		return second->close_ns;
-	if (peek_is_long(mon))
-		return second->next_ns + 3 * peek_time(mon);
-	/* The margin is there to be used up by a late start. */
-	return pulse_look_time(mon) + wake_latency(mon) + 2 * peek_time(mon) + PULSE_MARGIN_NS;
+	/* A look that is left out costs two seconds of the lock, so a late one is still taken. */
+	return second->next_ns + (peek_is_long(mon) ? 3 : 1) * peek_time(mon);
 }
 
 static void watch(struct gpsisa_digits *digits)
