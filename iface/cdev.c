@@ -146,27 +146,24 @@ static const struct part {
 	PART(GPSISA_GET_SATELLITES, satellites, BIT(GPSISA_REC_SNR1) | BIT(GPSISA_REC_SNR2)),
 };
 
-/* Whether the card gave a value that the protocol does not define, in @part's only record. */
-static bool out_of_range(struct gpsisa_monitor *mon, const struct part *part, const u32 *flags)
-{
-	return part->asks != BIT(GPSISA_REC_TIME) && *flags & GPSISA_PARTIAL &&
-	       gpsisa_cache_fields(&mon->cache, __ffs(part->asks)).unknown;
-}
-
 /* A caller who looks at no flag must not take the 0 in an unknown field for a value. */
 static int get_part(struct gpsisa_monitor *mon, unsigned int command, void __user *arg)
 {
 	struct gpsisa_snapshot snapshot;
 	const struct part *part;
-	const void *data;
+	const u32 *flags;
+	int ret;
 
 	for (part = parts; part < parts + ARRAY_SIZE(parts); part++) {
 		if (part->command != command)
 			continue;
-		data = (u8 *)&snapshot + part->offset;
-		return gpsisa_monitor_snapshot(mon, part->asks, &snapshot) ?:
-		       put(arg, data, _IOC_SIZE(command)) ?:
-		       out_of_range(mon, part, data) ? -EPROTO : 0;
+		ret = gpsisa_monitor_snapshot(mon, part->asks, &snapshot);
+		if (ret < 0)
+			return ret;
+		/* Each record begins with its flags. */
+		flags = (void *)&snapshot + part->offset;
+		return put(arg, flags, _IOC_SIZE(command)) ?:
+		       ret && *flags & GPSISA_PARTIAL ? -EPROTO : 0;
 	}
 	return -ENOTTY;
 }

@@ -18,7 +18,7 @@ static int gpsisa_hwmon_read(struct device *dev, enum hwmon_sensor_types type, u
 	struct gpsisa_snapshot snapshot;
 	int ret = gpsisa_monitor_snapshot(mon, BIT(GPSISA_REC_RECEIVER), &snapshot);
 
-	if (ret)
+	if (ret < 0)
 		return ret;
 	if (!GPSISA_HAS(snapshot.receiver.flags, GPSISA_HAS_TEMPERATURE))
 		return -ENODATA;

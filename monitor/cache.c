@@ -128,10 +128,15 @@ static bool usable(const struct gpsisa_answer *first, unsigned int count, u32 *a
 	return true;
 }
 
-/* Zeroes @out, and fills in all that is known but the time. */
-void gpsisa_cache_snapshot(struct gpsisa_cache *cache, struct gpsisa_snapshot *out)
+/*
+ * Zeroes @out, and fills in all that is known but the time. Returns a bit for each
+ * record that has a value which the protocol does not define.
+ */
+unsigned long gpsisa_cache_snapshot(struct gpsisa_cache *cache, struct gpsisa_snapshot *out)
 {
 	const struct gpsisa_answer *answer;
+	unsigned long undefined = 0;
+	unsigned int ask;
 	u32 age_ms;
 
 	memset(out, 0, sizeof(*out));
@@ -164,5 +169,10 @@ void gpsisa_cache_snapshot(struct gpsisa_cache *cache, struct gpsisa_snapshot *o
 		gpsisa_record_add_satellites(&answer[0].fields, &out->satellites);
 		gpsisa_record_add_satellites(&answer[1].fields, &out->satellites);
 	}
+
+	for (ask = 0; ask < GPSISA_ASKS; ask++)
+		if (cache->answer[ask].fields.unknown)
+			undefined |= BIT(ask);
 	spin_unlock(&cache->lock);
+	return undefined;
 }

@@ -58,7 +58,7 @@ bool gpsisa_cache_want(struct gpsisa_cache *cache, unsigned long asks, s64 since
 int gpsisa_cache_wait(struct gpsisa_cache *cache, unsigned long asks, s64 since_ns,
 		      s64 timeout_ns);
 struct gpsisa_fields gpsisa_cache_fields(struct gpsisa_cache *cache, unsigned int ask);
-void gpsisa_cache_snapshot(struct gpsisa_cache *cache, struct gpsisa_snapshot *snapshot);
+unsigned long gpsisa_cache_snapshot(struct gpsisa_cache *cache, struct gpsisa_snapshot *snapshot);
 
 /* No answer older than this is handed out. */
 #define GPSISA_CACHE_LIFE_NS	(15LL * NSEC_PER_SEC)

@@ -9,7 +9,7 @@
 #define PATIENCE_NS	(1800LL * NSEC_PER_MSEC)
 #define SLOW_EXCHANGES	600
 
-/* These happen for the caller, where the rest are only looked up. */
+/* These need a new exchange for each caller; the rest may come from the cache. */
 #define ACTIONS		(BIT(GPSISA_REC_TIME) | BIT(GPSISA_ASK_SIMULATE) | BIT(GPSISA_ASK_DIGITS))
 
 #define COMMIT_MAX_NS	(2LL * NSEC_PER_SEC)
@@ -43,13 +43,15 @@ int gpsisa_monitor_ask(struct gpsisa_monitor *mon, unsigned long asks)
 
 /*
  * Fills in @snapshot with all that is known, once the parts in @asks are recent.
- * Returns the first error in those.
+ * Returns the first error in those. Or else returns 1 if one of them has a value that
+ * the protocol does not define, and 0 if none has.
  */
 int gpsisa_monitor_snapshot(struct gpsisa_monitor *mon, unsigned long asks,
 			    struct gpsisa_snapshot *snapshot)
 {
 	unsigned long records = asks & ~BIT(GPSISA_REC_TIME);
 	int ret = records ? gpsisa_monitor_ask(mon, records) : 0;
+	unsigned long undefined;
 	struct gpsisa_time time;
 
 	gpsisa_clock_read(mon->clock, NULL, &time);
@@ -57,9 +59,9 @@ int gpsisa_monitor_snapshot(struct gpsisa_monitor *mon, unsigned long asks,
 		ret = gpsisa_monitor_ask(mon, BIT(GPSISA_REC_TIME)) ?: ret;
 		gpsisa_clock_read(mon->clock, NULL, &time);
 	}
-	gpsisa_cache_snapshot(&mon->cache, snapshot);
+	undefined = gpsisa_cache_snapshot(&mon->cache, snapshot);
 	snapshot->time = time;
-	return ret;
+	return ret ?: !!(undefined & records);
 }
 
 /* A card that is locked to GPS will refuse the upload, but must not do so at the pulse. */
