@@ -62,11 +62,11 @@ static u8 choice(enum gpsisa_capture_mode mode, bool irq_works)
 		return GPSISA_CHOICE_COARSE_CLOCK;
 	if (timers_are_coarse())
 		return GPSISA_CHOICE_COARSE_TIMERS;
+	if (mode != GPSISA_MODE_AUTO && irq_works)
+		return GPSISA_CHOICE_PARAMETER;
 	if (mode != GPSISA_MODE_POLL && IS_ENABLED(CONFIG_PREEMPT_RT))
 		return GPSISA_CHOICE_REALTIME;
-	if (!irq_works)
-		return GPSISA_CHOICE_NO_IRQ;
-	return mode == GPSISA_MODE_AUTO ? GPSISA_CHOICE_BEST : GPSISA_CHOICE_PARAMETER;
+	return irq_works ? GPSISA_CHOICE_BEST : GPSISA_CHOICE_NO_IRQ;
 }
 
 /* Whether the port may be read back to back, with interrupts off. */

@@ -112,7 +112,8 @@ const struct test_case bus_cases[] = {
 	{ "reading the time leaves the port alone", time_needs_no_port, "" },
 	{ "capture=poll falls back to the interrupt, and recovers", missed_window, LATENCY,
 	  "capture=poll" },
-	{ "polling without an IRQ misses, and recovers", missed_window, LATENCY ",irq=none" },
+	{ "polling without an IRQ misses, and recovers", missed_window, LATENCY ",irq=none",
+	  "capture=poll" },
 	{ "a late stamp is marked, and does not move the clock", late_stamp, "", "capture=irq" },
 	{}
 };
