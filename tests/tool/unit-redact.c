@@ -16,6 +16,7 @@ static const struct {
 	{ "the longitude is hidden", ">94 <94 >e0 #c6 >e9 #da >ea #cb" },
 	{ "the altitude is hidden", ">95 <95 >e0 #c4" },
 	{ "the satellites are hidden", ">96 <96 >e0 #c2 >97 <97 >f0 #c2" },
+	{ "a record that the protocol does not define is hidden", ">98 <98 >e0 #c2" },
 	{ "it resumes after a private record", ">93 <93 >e0 #c6 >91 <91 >e0 <c2" },
 	{ "a trace may start inside a record", "#c6 >e1 #d6 >8f <8f" },
 	{ "a garbled nibble is hidden", ">93 <93 >e0 #46 >e1 #51 >e2 #e2" },

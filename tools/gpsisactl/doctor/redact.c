@@ -8,12 +8,16 @@
 #include "redact.h"
 
 #define ASK_REFERENCE		0x80
-#define FIRST_PRIVATE_RECORD	0x93
-#define LAST_PRIVATE_RECORD	0x97
 
 static bool is_record(__u8 byte)
 {
 	return (byte & 0xf0) == 0x90;
+}
+
+/* The time, the fix, the receiver's status, the signature and the firmware version. */
+static bool is_harmless_record(__u8 byte)
+{
+	return (byte >= 0x90 && byte <= 0x92) || byte == 0x9d || byte == 0x9e;
 }
 
 static bool is_nibble(__u8 byte)
@@ -40,8 +44,7 @@ bool redactor_may_show(struct redactor *redactor, __u8 byte)
 	if (byte == redactor->written && !is_offset(byte) && !is_nibble(byte)) {
 		redactor->harmless_port = true;
 		if (is_record(byte))
-			redactor->harmless_record = byte < FIRST_PRIVATE_RECORD ||
-						    byte > LAST_PRIVATE_RECORD;
+			redactor->harmless_record = is_harmless_record(byte);
 		return true;
 	}
 	if (is_nibble(byte) && !redactor->harmless_record && redactor->written != ASK_REFERENCE)
