@@ -16,7 +16,7 @@
 
 enum {
 	ISA_BUS, PCI_PLAIN, PCI_SECOND_BAR, PCI_OFFSET, PLX_IO, PLX_MEMORY, PCI_MEMORY, PLX_ALONE,
-	UART
+	PLX_BY_ID, AMCC_ALONE, AMCC_SECOND_BAR, PLX_MEMORY_ALONE, UART
 };
 
 enum { ISA_PORTS_BAR, ISA_DOORBELL_BAR };
@@ -171,6 +171,14 @@ struct function functions[] = {
 			 .bar_size = { 256 }, .access = access_card },
 	[PLX_ALONE] = { .slot = 0x16, .id = 0x90511234, .class = CLASS_OTHER,
 			.bar_size = { 128, 128 | BAR_IO }, .access = access_card },
+	[PLX_BY_ID] = { .slot = 0x19, .id = 0x567810b5, .class = CLASS_OTHER,
+			.bar_size = { 4096, 16 | BAR_IO }, .access = access_card },
+	[AMCC_ALONE] = { .slot = 0x1a, .id = 0x567810e8, .class = CLASS_OTHER,
+			 .bar_size = { 64 | BAR_IO }, .access = access_card },
+	[AMCC_SECOND_BAR] = { .slot = 0x1b, .id = 0x567910e8, .class = CLASS_OTHER,
+			      .bar_size = { 64 | BAR_IO, 16 | BAR_IO }, .access = access_card },
+	[PLX_MEMORY_ALONE] = { .slot = 0x17, .id = 0x90521234, .class = CLASS_OTHER,
+			       .bar_size = { 128 }, .access = access_card },
 	[UART] = { .slot = 0x18, .id = 0x00021b36, .class = CLASS_SERIAL,
 		   .bar_size = { 8 | BAR_IO }, .access = access_uart },
 	{}

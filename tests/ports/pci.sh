@@ -15,6 +15,7 @@ CARD3=0000:00:10.0
 CARD4=0000:00:14.0
 CARD5=0000:00:15.0
 HOST_BRIDGE=0000:00:00.0
+AMCC=0000:00:1b.0
 SERIAL=0000:00:18.0
 SHARED=$(cat $DEVICES/$CARD3/irq)
 
@@ -89,8 +90,14 @@ behind_bridge() {
 		unload && is_masked 6 7 && nothing_claimed
 }
 
+# bridge_alone ID
 bridge_alone() {
-	drive pci_id=1234:9051 && logged_only "no BAR but a bridge's own" 1 && nothing_claimed
+	drive "pci_id=$1" && logged_only "no BAR but a bridge's own" 1 && nothing_claimed
+}
+
+behind_amcc() {
+	address=$(awk 'NR == 2 { print $1 }' $DEVICES/$AMCC/resource)
+	drive pci_id=10e8:5679 && logged_only "no card at I/O port $(printf %#x "$address")" 1
 }
 
 # Three no-ops to mask the card ahead of its probe, and three in it.
@@ -211,8 +218,12 @@ port_case "an I/O BAR with no card behind it" not_bound 'no card at I/O port'
 port_case "a memory BAR with no card behind it" not_bound 'no card at memory address' pci_bar=0
 port_case "pci_bar= names a BAR that is not there" not_bound 'no such I/O BAR' pci_bar=3
 port_case "the port is found behind a bridge's BARs" without_stray_writes behind_bridge
-port_case "a bridge's BARs alone are not written to" without_stray_writes bridge_alone
-port_case "unless pci_bar= says so" bridge_on_request
+port_case "a bridge's BARs alone are not written to" without_stray_writes bridge_alone 1234:9051
+port_case "nor its memory BAR alone" without_stray_writes bridge_alone 1234:9052
+port_case "nor any first two BARs under PLX's ID" without_stray_writes bridge_alone 10b5:5678
+port_case "nor the first BAR under AMCC's ID" without_stray_writes bridge_alone 10e8:5678
+port_case "the second BAR under AMCC's ID is tried" behind_amcc
+port_case "a bridge is written to if pci_bar= says so" bridge_on_request
 port_case "a port in a memory BAR" without_stray_writes in_memory
 port_case "pci_id= with a subsystem" by_subsystem 1234:9050:1234:0002 7 6
 port_case "pci_id= in brackets" by_subsystem '[1234:9050]:[1234:0001]' 6 7
