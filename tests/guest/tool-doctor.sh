@@ -30,6 +30,12 @@ foreign_device() {
 	unload && load foreign=1 && blames address 'another device answers'
 }
 
+other_checksum() {
+	unload && load checksum=sum && blames address checksum &&
+		fresh locked && sim 0 checksum=sum && sleep 20 && exits 1 gpsisactl doctor &&
+		says '^(FAIL|warn) .*the answer to 0x9. fails its checksum'
+}
+
 failed_probe_report() {
 	unload && load signature_cmd=0x9e,missing=0x9e && exits 1 gpsisactl doctor --report probe &&
 		says '-> .*doctor --report' && cp probe out &&
@@ -158,6 +164,7 @@ check 'a decimal address' refused io=300 address 'was io=0x300 meant' hexadecima
 check 'an address in use' refused io=0x3f8 address 'another driver holds'
 check 'a bad parameter' refused capture=pol parameter 'use irq or poll'
 check 'a foreign device' foreign_device
+check 'another kind of checksum' other_checksum
 check 'the report of a failed probe has its step and its bytes' failed_probe_report
 check 'a healthy card passes' healthy
 check 'a failed probe is forgotten after a good one' old_failure

@@ -154,6 +154,11 @@ set_refused() {
 		says 'needs CAP_SYS_TIME' && [ "$(sim_truth 0 uploads)" = "$1" ]
 }
 
+set_in_another_format() {
+	fresh rtc reference=rtc,upload_leap=1 && exits 1 gpsisactl set-time @1801396800 &&
+		says 'checksum' && [ "$(sim_truth 0 uploads)" = 0 ]
+}
+
 top_shows() {
 	fresh locked || return
 	(sleep 4 && sim 0 antenna=0) &
@@ -193,6 +198,7 @@ check 'set-time @SECONDS' set_to 1801396800 @1801396800
 check 'set-time with a space and an offset' set_to "$CARD_TIME" 2040-02-29 07:00:00 -05:00
 check 'status shows the RTC as untrusted' status_rtc
 check 'a refused set-time leaves the card alone' set_refused
+check 'set-time fails on a card that expects another upload' set_in_another_format
 check 'top follows the card, and q restores the terminal' top_shows
 check 'top on a tiny terminal outlives a reload, and ^C ends it' top_reload
 unload

@@ -135,6 +135,7 @@ const char *device_advice(const struct device *device, int error)
 		return "the card does not answer; run 'gpsisactl doctor'";
 	case EBADRQC:
 	case EBADMSG:
+		return "the card rejected the checksum or the date; if that stays, please report it";
 	case EPROTO:
 		return "the card's reply was garbled; try again, then run 'gpsisactl doctor'";
 	case ETIME:

@@ -28,6 +28,7 @@ enum { MODEL_SIMULATED_REPLACE, MODEL_SIMULATED_AFTER, MODEL_SIMULATED_BEFORE };
 enum { MODEL_OVERRUN_QUEUE, MODEL_OVERRUN_REPLACE };
 enum { MODEL_BUSY_WAIT, MODEL_BUSY_LOST };
 enum { MODEL_ACK_READ, MODEL_ACK_WRITE };
+enum { MODEL_XOR, MODEL_SUM };
 enum {
 	MODEL_BLANK_IN_VIEW, MODEL_BLANK_TEMPERATURE, MODEL_BLANK_LATITUDE, MODEL_BLANK_LONGITUDE,
 	MODEL_BLANK_ALTITUDE, MODEL_BLANK_SPEED, MODEL_BLANK_COURSE
@@ -81,7 +82,7 @@ struct model_settings {
 
 	s64 minute, simulated, notice_gap_us, reply_us, overrun, timeless_error;
 	s64 echo, read_clears, irq_ack, busy_ms, busy_at_ms, busy_writes;
-	s64 temperature_sign, altitude_sign;
+	s64 temperature_sign, altitude_sign, checksum, upload_leap, minute_second;
 	s64 missing, blank;			/* a bit for each of the key's choices */
 
 	s64 pulses, skip_pulses, double_pulses, double_us, stray, stray_at_ms;

@@ -11,7 +11,7 @@ const char * const model_defaults[] = {
 	"latitude=23270500 longitude=-54301166 lat_hemisphere=-1 lon_hemisphere=-1",
 	"altitude_dm=1634 satellites=2:44/5:47/9:38/12:41/17:49/20:35/25:43/28:29/31:26",
 	"notice_gap_us=100 reply_us=100 pulses=1 double_us=1000 stray_at_ms=-1",
-	"temperature_sign=-1 altitude_sign=-1",
+	"temperature_sign=-1 altitude_sign=-1 minute_second=30",
 	"seed=1 late_us=100000 stuck=-1 wander_period_s=600 digit_swing_s=1",
 	NULL
 };
@@ -76,6 +76,9 @@ const struct model_key model_keys[] = {
 	MODEL_KEY(satellites, .format = MODEL_SKY, .form = "up to 12 of PRN:SNR, joined by /"),
 
 	MODEL_KEY(minute, MODEL_ONE_OF("shared", "after", "instead")),
+	MODEL_RANGE(minute_second, 0, 59),
+	MODEL_KEY(checksum, MODEL_ONE_OF("xor", "sum")),
+	MODEL_RANGE(upload_leap, 0, 1),
 	MODEL_KEY(simulated, MODEL_ONE_OF("replace", "after", "before")),
 	MODEL_RANGE(notice_gap_us, 1, MODEL_MILLION / 2),
 	MODEL_RANGE(reply_us, 0, MODEL_MILLION),

@@ -289,7 +289,8 @@ static void model_send_pulse(struct model *m)
 		}
 	}
 
-	if (m->mask & MODEL_EACH_MINUTE && model_mod(model_display(m, m->tick_tai).utc, 60) == 30) {
+	if (m->mask & MODEL_EACH_MINUTE &&
+	    model_mod(model_display(m, m->tick_tai).utc, 60) == set->minute_second) {
 		if (bits && set->minute == MODEL_MINUTE_AFTER)
 			model_schedule(m, MODEL_AT_MINUTE, m->now + set->notice_gap_us * 1000);
 		else if (set->minute == MODEL_MINUTE_SHARED)

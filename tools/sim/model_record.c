@@ -20,13 +20,13 @@ static u32 model_year_days(u32 year)
 	return 365 + (year % 4 == 0);
 }
 
-static u8 model_xor(const u8 *nibbles, unsigned int count)
+static u8 model_checksum(const struct model *m, const u8 *nibbles, unsigned int count)
 {
 	u8 sum = 0;
 
 	while (count--)
-		sum ^= nibbles[count];
-	return sum;
+		sum = m->set.checksum == MODEL_SUM ? sum + nibbles[count] : sum ^ nibbles[count];
+	return sum & 0xf;
 }
 
 static void model_put(struct model *m, u32 nibble)
@@ -181,17 +181,18 @@ bool model_build_record(struct model *m, u8 command)
 	default:
 		return false;
 	}
-	model_put(m, model_xor(m->record, m->record_length));
+	model_put(m, model_checksum(m, m->record, m->record_length));
 	return true;
 }
 
-/* False unless the upload is twelve digits of a real date, and their checksum. */
+/* False unless the upload is twelve digits of a real date, any leap count, and their checksum. */
 bool model_decode_upload(const struct model *m, s64 *utc)
 {
 	enum { SECOND, MINUTE, HOUR, DAY, MONTH, YEAR, FIELDS };
-	u32 field[FIELDS], days, i;
+	u32 field[FIELDS], days, i, length = 2 * (FIELDS + m->set.upload_leap);
 
-	if (m->upload_length != 2 * FIELDS + 1 || model_xor(m->upload, m->upload_length))
+	if (m->upload_length != length + 1 ||
+	    m->upload[length] != model_checksum(m, m->upload, length))
 		return false;
 	for (i = 0; i < FIELDS; i++) {
 		if (m->upload[2 * i] > 9 || m->upload[2 * i + 1] > 9)

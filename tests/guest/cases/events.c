@@ -60,6 +60,17 @@ static void minutes(void)
 	EXPECT_EQ(seen.lost + counter("pulses_stray"), 0);
 }
 
+static void minute_at_another_second(void)
+{
+	int fd = subscribe(O_RDONLY | O_NONBLOCK, GPSISA_EVENT_MINUTE);
+	struct gpsisa_event event;
+
+	await_lock();
+	expect_steady_lock(70 * SECOND);
+	EXPECT_ERRNO(read(fd, &event, sizeof(event)), EAGAIN);
+	EXPECT_EQ(seen.lost + counter("pulses_stray"), 0);
+}
+
 static void simulated(void)
 {
 	int i, fd = subscribe(O_RDONLY | O_NONBLOCK, GPSISA_EVENT_SIMULATED);
@@ -231,6 +242,8 @@ const struct test_case event_cases[] = {
 	{ "the minute shares a byte with the second", minutes, AT_20 },
 	{ "the minute follows the second", minutes, AT_20 ",minute=after" },
 	{ "the minute replaces the second", minutes, AT_20 ",minute=instead" },
+	{ "a minute at another second is no event, and costs no pulse", minute_at_another_second,
+	  AT_20 ",minute=instead,minute_second=0" },
 	{ "0x58 replaces the reply, and is no pulse", simulated, "" },
 	{ "0x58 comes after the reply", simulated, "simulated=after" },
 	{ "0x58 comes before the reply", simulated, "simulated=before" },
