@@ -35,11 +35,11 @@
 #define GPSISA_REASON_NONE		0
 #define GPSISA_REASON_SETTLING		1	/* counting three good seconds */
 #define GPSISA_REASON_NO_FIX		2
-#define GPSISA_REASON_NO_PULSES		3
+#define GPSISA_REASON_NO_PULSES		3	/* or irregular ones */
 #define GPSISA_REASON_LEAP_COUNT	4	/* below min_leap */
 #define GPSISA_REASON_LEAP_WINDOW	5	/* too near a possible leap second */
 #define GPSISA_REASON_TIME_JUMP		6	/* the digits or the pulses moved */
-#define GPSISA_REASON_UNREADABLE	7	/* records keep failing their checks */
+#define GPSISA_REASON_UNREADABLE	7	/* a record that trust needs keeps failing */
 #define GPSISA_REASON_RTC		8
 #define GPSISA_REASON_NO_REFERENCE	9
 #define GPSISA_REASON_NO_ANSWER		10

@@ -26,6 +26,7 @@ void gpsisa_trust_forget(struct gpsisa_trust *trust)
 {
 	gpsisa_trust_forget_card(trust);
 	trust->gps = (struct gpsisa_count){};
+	trust->waited_ns = 0;
 }
 
 /* Trusted time must not step: a new offset_ns is slewed to, and a new second ends the trust. */

@@ -19,6 +19,7 @@
 /* One missing pulse is let pass: a reply may have overwritten it. */
 #define PULSES_GONE_NS	(2500LL * NSEC_PER_MSEC)
 #define STALE_NS	(15LL * NSEC_PER_SEC)
+#define SETTLING_MAX_NS	(15LL * NSEC_PER_SEC)
 /* Trust lapses by itself if the threads that review it do not get to run. */
 #define UNREVIEWED_NS	(5LL * NSEC_PER_SEC)
 /* Holdover ends early if the error estimate passes this. */
@@ -82,12 +83,20 @@ void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
 	}
 }
 
-static u16 receiver_obstacle(const struct gpsisa_health *health, s64 now_ns)
+/* For its first seconds a wait needs no explanation. After them, @cause is given. */
+static u16 settling_or(const struct gpsisa_trust *trust, u16 cause)
 {
+	return trust->waited_ns > SETTLING_MAX_NS ? cause : GPSISA_REASON_SETTLING;
+}
+
+static u16 receiver_obstacle(const struct gpsisa_trust *trust, s64 now_ns)
+{
+	const struct gpsisa_health *health = &trust->health;
+
 	if (health->status_ns && health->status && (health->status & SELF_TESTS) != SELF_TESTS)
 		return GPSISA_REASON_SELF_TEST;
 	if (!health->fix_ns)
-		return GPSISA_REASON_SETTLING;
+		return settling_or(trust, GPSISA_REASON_UNREADABLE);
 	if (!has_fix(health))
 		return GPSISA_REASON_NO_FIX;
 	if (now_ns - health->fix_ns > STALE_NS)
@@ -105,7 +114,7 @@ static u16 obstacle(const struct gpsisa_trust *trust, const struct gpsisa_count 
 	if (trust->health.reference == GPSISA_REFERENCE_NONE)
 		return GPSISA_REASON_NO_REFERENCE;
 	if (count == &trust->gps)
-		reason = gpsisa_trust_on_gps(trust) ? receiver_obstacle(&trust->health, now_ns) :
+		reason = gpsisa_trust_on_gps(trust) ? receiver_obstacle(trust, now_ns) :
 						      GPSISA_REASON_RTC;
 	if (reason)
 		return reason;
@@ -121,15 +130,33 @@ static bool is_fault(u16 reason)
 	return reason == GPSISA_REASON_NO_ANSWER || reason == GPSISA_REASON_SELF_TEST;
 }
 
-/* Whether pulses and digits have been regular, with a fix, for long enough to be a time. */
-static bool card_is_steady(const struct gpsisa_trust *trust, s64 now_ns)
+/*
+ * The card is steady once its pulses and digits have been regular, with a fix, for
+ * long enough to be a time. Returns the first of those that it lacks.
+ */
+static u16 why_unsteady(const struct gpsisa_trust *trust, s64 now_ns)
 {
 	const struct gpsisa_filter *filter = &trust->filter;
 
-	return filter->count >= GPSISA_MIN_PULSES && filter->run >= PULSES_TO_LOCK &&
-	       !filter->rejected &&
-	       gpsisa_pairing_steady(&trust->pairing, gpsisa_filter_index(filter, now_ns)) &&
-	       fix_since(trust, trust->pairing.first_step_ns + NSEC_PER_SEC);
+	if (filter->count < GPSISA_MIN_PULSES || filter->run < PULSES_TO_LOCK || filter->rejected)
+		return GPSISA_REASON_NO_PULSES;
+	if (!gpsisa_pairing_steady(&trust->pairing, gpsisa_filter_index(filter, now_ns)))
+		return GPSISA_REASON_DIGITS;
+	if (!fix_since(trust, trust->pairing.first_step_ns + NSEC_PER_SEC))
+		return GPSISA_REASON_UNREADABLE;
+	return GPSISA_REASON_NONE;
+}
+
+/* Times the wait for a steady card. A gap in the pulses or the records only pauses it. */
+static void time_wait(struct gpsisa_trust *trust, u16 obstacle, s64 now_ns)
+{
+	s64 elapsed_ns = trust->reviewed_ns ? now_ns - trust->reviewed_ns : 0;
+
+	trust->reviewed_ns = now_ns;
+	if (obstacle == GPSISA_REASON_SETTLING || (!obstacle && why_unsteady(trust, now_ns)))
+		trust->waited_ns += elapsed_ns;
+	else if (obstacle != GPSISA_REASON_NO_PULSES && obstacle != GPSISA_REASON_UNREADABLE)
+		trust->waited_ns = 0;
 }
 
 /* What the digits showed in the latest second that was paired. */
@@ -190,25 +217,25 @@ static bool in_leap_window(const struct gpsisa_trust *trust)
 	       gpsisa_near_month_end(card_utc(trust), NO_LOCK_BEFORE, NO_LOCK_AFTER);
 }
 
-/* Why there is no lock while the card is not yet steady. */
+/* What users are told while the card is not yet steady, for @cause. */
 static u16 waiting_reason(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
-			  s64 now_ns)
+			  u16 cause)
 {
 	if (count->state == GPSISA_COUNT_CONTRADICTED)
 		return GPSISA_REASON_TIME_JUMP;
 	if (count->state == GPSISA_COUNT_NONE && objection(trust))
 		return objection(trust);
-	return now_ns - trust->waiting_ns > STALE_NS ? GPSISA_REASON_DIGITS :
-						       GPSISA_REASON_SETTLING;
+	return settling_or(trust, cause);
 }
 
 /* There is no obstacle. Locks @count, or returns why not. */
 static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
 {
+	u16 cause = why_unsteady(trust, now_ns);
 	struct gpsisa_jump jump;
 
-	if (!card_is_steady(trust, now_ns))
-		return waiting_reason(trust, count, now_ns);
+	if (cause)
+		return waiting_reason(trust, count, cause);
 	if (in_leap_window(trust))
 		return GPSISA_REASON_LEAP_WINDOW;
 
@@ -266,11 +293,10 @@ static void follow_card(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 	trust->pairing.unsteady = false;
 }
 
-/* Takes @count through its states. Returns why it is not locked. */
-static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+/* Takes @count through its states. @reason is its obstacle. Returns why it is not locked. */
+static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, u16 reason,
+			s64 now_ns)
 {
-	u16 reason = obstacle(trust, count, now_ns);
-
 	if (gpsisa_count_gives_time(count) && contradicts(trust, count)) {
 		if (!gpsisa_count_digits_disagree(count))
 			count->jump = (struct gpsisa_jump){ .ns = -count->phase_ns };
@@ -317,17 +343,16 @@ static u16 state_for(const struct gpsisa_trust *trust, u16 reason)
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns)
 {
 	struct gpsisa_count *count = &trust->gps;
+	u16 reason = obstacle(trust, count, now_ns);
 
-	if (obstacle(trust, count, now_ns) ||
-	    gpsisa_pairing_steady(&trust->pairing, trust->filter.seen))
-		trust->waiting_ns = now_ns;
-	trust->reason = review_count(trust, count, now_ns);
+	time_wait(trust, reason, now_ns);
+	trust->reason = review_count(trust, count, reason, now_ns);
 	trust->state = state_for(trust, trust->reason);
 
 	if (trust->state == GPSISA_STATE_RTC) {
 		count = &trust->rtc;
-		review_count(trust, count, now_ns);
-		/* The RTC is the operator's to set, so an old count says nothing against it. */
+		review_count(trust, count, obstacle(trust, count, now_ns), now_ns);
+		/* The operator may set the RTC, so a new time on it is no jump. */
 		if (!gpsisa_count_gives_time(count))
 			count->state = GPSISA_COUNT_NONE;
 	}
@@ -345,7 +370,7 @@ int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns)
 
 	if (count->state != GPSISA_COUNT_CONTRADICTED && !count->label.disputed)
 		return -ENOMSG;
-	if (obstacle(trust, count, now_ns) || !card_is_steady(trust, now_ns) ||
+	if (obstacle(trust, count, now_ns) || why_unsteady(trust, now_ns) ||
 	    !gpsisa_pairing_recovered(&trust->pairing) || in_leap_window(trust))
 		return -EAGAIN;
 	if (trust->pairing.leap < trust->policy.min_leap)

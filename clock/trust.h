@@ -56,7 +56,8 @@ struct gpsisa_health {
  * @download_ns: when the digits were last read in full, or 0
  * @gps: the count that GPS started
  * @rtc: the count that the card's RTC started, which is kept only while it is the reference
- * @waiting_ns: since when nothing but a steady pairing has been lacking for a lock
+ * @waited_ns: for how long the card has been expected to become steady
+ * @reviewed_ns: when gpsisa_trust_review() last ran, or 0
  * @expires_ns: no time is given from then on, unless it has been reviewed
  * @state: GPSISA_STATE_*
  * @reason: GPSISA_REASON_*
@@ -69,7 +70,8 @@ struct gpsisa_trust {
 	s64 download_ns;
 	struct gpsisa_count gps;
 	struct gpsisa_count rtc;
-	s64 waiting_ns;
+	s64 waited_ns;
+	s64 reviewed_ns;
 	s64 expires_ns;
 	u16 state;
 	u16 reason;

@@ -11,6 +11,8 @@
 
 #define DEFAULT_PAIRS	60
 #define LOCK_WITHIN	(20 * SECOND)
+/* The manual allows "settling" for 15 s, not counting gaps in the pulses. */
+#define CAUSE_WITHIN	(35 * SECOND)
 #define STEADY_FOR	(4 * SECOND)
 #define REFUSED_FOR	(7 * SECOND)
 /* Second 30, with its minute notice, comes soon after the lock. */
@@ -43,6 +45,7 @@ static const struct behaviour {
 	{ "rollovers=2" },
 	{ "minute=after" },
 	{ "minute=instead" },
+	{ "minute_second=28" },
 	{ "simulated=after" },
 	{ "simulated=before" },
 	{ "busy_ms=400,busy_at_ms=0" },
@@ -66,6 +69,7 @@ static const struct behaviour {
 	{ "course=360,lat_hemisphere=0xf,lon_hemisphere=0xa" },
 	{ "missing=0x9d" },
 	{ "missing=0x8f" },
+	{ "checksum=sum" },
 	{ "missing=0x80", .request = GPSISA_GET_REFERENCE, .error = EBADRQC },
 	{ "missing=0x90", .request = GPSISA_GET_TIME, .error = EBADRQC },
 	{ "missing=0x91", .request = GPSISA_GET_FIX, .error = EBADRQC },
@@ -117,13 +121,23 @@ static bool reply_hides_pulse(void)
 	return !truth_of("reply_us") && truth_of("busy_at_ms") + truth_of("busy_ms") == 1000;
 }
 
-/* Documentation/protocol.md lists these. They may or may not lock, but are never wrong. */
-static bool may_withhold(void)
+/*
+ * Documentation/protocol.md lists these. They may or may not lock, but are never wrong.
+ * Returns a bit for each reason that they may give, or 0 for a card that must lock.
+ */
+static unsigned int causes_to_withhold(void)
 {
-	if (truth_of("reply_us") == 20000 &&
-	    (truth_of("busy_ms") >= 400 || truth_of("digit_delay_ms") >= 900))
-		return true;
-	return step_is_hidden() || step_is_too_early() || reply_hides_pulse();
+	unsigned int causes = 0;
+
+	if (truth_of("reply_us") == 20000 && truth_of("busy_ms") >= 400)
+		causes |= 1 << GPSISA_REASON_DIGITS | 1 << GPSISA_REASON_UNREADABLE;
+	if (truth_of("reply_us") == 20000 && truth_of("digit_delay_ms") >= 900)
+		causes |= 1 << GPSISA_REASON_DIGITS;
+	if (step_is_hidden() || step_is_too_early())
+		causes |= 1 << GPSISA_REASON_DIGITS;
+	if (reply_hides_pulse())
+		causes |= 1 << GPSISA_REASON_NO_PULSES;
+	return causes;
 }
 
 /* What the log must say if the probe has to fail, or NULL. */
@@ -134,6 +148,8 @@ static const char *probe_cause(void)
 		return "no-op: 0x8f got no reply";
 	if (truth_has("missing", truth_of("signature_cmd") == 0x9d ? "0x9d" : "0x9e"))
 		return "was answered with 0x40";
+	if (truth_has("checksum", "sum"))
+		return "checksum";
 	return NULL;
 }
 
@@ -146,15 +162,32 @@ static void expect_withheld(const struct behaviour *cause)
 	EXPECT_ERRNO(ioctl(card, cause->request, &room), cause->error);
 }
 
-static void expect_lock(void)
+static bool locks_within(__s64 ns)
 {
-	__s64 end = now() + LOCK_WITHIN;
+	__s64 end = now() + ns;
 
 	while (seen.time.state != GPSISA_STATE_LOCKED && now() < end)
 		observe(SECOND);
-	if (seen.time.state != GPSISA_STATE_LOCKED && may_withhold()) {
-		EXPECT(seen.time.reason != GPSISA_REASON_NONE);
-		printf("# withheld, with reason %u: %s\n", seen.time.reason, config);
+	return seen.time.state == GPSISA_STATE_LOCKED;
+}
+
+static void expect_cause(unsigned int causes)
+{
+	unsigned int given = 0;
+	__s64 end = now() + REFUSED_FOR;
+
+	while (now() < end && !locks_within(1))
+		given |= 1 << seen.time.reason;
+	printf("# withheld, with the reasons %#x: %s\n", given, config);
+	EXPECT_EQ(given & ~causes, 0);
+}
+
+static void expect_lock(void)
+{
+	unsigned int causes = causes_to_withhold();
+
+	if (!locks_within(causes ? CAUSE_WITHIN : LOCK_WITHIN) && causes) {
+		expect_cause(causes);
 		return;
 	}
 	await_state(GPSISA_STATE_LOCKED, 0);

@@ -196,6 +196,25 @@ static void busy_span_hides_the_step(void)
 	EXPECT_EQ(seen.trusted, 0);
 }
 
+/* "settling" ends after 15 s, also where a gap in the pulses keeps breaking the wait. */
+static void names_cause(int reason)
+{
+	observe(30 * SECOND);
+	expect_untrusted(10 * SECOND, GPSISA_STATE_ACQUIRING, reason);
+}
+
+static void replies_hide_pulses(void)
+{
+	names_cause(GPSISA_REASON_NO_PULSES);
+}
+
+static void no_fix_record(void)
+{
+	names_cause(GPSISA_REASON_UNREADABLE);
+	sim("missing=");
+	await_lock();
+}
+
 static void short_silence(void)
 {
 	__s64 at;
@@ -251,6 +270,9 @@ const struct test_case variant_cases[] = {
 	  "busy_ms=400,busy_at_ms=800,digit_delay_ms=0" },
 	{ "nor if it hides a step just before the pulse", busy_span_hides_the_step,
 	  "busy_ms=400,busy_at_ms=800,digit_delay_ms=900" },
+	{ "pulses that keep being overwritten are named as the cause", replies_hide_pulses,
+	  "reply_us=0,busy_ms=400,busy_at_ms=600,digit_delay_ms=450" },
+	{ "so is a fix that was never read", no_fix_record, "missing=0x91" },
 	{ "a second of silence does not cost the lock", short_silence, "" },
 	{ "a busy card that dies is at fault within 4 s", dies, "busy_ms=400" },
 	{ "so is any with timeout_ms=1000", dies, "", "timeout_ms=1000" },
