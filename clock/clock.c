@@ -15,7 +15,7 @@
 
 /* The bus is quiet this long around a pulse; a minute notice may follow on its heels. */
 #define QUIET_NS		(2 * NSEC_PER_MSEC)
-#define SLACK_MAX_NS		(50 * NSEC_PER_MSEC)
+#define NEXT_ERROR_MAX_NS	(50 * NSEC_PER_MSEC)
 
 /* The time at @when, or now if that is NULL. Takes no lock and does not touch the port. */
 void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,
@@ -60,15 +60,15 @@ static void log_jump(struct gpsisa_clock *clock)
 {
 	const struct gpsisa_count *count = &clock->trust.gps;
 	bool contradicted = count->state == GPSISA_COUNT_CONTRADICTED;
-	bool disputed = !contradicted && count->label.disputed && count->steady.leap &&
-			(count->steady_ns || clock->leap_logged);
+	bool disputed = !contradicted && count->label.disputed && count->pending.leap &&
+			(count->pending_ns || clock->leap_logged);
 
 	if (contradicted && !clock->jump_logged)
 		dev_warn(clock->dev, "the card's time has jumped by %lld us; no time is given\n",
 			 div_s64(count->jump.ns, NSEC_PER_USEC));
 	if (disputed && !clock->leap_logged)
 		dev_warn(clock->dev, "the card's leap count has moved by %d; UTC is withheld\n",
-			 count->steady.leap);
+			 count->pending.leap);
 	clock->jump_logged = contradicted;
 	clock->leap_logged = disputed;
 }
@@ -278,14 +278,14 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 
 	now_ns = ktime_get_raw_ns();
 	*second = (struct gpsisa_second){
-		.phased = filter->count,
+		.has_grid = filter->pulses,
 		.evidence = gpsisa_trust_has_evidence(trust),
 		.review_ns = trust->expires_ns,
 	};
-	if (second->phased) {
-		second->slack_ns = min_t(s64, gpsisa_filter_error(filter, now_ns + NSEC_PER_SEC),
-					 SLACK_MAX_NS);
-		guard_ns = QUIET_NS + second->slack_ns;
+	if (second->has_grid) {
+		second->next_error_ns = min_t(s64, NEXT_ERROR_MAX_NS,
+					      gpsisa_filter_error(filter, now_ns + NSEC_PER_SEC));
+		guard_ns = QUIET_NS + second->next_error_ns;
 		second->epoch = filter->epoch;
 		second->index = max(gpsisa_filter_index(filter, now_ns + guard_ns), filter->seen);
 		second->pulsed = filter->seen == second->index;

@@ -67,7 +67,7 @@ struct gpsisa_clock {
 
 /**
  * struct gpsisa_second - the second that the bus is in, for those who plan exchanges
- * @phased: the pulse can be predicted; otherwise only @evidence and @review_ns are set
+ * @has_grid: the pulse can be predicted; otherwise only @evidence and @review_ns are set
  * @epoch: with @index, tells this second from every other
  * @index: its number
  * @pulsed: its pulse came
@@ -77,12 +77,12 @@ struct gpsisa_clock {
  * @open_ns: the bus may be used from here
  * @close_ns: to here
  * @next_ns: when the next pulse is expected
- * @slack_ns: how far off that may be
+ * @next_error_ns: how far off that may be
  * @forecast: what the poll needs to know of that pulse
  * @review_ns: the state may change then with nothing else happening
  */
 struct gpsisa_second {
-	bool phased;
+	bool has_grid;
 	u32 epoch;
 	s64 index;
 	bool pulsed;
@@ -92,7 +92,7 @@ struct gpsisa_second {
 	s64 open_ns;
 	s64 close_ns;
 	s64 next_ns;
-	s64 slack_ns;
+	s64 next_error_ns;
 	struct gpsisa_forecast forecast;
 	s64 review_ns;
 };

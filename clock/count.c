@@ -20,10 +20,11 @@
 /* Strays that are further apart than this would agree by chance too often. */
 #define PULSE_LIFE_NS		(4500LL * NSEC_PER_MSEC)
 #define OUTLIERS_TO_DISAGREE	2
-/* A larger jump is believed only on the operator's word. */
+/* A larger jump is accepted only by the operator. */
 #define SMALL_JUMP_NS		(2LL * NSEC_PER_SEC)
 /* A longer gap between two sightings of a jump is not time for which it was seen to last. */
-#define STEADY_GAP_NS		(3LL * NSEC_PER_SEC)
+#define SIGHTING_GAP_NS		(3LL * NSEC_PER_SEC)
+#define LONG_AGO_NS		1
 
 /* The second that begins nearest to @raw_ns, and how much later @raw_ns is. */
 s64 gpsisa_count_nearest(const struct gpsisa_count *count, s64 raw_ns, s64 *residual_ns)
@@ -114,8 +115,8 @@ void gpsisa_count_lock(struct gpsisa_count *count, const struct gpsisa_filter *f
 	count->agreed_ns = now_ns;
 	count->outliers = 0;
 	count->phase_ns = 0;
-	count->steady = (struct gpsisa_jump){};
-	count->steady_at_ns = 0;
+	count->pending = (struct gpsisa_jump){};
+	count->pending_seen_ns = 0;
 }
 
 /*
@@ -203,33 +204,34 @@ static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, 
 }
 
 /*
- * The card is seen to keep up @jump. Returns for how long it has done so. The size is
+ * The card shows @jump once more. Returns for how long it has done so. The size is
  * judged once, at the start: the allowance for drift grows, and would pass any in the end.
  */
-s64 gpsisa_count_steady_for(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
+s64 gpsisa_count_jump_lasted(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
 {
-	s64 gap_ns = max_t(s64, now_ns - count->steady_at_ns, 0);
+	s64 gap_ns = max_t(s64, now_ns - count->pending_seen_ns, 0);
 
-	if (count->steady_at_ns && jump.leap == count->steady.leap &&
-	    abs(jump.ns - count->steady.ns) < GPSISA_TOLERANCE_NS) {
-		count->steady_ns += gap_ns < STEADY_GAP_NS ? gap_ns : 0;
+	if (count->pending_seen_ns && jump.leap == count->pending.leap &&
+	    abs(jump.ns - count->pending.ns) < GPSISA_TOLERANCE_NS) {
+		count->pending_ns += gap_ns < SIGHTING_GAP_NS ? gap_ns : 0;
 	} else {
-		count->steady_ns = 0;
-		count->steady_small = is_small(count, jump, now_ns);
+		count->pending_ns = 0;
+		count->pending_small = is_small(count, jump, now_ns);
 	}
 	count->jump = jump;
-	count->steady = jump;
-	count->steady_at_ns += gap_ns;
-	return count->steady_ns;
+	count->pending = jump;
+	count->pending_seen_ns += gap_ns;
+	return count->pending_ns;
 }
 
 /* The receiver has lost its fix. What the digits showed after @fix_ns may have come without. */
-void gpsisa_count_interrupt(struct gpsisa_count *count, s64 fix_ns)
+void gpsisa_count_fix_lost(struct gpsisa_count *count, s64 fix_ns)
 {
 	count->outliers = 0;
-	gpsisa_label_interrupt(&count->label);
+	gpsisa_label_fix_lost(&count->label);
 	if (count->disputed_ns > fix_ns)
 		count->label.disputed = false;
-	/* The next sighting comes after a gap, and so adds nothing. */
-	count->steady_at_ns = min(count->steady_at_ns, 1LL);
+	/* A pending jump keeps the time that it has lasted, but the outage does not add to that. */
+	if (count->pending_seen_ns)
+		count->pending_seen_ns = LONG_AGO_NS;
 }

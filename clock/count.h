@@ -48,10 +48,10 @@ struct gpsisa_jump {
  * @pulses_ns: the stamps of the latest pulses, newest first
  * @phase_ns: how far the pulses keep from the grid, going by two that agree
  * @jump: the latest difference seen, or zero
- * @steady: the latest difference that the card has kept up
- * @steady_ns: for how long it has been seen to
- * @steady_at_ns: when that was last added to, or 0
- * @steady_small: that difference may be believed without the operator
+ * @pending: the jump that is being timed against jump_wait
+ * @pending_ns: for how long it has been seen
+ * @pending_seen_ns: when it was last seen, or 0
+ * @pending_small: it may be accepted without the operator
  */
 struct gpsisa_count {
 	enum gpsisa_count_state state;
@@ -73,10 +73,10 @@ struct gpsisa_count {
 	s64 phase_ns;
 
 	struct gpsisa_jump jump;
-	struct gpsisa_jump steady;
-	s64 steady_ns;
-	s64 steady_at_ns;
-	bool steady_small;
+	struct gpsisa_jump pending;
+	s64 pending_ns;
+	s64 pending_seen_ns;
+	bool pending_small;
 };
 
 static inline bool gpsisa_count_gives_time(const struct gpsisa_count *count)
@@ -102,7 +102,7 @@ bool gpsisa_count_digits_disagree(const struct gpsisa_count *count);
 
 struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 edge_ns,
 					time64_t utc, s32 leap);
-s64 gpsisa_count_steady_for(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
-void gpsisa_count_interrupt(struct gpsisa_count *count, s64 fix_ns);
+s64 gpsisa_count_jump_lasted(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
+void gpsisa_count_fix_lost(struct gpsisa_count *count, s64 fix_ns);
 
 #endif

@@ -62,7 +62,7 @@ void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health 
 	trust->health = *health;
 	if (had_fix && !(gpsisa_trust_on_gps(trust) && gpsisa_trust_has_evidence(trust))) {
 		gpsisa_pairing_restart(&trust->pairing);
-		gpsisa_count_interrupt(&trust->gps, fix_ns);
+		gpsisa_count_fix_lost(&trust->gps, fix_ns);
 	}
 }
 
@@ -82,7 +82,7 @@ enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 	verdict = gpsisa_filter_pulse(&trust->filter, &marked, now_ns);
 
 	/* Until there is a settled grid, only the silence before it tells a pulse from a storm. */
-	if (pulse->too_soon && trust->filter.count < GPSISA_MIN_PULSES &&
+	if (pulse->too_soon && trust->filter.pulses < GPSISA_MIN_PULSES &&
 	    verdict != GPSISA_PULSE_REPEAT) {
 		gpsisa_filter_reset(&trust->filter);
 		verdict = GPSISA_PULSE_STRAY;
@@ -103,7 +103,7 @@ static void note_leap_count(struct gpsisa_trust *trust, struct gpsisa_count *cou
 	struct gpsisa_jump jump = { .leap = leap - count->label.leap };
 	s64 wait_ns = gpsisa_trust_on_gps(trust) ? (s64)trust->policy.jump_wait * NSEC_PER_SEC : 0;
 
-	if (gpsisa_count_steady_for(count, jump, now_ns) > wait_ns &&
+	if (gpsisa_count_jump_lasted(count, jump, now_ns) > wait_ns &&
 	    leap >= trust->policy.min_leap)
 		gpsisa_label_set_leap(&count->label, leap);
 }
@@ -137,7 +137,7 @@ static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
 	gpsisa_count_note(count, agreement, index, look->to_ns);
 
 	if (agreement == GPSISA_AGREES || !count->label.disputed)
-		count->steady = (struct gpsisa_jump){};
+		count->pending = (struct gpsisa_jump){};
 	if (agreement == GPSISA_OTHER_LEAP_COUNT)
 		note_leap_count(trust, count, reading->leap, look->to_ns);
 	else if (agreement == GPSISA_DISAGREES)
@@ -160,9 +160,9 @@ struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct g
 	if (!gpsisa_trust_has_evidence(trust))
 		gpsisa_pairing_restart(&trust->pairing);
 	else if (match.proven && count->state == GPSISA_COUNT_CONTRADICTED)
-		gpsisa_count_steady_for(count, gpsisa_trust_jump(trust, count, match.index),
-					look->to_ns);
-	else if (trust->filter.count && gpsisa_count_gives_time(count) &&
+		gpsisa_count_jump_lasted(count, gpsisa_trust_jump(trust, count, match.index),
+					 look->to_ns);
+	else if (trust->filter.pulses && gpsisa_count_gives_time(count) &&
 		 (match.proven || look->download))
 		check_digits(trust, count, &shown, &match);
 	return match;

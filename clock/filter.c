@@ -72,7 +72,7 @@ void gpsisa_filter_reset(struct gpsisa_filter *filter)
 
 static bool confirmed(const struct gpsisa_filter *filter)
 {
-	return filter->count >= GPSISA_MIN_PULSES;
+	return filter->pulses >= GPSISA_MIN_PULSES;
 }
 
 static s32 period(const struct gpsisa_filter *filter)
@@ -340,7 +340,7 @@ static enum gpsisa_verdict start_grid(struct gpsisa_filter *filter,
 	struct sample sample;
 
 	gpsisa_filter_reset(filter);
-	filter->count = 1;
+	filter->pulses = 1;
 	filter->run = 1;
 	filter->seen_ns = pulse->raw_ns;
 	filter->edge_ns = pulse->raw_ns;
@@ -371,7 +371,7 @@ static enum gpsisa_verdict take_stray(struct gpsisa_filter *filter,
 
 	filter->off_grid_run = in_step ? filter->off_grid_run + 1 : 1;
 	filter->off_grid_ns = pulse->raw_ns;
-	if (filter->off_grid_run >= RUN_TO_ACCEPT || (filter->count == 1 && !pulse->reply_due))
+	if (filter->off_grid_run >= RUN_TO_ACCEPT || (filter->pulses == 1 && !pulse->reply_due))
 		return start_grid(filter, pulse);
 	if (!pulse->reply_due)
 		filter->run = 0;
@@ -464,8 +464,8 @@ static bool waits_for_better(const struct gpsisa_filter *filter, const struct sa
 }
 
 /* Decides what the stamp of this second's pulse does to the fit. */
-static enum gpsisa_verdict weigh(struct gpsisa_filter *filter, const struct sample *sample,
-				 s64 now_ns)
+static enum gpsisa_verdict fit_stamp(struct gpsisa_filter *filter, const struct sample *sample,
+				     s64 now_ns)
 {
 	const struct gpsisa_pulse *pulse = sample->pulse;
 
@@ -516,7 +516,7 @@ enum gpsisa_verdict gpsisa_filter_pulse(struct gpsisa_filter *filter,
 	bool freewheeling;
 	s64 tolerance_ns;
 
-	if (!filter->count)
+	if (!filter->pulses)
 		return untimed ? GPSISA_PULSE_STRAY : start_grid(filter, pulse);
 
 	gpsisa_filter_set_clocksource(filter, pulse->clocksource);
@@ -545,9 +545,9 @@ enum gpsisa_verdict gpsisa_filter_pulse(struct gpsisa_filter *filter,
 	if (freewheeling)
 		return judge_freewheeling(filter, &sample);
 
-	verdict = weigh(filter, &sample, now_ns);
-	/* weigh() may have started a new grid, whose first second is 0. */
+	verdict = fit_stamp(filter, &sample, now_ns);
+	/* fit_stamp() may have started a new grid, whose first second is 0. */
 	if (verdict == GPSISA_PULSE_GOOD && filter->seen && !confirmed(filter))
-		filter->count++;
+		filter->pulses++;
 	return verdict;
 }

@@ -26,7 +26,7 @@ enum gpsisa_verdict {
 /**
  * struct gpsisa_filter - the grid, and the fit that places it
  * @epoch: changes whenever the grid is dropped, and with it the numbering of seconds
- * @count: pulses on this grid, up to GPSISA_MIN_PULSES; 0 if there is no grid
+ * @pulses: how many are on this grid, up to GPSISA_MIN_PULSES; 0 if there is no grid
  * @run: how many of the latest came in a row, with no stray between
  * @seen: the number of the latest second with a pulse
  * @seen_ns: its stamp
@@ -58,7 +58,7 @@ enum gpsisa_verdict {
  */
 struct gpsisa_filter {
 	u32 epoch;
-	u32 count;
+	u32 pulses;
 	u32 run;
 	s64 seen;
 	s64 seen_ns;

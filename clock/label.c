@@ -48,8 +48,8 @@ static void settle(struct gpsisa_label *label, s64 tai)
 		label->sure_from = tai;
 	}
 	if (tai < label->sure_until) {
-		label->watched = true;
-		label->leapt = 0;
+		label->fix_unbroken = true;
+		label->applied = 0;
 	}
 }
 
@@ -63,10 +63,10 @@ void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 
 }
 
 /* The receiver has lost its fix, so its next readings do not follow on from its last. */
-void gpsisa_label_interrupt(struct gpsisa_label *label)
+void gpsisa_label_fix_lost(struct gpsisa_label *label)
 {
 	label->shift_seen = false;
-	label->watched = false;
+	label->fix_unbroken = false;
 }
 
 /* Ends a dispute in the card's favour. TAI stays, and UTC steps. */
@@ -93,13 +93,13 @@ static bool in_leap(const struct gpsisa_label *label, s64 tai, s64 shift, s32 mo
 /*
  * Whether digits and leap count have both moved by @shift because of a leap second.
  * A receiver that restarts with an old count looks the same as a removed second,
- * so that is believed only if the receiver was watched through the month's end.
+ * so that is accepted only if the receiver kept its fix through the month's end.
  */
-static bool has_leapt(const struct gpsisa_label *label, s64 tai, s64 shift)
+static bool is_leap_second(const struct gpsisa_label *label, s64 tai, s64 shift)
 {
-	if (tai < label->sure_until || label->disputed || shift == label->leapt)
+	if (tai < label->sure_until || label->disputed || shift == label->applied)
 		return false;
-	return shift == 1 || (label->watched && in_leap(label, tai, shift, shift));
+	return shift == 1 || (label->fix_unbroken && in_leap(label, tai, shift, shift));
 }
 
 /* Checks the labels against a @reading that is known to belong to second @index. */
@@ -115,7 +115,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	if (shift != more) {
 		if (!in_leap(label, tai, shift, more))
 			return GPSISA_DISAGREES;
-	} else if (shift && !has_leapt(label, tai, shift)) {
+	} else if (shift && !is_leap_second(label, tai, shift)) {
 		label->shift = 0;
 		label->disputed = true;
 		return GPSISA_OTHER_LEAP_COUNT;
@@ -128,7 +128,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	/* One reading alone neither makes a leap second nor undoes one. */
 	if (shift == more && repeated) {
 		label->leap += shift;
-		label->leapt += shift;
+		label->applied += shift;
 		label->shift = 0;
 		label->disputed = false;
 		settle(label, tai);
@@ -136,7 +136,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	return GPSISA_AGREES;
 }
 
-/* The same for a @reading that may belong to the second before, and so can only raise doubt. */
+/* The same for a @reading that may belong to the second before, and so can never agree. */
 enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
 					  const struct gpsisa_reading *reading)
 {

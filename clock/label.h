@@ -21,11 +21,11 @@ enum gpsisa_agreement {
  * @leap: GPS - UTC
  * @shift: the leap second that the digits have shown, and the leap count not yet: 1, 0 or -1
  * @shift_seen: the latest reading showed @shift
- * @leapt: the leap second that @leap has taken since UTC was last certain
+ * @applied: the leap second that @leap has taken since UTC was last certain
  * @inserted: the second last shown as 23:59:60
  * @sure_from: UTC is certain from this second on
  * @sure_until: and up to this one, which is 23:59:59 at the end of a month
- * @watched: the receiver has kept its fix since UTC was last certain
+ * @fix_unbroken: the receiver has kept its fix since UTC was last certain
  * @disputed: the card has shown a leap count that no leap second explains
  */
 struct gpsisa_label {
@@ -33,18 +33,18 @@ struct gpsisa_label {
 	s32 leap;
 	s32 shift;
 	bool shift_seen;
-	s32 leapt;
+	s32 applied;
 	s64 inserted;
 	s64 sure_from;
 	s64 sure_until;
-	bool watched;
+	bool fix_unbroken;
 	bool disputed;
 };
 
 bool gpsisa_near_month_end(time64_t utc, int before, int after);
 
 void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 leap);
-void gpsisa_label_interrupt(struct gpsisa_label *label);
+void gpsisa_label_fix_lost(struct gpsisa_label *label);
 void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap);
 enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 					 const struct gpsisa_reading *reading);

@@ -90,7 +90,7 @@ static void follow_digits(struct gpsisa_pairing *pairing, const struct gpsisa_re
 	gpsisa_pairing_restart(pairing);
 }
 
-/* A second without a step breaks a short run. After a long one, the monitor stops looking. */
+/* Steps must be consecutive until there are enough. After that, not each one is watched. */
 static void count_step(struct gpsisa_pairing *pairing, s64 index, s64 now_ns)
 {
 	bool complete = pairing->steps >= STEPS_NEEDED && gpsisa_pairing_recovered(pairing);
@@ -113,7 +113,7 @@ struct gpsisa_match gpsisa_pairing_look(struct gpsisa_pairing *pairing,
 	s64 error_ns;
 
 	pairing->last = *look;
-	if (!filter->count)
+	if (!filter->pulses)
 		return match;
 
 	error_ns = gpsisa_filter_error(filter, look->to_ns);

@@ -37,7 +37,7 @@ struct gpsisa_look {
  * @index: the second that it ended in
  * @stepped: the digits have stepped by one since the look before, within that second
  * @paired: they belong to that second's pulse; otherwise they may be the previous one's
- * @proven: the same, for the first time in that second, and a download in it backs them
+ * @proven: they are paired, and were downloaded in that second; set once a second
  */
 struct gpsisa_match {
 	s64 index;

@@ -35,7 +35,7 @@ void gpsisa_readout_take(struct gpsisa_readout *readout, const struct gpsisa_tru
 	if (gps->state == GPSISA_COUNT_CONTRADICTED)
 		readout->jump = gps->jump;
 	else if (gps->label.disputed)
-		readout->jump.leap = gps->steady.leap;
+		readout->jump.leap = gps->pending.leap;
 }
 
 /* All of @time but the time itself. */

@@ -76,7 +76,7 @@ void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
 	bool in_use = gpsisa_count_gives_time(&trust->gps) || gpsisa_count_gives_time(&trust->rtc);
 	struct gpsisa_filter *filter = &trust->filter;
 
-	if (filter->count && now_ns - filter->seen_ns > PULSES_GONE_NS &&
+	if (filter->pulses && now_ns - filter->seen_ns > PULSES_GONE_NS &&
 	    (!in_use || gpsisa_filter_error(filter, now_ns) > ERROR_MAX_NS)) {
 		gpsisa_filter_reset(filter);
 		gpsisa_pairing_reset(&trust->pairing);
@@ -118,7 +118,7 @@ static u16 obstacle(const struct gpsisa_trust *trust, const struct gpsisa_count 
 						      GPSISA_REASON_RTC;
 	if (reason)
 		return reason;
-	if (!trust->filter.count || now_ns - trust->filter.seen_ns > PULSES_GONE_NS)
+	if (!trust->filter.pulses || now_ns - trust->filter.seen_ns > PULSES_GONE_NS)
 		return GPSISA_REASON_NO_PULSES;
 	if (trust->download_ns && now_ns - trust->download_ns > STALE_NS)
 		return GPSISA_REASON_UNREADABLE;
@@ -138,7 +138,7 @@ static u16 why_unsteady(const struct gpsisa_trust *trust, s64 now_ns)
 {
 	const struct gpsisa_filter *filter = &trust->filter;
 
-	if (filter->count < GPSISA_MIN_PULSES || filter->run < PULSES_TO_LOCK || filter->rejected)
+	if (filter->pulses < GPSISA_MIN_PULSES || filter->run < PULSES_TO_LOCK || filter->rejected)
 		return GPSISA_REASON_NO_PULSES;
 	if (!gpsisa_pairing_steady(&trust->pairing, gpsisa_filter_index(filter, now_ns)))
 		return GPSISA_REASON_DIGITS;
@@ -193,16 +193,16 @@ static bool agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *
 }
 
 /* Whether @jump is a small one, and has lasted for jump_wait. */
-static bool believes(const struct gpsisa_trust *trust, struct gpsisa_count *count,
-		     struct gpsisa_jump jump, s64 now_ns)
+static bool accepts_jump(const struct gpsisa_trust *trust, struct gpsisa_count *count,
+			 struct gpsisa_jump jump, s64 now_ns)
 {
-	s64 steady_ns = gpsisa_count_steady_for(count, jump, now_ns);
+	s64 pending_ns = gpsisa_count_jump_lasted(count, jump, now_ns);
 
-	return count->steady_small && steady_ns >= (s64)trust->policy.jump_wait * NSEC_PER_SEC;
+	return count->pending_small && pending_ns >= (s64)trust->policy.jump_wait * NSEC_PER_SEC;
 }
 
 /* What keeps the card's time from starting a new count. */
-static u16 objection(const struct gpsisa_trust *trust)
+static u16 why_not_start(const struct gpsisa_trust *trust)
 {
 	if (trust->pairing.known && trust->pairing.leap < trust->policy.min_leap)
 		return GPSISA_REASON_LEAP_COUNT;
@@ -223,8 +223,8 @@ static u16 waiting_reason(const struct gpsisa_trust *trust, const struct gpsisa_
 {
 	if (count->state == GPSISA_COUNT_CONTRADICTED)
 		return GPSISA_REASON_TIME_JUMP;
-	if (count->state == GPSISA_COUNT_NONE && objection(trust))
-		return objection(trust);
+	if (count->state == GPSISA_COUNT_NONE && why_not_start(trust))
+		return why_not_start(trust);
 	return settling_or(trust, cause);
 }
 
@@ -246,15 +246,15 @@ static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 
 			return GPSISA_REASON_NONE;
 		}
 		count->state = GPSISA_COUNT_CONTRADICTED;
-		if (!believes(trust, count, jump, now_ns) || objection(trust))
+		if (!accepts_jump(trust, count, jump, now_ns) || why_not_start(trust))
 			return GPSISA_REASON_TIME_JUMP;
 		/* The time is about to step, so users must first have been told not to trust it. */
 		if (trust->state != GPSISA_STATE_ACQUIRING)
 			return GPSISA_REASON_TIME_JUMP;
 		count->state = GPSISA_COUNT_NONE;
 	}
-	if (objection(trust))
-		return objection(trust);
+	if (why_not_start(trust))
+		return why_not_start(trust);
 	lock(trust, count, now_ns);
 	return GPSISA_REASON_NONE;
 }
@@ -262,7 +262,7 @@ static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 
 /* Whether the card has shown another time than @count, which is being given. */
 static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
 {
-	bool new_grid = trust->filter.count && trust->filter.epoch != count->filter.epoch;
+	bool new_grid = trust->filter.pulses && trust->filter.epoch != count->filter.epoch;
 
 	/* Under a lock, the filter starts a new grid only if the pulses have moved. */
 	if (new_grid && count->state == GPSISA_COUNT_LOCKED)

@@ -57,7 +57,7 @@ static bool has_room_to_download(const struct gpsisa_monitor *mon)
 }
 
 /* The last time for a look that ends in this second. A digit that has changed is read twice. */
-static s64 last_chance(const struct gpsisa_monitor *mon)
+static s64 last_start(const struct gpsisa_monitor *mon)
 {
 	s64 room_ns = download_time(mon) > QUICK_NS ? 2 * peek_time(mon) : download_time(mon);
 
@@ -70,7 +70,7 @@ static s64 late_time(const struct gpsisa_monitor *mon)
 {
 	s64 late_ns = mon->digits.late_ns ?: LATE_NS;
 
-	return min(mon->second.edge_ns + late_ns, last_chance(mon));
+	return min(mon->second.edge_ns + late_ns, last_start(mon));
 }
 
 /* Judged from the command that opens the record, which is when the card may latch the digits. */
@@ -78,7 +78,7 @@ static bool peek_is_long(const struct gpsisa_monitor *mon)
 {
 	s64 peek_ns = peek_time(mon) - gpsisa_link_lead_in(&mon->proto.link);
 	/* How long a peek can be that ends before the pulse, and still counts as a look at it. */
-	s64 room_ns = NSEC_PER_SEC - GPSISA_DELAY_MAX_NS - 2 * mon->second.slack_ns -
+	s64 room_ns = NSEC_PER_SEC - GPSISA_DELAY_MAX_NS - 2 * mon->second.next_error_ns -
 		      PULSE_MARGIN_NS - wake_latency(mon);
 	/* Coarse timers draw out each exchange to a tick, though the card has long replied. */
 	s64 ticks_ns = (s64)GPSISA_PEEK_EXCHANGES * hrtimer_resolution;
@@ -93,9 +93,9 @@ static bool peek_is_long(const struct gpsisa_monitor *mon)
 static s64 pulse_look_time(const struct gpsisa_monitor *mon)
 {
 	s64 peek_ns = peek_is_long(mon) ? gpsisa_link_lead_in(&mon->proto.link) : peek_time(mon);
+	s64 margin_ns = max_t(s64, mon->second.next_error_ns, PULSE_MARGIN_NS);
 
-	return mon->second.next_ns - max_t(s64, mon->second.slack_ns, PULSE_MARGIN_NS) - peek_ns -
-	       wake_latency(mon);
+	return mon->second.next_ns - margin_ns - peek_ns - wake_latency(mon);
 }
 
 static bool download_asked(const struct gpsisa_monitor *mon)
@@ -122,8 +122,9 @@ void gpsisa_digits_begin_second(struct gpsisa_monitor *mon)
 
 	if (digits->watching)
 		digits->late_ns = digits->answered_ns;
-	digits->watching = mon->second.phased && (mon->second.wants_steps || digits->late_failed ||
-						  digits->measure_from_ns);
+	digits->watching = mon->second.has_grid &&
+			   (mon->second.wants_steps || digits->late_failed ||
+			    digits->measure_from_ns);
 	digits->download_due = !skip;
 	digits->finished = skip && !digits->watching;
 	digits->downloaded = false;
@@ -132,7 +133,7 @@ void gpsisa_digits_begin_second(struct gpsisa_monitor *mon)
 	digits->answered_ns = 0;
 	digits->due_ns = 0;
 
-	if (mon->second.phased && !digits->watching && digits->last.to_ns &&
+	if (mon->second.has_grid && !digits->watching && digits->last.to_ns &&
 	    download_time(mon) <= QUICK_NS)
 		digits->kind = GPSISA_LOOK_LATE;
 	else
@@ -150,14 +151,14 @@ s64 gpsisa_digits_due(const struct gpsisa_monitor *mon)
 		return GPSISA_NEVER;
 	if (digits->kind == GPSISA_LOOK_LATE)
 		return late_time(mon);
-	return mon->second.phased ? min(digits->due_ns, last_chance(mon)) : 0;
+	return mon->second.has_grid ? min(digits->due_ns, last_start(mon)) : 0;
 }
 
 /* When other jobs must have ended, to leave room for the last look. */
 s64 gpsisa_digits_spare_until(const struct gpsisa_monitor *mon)
 {
-	return mon->digits.finished || !mon->second.phased ? mon->second.close_ns :
-							     last_chance(mon);
+	return mon->digits.finished || !mon->second.has_grid ? mon->second.close_ns :
+							     last_start(mon);
 }
 
 /* When the next look must have ended. */
@@ -253,12 +254,12 @@ static void plan_next(struct gpsisa_monitor *mon, enum gpsisa_look_kind kind, s6
 {
 	struct gpsisa_digits *digits = &mon->digits;
 
-	if (!mon->second.phased || kind == GPSISA_LOOK_AT_PULSE ||
+	if (!mon->second.has_grid || kind == GPSISA_LOOK_AT_PULSE ||
 	    (kind == GPSISA_LOOK_LATE && !digits->watching))
 		digits->finished = true;
 	else if (!digits->watching)
 		digits->kind = GPSISA_LOOK_LATE;
-	else if (start_ns < last_chance(mon))
+	else if (start_ns < last_start(mon))
 		digits->due_ns = start_ns + watch_interval(mon);
 	else if (wants_next_step(mon))
 		digits->kind = GPSISA_LOOK_AT_PULSE;
@@ -288,7 +289,7 @@ int gpsisa_digits_look(struct gpsisa_monitor *mon)
 	if (!ret) {
 		digits->last.kind = kind;
 		/* The grid can be late: a look after the next notice is in the next second. */
-		if (mon->second.phased &&
+		if (mon->second.has_grid &&
 		    gpsisa_port_pulse_since(mon->port, mon->second.next_ns - EARLY_PULSE_NS))
 			digits->last.to_ns = max(digits->last.to_ns, mon->second.next_ns);
 		match = gpsisa_clock_add_look(mon->clock, &digits->last);

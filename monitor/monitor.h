@@ -48,7 +48,7 @@ struct gpsisa_config {
  * @jobs_done: a bit for each job of schedule.c that has been tried in it
  * @records_due: a bit for each record that trust needs in it
  * @records_done: a bit for each record that has been tried in it
- * @extras: simulated interrupts and clearings in it
+ * @repeats: simulated interrupts and clearings in it
  * @wake_latency_ns: how late the thread has lately woken, at the worst
  * @tried_ns: when each record was last tried
  * @health: what the clock has been told
@@ -76,7 +76,7 @@ struct gpsisa_monitor {
 	unsigned long jobs_done;
 	unsigned long records_due;
 	unsigned long records_done;
-	unsigned int extras;
+	unsigned int repeats;
 	s64 wake_latency_ns;
 	s64 tried_ns[GPSISA_ASK_REFERENCE];
 

@@ -28,7 +28,7 @@ enum job {
 #define STATUS_DUE_NS	(1500LL * NSEC_PER_MSEC)
 #define WAKE_LATENCY_MAX_NS (2 * NSEC_PER_MSEC)
 #define MAX_SIMULATIONS	16
-#define MAX_EXTRAS	(3 * MAX_SIMULATIONS)
+#define MAX_REPEATS	(3 * MAX_SIMULATIONS)
 
 static bool irq_works(const struct gpsisa_monitor *mon)
 {
@@ -45,7 +45,7 @@ static void begin_second(struct gpsisa_monitor *mon, s64 now_ns)
 	}
 	mon->records_done = 0;
 	mon->jobs_done = 0;
-	mon->extras = 0;
+	mon->repeats = 0;
 	gpsisa_digits_begin_second(mon);
 }
 
@@ -58,10 +58,10 @@ static void follow_clock(struct gpsisa_monitor *mon)
 
 	gpsisa_clock_second(mon->clock, second);
 	now_ns = ktime_get_raw_ns();
-	if (second->phased) {
-		begun = !last.phased || second->epoch != last.epoch || second->index > last.index;
+	if (second->has_grid) {
+		begun = !last.has_grid || second->epoch != last.epoch || second->index > last.index;
 	} else {
-		begun = last.phased || now_ns >= last.next_ns;
+		begun = last.has_grid || now_ns >= last.next_ns;
 		second->edge_ns = begun ? now_ns : last.edge_ns;
 		second->next_ns = second->edge_ns + NSEC_PER_SEC;
 		second->close_ns = GPSISA_NEVER;
@@ -132,9 +132,9 @@ static bool is_due(const struct gpsisa_monitor *mon, enum job job, s64 now_ns)
 		return next_record(mon, now_ns) != NO_RECORD;
 	case JOB_SIMULATE:
 		return gpsisa_monitor_asked(mon, GPSISA_ASK_SIMULATE) &&
-		       mon->extras < MAX_SIMULATIONS;
+		       mon->repeats < MAX_SIMULATIONS;
 	case JOB_CLEAR:
-		return gpsisa_port_has_notice(mon->port) && mon->extras < MAX_EXTRAS;
+		return gpsisa_port_has_notice(mon->port) && mon->repeats < MAX_REPEATS;
 	default:
 		return true;
 	}
@@ -213,12 +213,12 @@ static void run(struct gpsisa_monitor *mon, enum job job)
 	ret = talk(mon, job);
 	gpsisa_proto_unlock(&mon->proto);
 
-	/* These come more than once in a second. The first two keep count by themselves. */
+	/* These come more than once in a second. Digits and records track their own progress. */
 	if (job == JOB_DIGITS || job == JOB_RECORD) {
 		mon->jobs_done &= ~BIT(job);
 	} else if ((job == JOB_SIMULATE || job == JOB_CLEAR) && ret != -EAGAIN) {
 		mon->jobs_done &= ~BIT(job);
-		mon->extras++;
+		mon->repeats++;
 	}
 	/* Find out now whether the card has died, before more time-outs add up. */
 	if (ret == -ETIMEDOUT && job != JOB_REFERENCE)
@@ -245,7 +245,7 @@ static s64 step(struct gpsisa_monitor *mon)
 	}
 
 	/* The pulse wakes the monitor before this, if it comes. */
-	wake_ns = second->next_ns + (second->phased ? GPSISA_TOLERANCE_NS : 0);
+	wake_ns = second->next_ns + (second->has_grid ? GPSISA_TOLERANCE_NS : 0);
 	if (mon->health.silent || mon->jobs_done & BIT(JOB_DIGITS))
 		return wake_ns;
 	return min(wake_ns, gpsisa_digits_due(mon));

@@ -241,7 +241,7 @@ static void first_fix_replaces_freewheeling(void)
 		host.card_offset_ns += 5000;
 		run(&host, 1);
 	}
-	EXPECT_EQ(host.filter.count, GPSISA_MIN_PULSES);
+	EXPECT_EQ(host.filter.pulses, GPSISA_MIN_PULSES);
 	host.no_fix = false;
 	host.card_offset_ns = 0;
 	host.excused = false;

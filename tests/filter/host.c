@@ -81,7 +81,7 @@ static s64 time_at(const struct host *host, s64 raw_ns)
 /* Hands @pulse to the filter at @now_ns, where the time must not step. */
 void deliver(struct host *host, const struct gpsisa_pulse *pulse, s64 now_ns)
 {
-	bool had_grid = host->filter.count;
+	bool had_grid = host->filter.pulses;
 	s64 before_ns = had_grid ? time_at(host, now_ns) : 0;
 
 	host->verdict = gpsisa_filter_pulse(&host->filter, pulse, now_ns);
@@ -103,7 +103,7 @@ static void check_time(struct host *host, s64 into_ns)
 	host->time_ns = time_ns;
 	host->error_ns = time_ns - host->second * SECOND - into_ns;
 	host->estimate_ns = gpsisa_filter_error(&host->filter, raw_ns);
-	if (!host->excused && host->filter.count >= GPSISA_MIN_PULSES)
+	if (!host->excused && host->filter.pulses >= GPSISA_MIN_PULSES)
 		EXPECT_IN(host->error_ns, -host->estimate_ns, host->estimate_ns);
 }
 

@@ -123,7 +123,7 @@ static void read_digits(struct life *life)
 	s64 into_ns, late_ns = world->slow ? SLOW_LATE_NS : LATE_NS;
 	bool watching = life->unpaired;
 
-	if (trust->filter.count)
+	if (trust->filter.pulses)
 		watching |= gpsisa_trust_wants_steps(trust, gpsisa_filter_index(&trust->filter,
 										life->now_ns));
 	for (into_ns = 5 * MS; watching && into_ns < late_ns;
