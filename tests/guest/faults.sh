@@ -5,5 +5,6 @@
 # shellcheck source=tests/guest/lib.sh
 . /tests/guest/lib.sh
 
-driver-test faults recovery crowd fuzz soak
+# The debug kernel wakes the monitor late, which must not delay the lock.
+driver-test faults recovery 'trust:whenever the card is bound' crowd fuzz soak
 check 'kmemleak finds nothing' no_leaks
