@@ -54,6 +54,11 @@ hidden_step() {
 		blames firmware 'before or after the pulse'
 }
 
+hidden_pulses() {
+	fresh acquiring reply_us=0,busy_ms=400,busy_at_ms=600,digit_delay_ms=450 && sleep 30 &&
+		blames firmware 'overwrite the pulse'
+}
+
 too_slow() {
 	fresh acquiring reply_us=45000 && sleep 10 || return
 	gpsisactl doctor >out
@@ -194,6 +199,7 @@ check 'no fix record' broken acquiring missing=0x91 fix 'refuses command 0x91'
 check 'a fix outside the table' broken acquiring quality=4 fix 'does not define'
 check 'a fix without satellites' broken acquiring in_use=0 antenna 'no satellite in use'
 check 'busy firmware that hides the change of the digits' hidden_step
+check 'busy firmware that hides the pulses' hidden_pulses
 check 'a card that is too slow for its longest records' too_slow
 check 'no time record' broken acquiring missing=0x90 time 'refuses command 0x90'
 check 'no reference query' broken fault missing=0x80 reference 'refuses command 0x80'

@@ -134,8 +134,9 @@ const char *device_advice(const struct device *device, int error)
 	case ETIMEDOUT:
 		return "the card does not answer; run 'gpsisactl doctor'";
 	case EBADRQC:
+		return "the card does not know that command; please report it";
 	case EBADMSG:
-		return "the card rejected the checksum or the date; if that stays, please report it";
+		return "the card rejected the checksum or the date; report it if it recurs";
 	case EPROTO:
 		return "the card's reply was garbled; try again, then run 'gpsisactl doctor'";
 	case ETIME:

@@ -4,6 +4,7 @@
 #include <sys/ioctl.h>
 
 #include "doctor.h"
+#include "known.h"
 
 /* An ioctl that gives one of the card's answers. */
 struct request {
@@ -79,15 +80,29 @@ static void check_record(struct doctor *doctor, const struct request *request)
 	}
 }
 
+/* What busy firmware does that would explain why there is no lock, or NULL. */
+static const char *busy_effect(const struct gpsisa_snapshot *snapshot)
+{
+	switch (snapshot->time.reason) {
+	case GPSISA_REASON_DIGITS:
+		return "hides whether its time changes before or after the pulse";
+	case GPSISA_REASON_NO_PULSES:
+		return has_fix(snapshot) ? "can make a late reply overwrite the pulse" : NULL;
+	case GPSISA_REASON_UNREADABLE:
+		return "can leave too little of the second to read the time and the fix";
+	default:
+		return NULL;
+	}
+}
+
 static void report_busy(struct doctor *doctor, unsigned int busy_ms)
 {
-	bool hides_step = doctor->snapshot.time.reason == GPSISA_REASON_DIGITS;
+	const char *effect = busy_effect(&doctor->snapshot);
 
-	finding(doctor, hides_step ? FAIL : PASS, "firmware",
+	finding(doctor, effect ? FAIL : PASS, "firmware",
 		"is busy for about %u ms at a time, or more, which %s", busy_ms,
-		hides_step ? "hides whether its time changes before or after the pulse" :
-			     "the driver waits out");
-	if (hides_step)
+		effect ?: "the driver waits out");
+	if (effect)
 		next_step(doctor, SEND_REPORT);
 }
 

@@ -93,8 +93,10 @@ static const char *lock_step(__u32 reason)
 		return "wait a minute; if this stays, send the file from doctor --report";
 	case GPSISA_REASON_TIME_JUMP:
 		return "a jump of up to 2 s is believed once it has lasted for jump_wait";
+	case GPSISA_REASON_NO_PULSES:
+		return "follow any steps above; if this stays, send the file from doctor --report";
 	case GPSISA_REASON_UNREADABLE:
-		return "reseat the card, and check that no other device uses its address";
+		return "follow any steps above; else reseat the card, and check its address";
 	default:
 		return "follow the steps above";
 	}
