@@ -59,6 +59,9 @@ void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health 
 
 	if (health->silent || health->reference != trust->health.reference)
 		gpsisa_trust_forget_card(trust);
+	/* The wait for a first fix record is over, and that for a steady card begins. */
+	if (!fix_ns && health->fix_ns)
+		trust->waited_ns = 0;
 	trust->health = *health;
 	if (had_fix && !(gpsisa_trust_on_gps(trust) && gpsisa_trust_has_evidence(trust))) {
 		gpsisa_pairing_restart(&trust->pairing);

@@ -212,6 +212,8 @@ static void no_fix_record(void)
 {
 	names_cause(GPSISA_REASON_UNREADABLE);
 	sim("missing=");
+	observe(1500 * MS);
+	EXPECT_EQ(seen.time.reason, GPSISA_REASON_SETTLING);
 	await_lock();
 }
 
