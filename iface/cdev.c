@@ -162,6 +162,9 @@ static int get_part(struct gpsisa_monitor *mon, unsigned int command, void __use
 			return ret;
 		/* Each record begins with its flags. */
 		flags = (void *)&snapshot + part->offset;
+		/* The cache may have dropped the record since it came. */
+		if (!*flags && command != GPSISA_GET_TIME)
+			return -ETIMEDOUT;
 		return put(arg, flags, _IOC_SIZE(command)) ?:
 		       ret && *flags & GPSISA_PARTIAL ? -EPROTO : 0;
 	}
