@@ -59,10 +59,11 @@ doctor_misses_serve() {
 	stop "$server" && doctor_says 1 '^FAIL +daemon .*no serve feeds it'
 }
 
+# The offset sets the two sources apart by more than their jitter, as a slow interrupt would.
 pps() {
 	stop "$chronyd"
 	card && set_clock_off 7200 && serve &&
-		start_chronyd "$(manual 'refclock SOCK')" "$(manual 'refclock PPS')" &&
+		start_chronyd "$(manual 'refclock SOCK')" "$(manual 'refclock PPS') offset 5e-6" &&
 		chrony_source '^#\* PPS +0 +0 +377 ' && clock_is_right
 }
 
