@@ -62,6 +62,9 @@ void measure_allocations(int pulses)
 	}
 	write_to(tracing, "0");
 	count = number_after(text_of(stats), "entries:");
+	/* The trace names the task and the caller of each. */
+	if (count)
+		fputs(text_of(open_or_die(TRACING "trace", O_RDONLY)), stderr);
 
 	write_to(tracing, "1");
 	close(open_or_die(CARD, O_RDONLY));
