@@ -13,6 +13,7 @@ struct world {
 	struct gpsisa_trust trust;
 	s64 edge_ns;
 	struct gpsisa_reading shown;
+	enum gpsisa_look_kind look_kind;
 	bool no_fix;
 	bool no_pulse;
 	s32 latency_ns;
@@ -24,6 +25,7 @@ static struct gpsisa_match look(struct world *world, time64_t utc, s32 from_ms, 
 		.reading = { .utc = utc, .leap = world->shown.leap },
 		.from_ns = world->edge_ns + (s64)from_ms * NSEC_PER_MSEC,
 		.to_ns = world->edge_ns + (s64)to_ms * NSEC_PER_MSEC,
+		.kind = world->look_kind,
 		.download = true,
 	};
 	struct gpsisa_match match = gpsisa_trust_look(&world->trust, &look);
@@ -147,6 +149,24 @@ static void step_must_lie_between_pulses(struct kunit *test)
 	pulse(world);
 	look(world, world->shown.utc - 2, 200, 201);
 	KUNIT_EXPECT_FALSE(test, look(world, world->shown.utc, 800, 801).paired);
+}
+
+/* Whether a step is paired if the old value was last seen by a look aimed at the pulse. */
+static bool pairs_after_look_at(struct kunit *test, s32 from_ms)
+{
+	struct world *world = locked_world(test);
+
+	world->look_kind = GPSISA_LOOK_AT_PULSE;
+	look(world, world->shown.utc, from_ms, from_ms + 1);
+	world->look_kind = GPSISA_LOOK_ANY;
+	pulse(world);
+	return look(world, world->shown.utc, 800, 801).paired;
+}
+
+static void look_at_pulse_must_follow_970_ms(struct kunit *test)
+{
+	KUNIT_EXPECT_FALSE(test, pairs_after_look_at(test, 969));
+	KUNIT_EXPECT_TRUE(test, pairs_after_look_at(test, 990));
 }
 
 /* A receiver that started with an old almanac corrects its count, and its UTC with it. */
@@ -375,6 +395,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(long_holdover_ends_at_100_ms),
 	KUNIT_CASE(trust_lapses_unreviewed),
 	KUNIT_CASE(step_must_lie_between_pulses),
+	KUNIT_CASE(look_at_pulse_must_follow_970_ms),
 	KUNIT_CASE(new_count_keeps_tai),
 	KUNIT_CASE(restart_at_month_end),
 	KUNIT_CASE(tolerance_grows),
