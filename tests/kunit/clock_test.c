@@ -166,6 +166,8 @@ static bool pairs_after_look_at(struct kunit *test, s32 from_ms)
 static void look_at_pulse_must_follow_970_ms(struct kunit *test)
 {
 	KUNIT_EXPECT_FALSE(test, pairs_after_look_at(test, 969));
+	/* Interrupt stamps may be 1 ms late, so this look may have come before 970 ms too. */
+	KUNIT_EXPECT_FALSE(test, pairs_after_look_at(test, 971));
 	KUNIT_EXPECT_TRUE(test, pairs_after_look_at(test, 990));
 }
 
