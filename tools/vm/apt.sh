@@ -91,13 +91,20 @@ apt_update() {
 	touch "$2/updated"
 }
 
+# apt_in ARCHIVE PROGRAM ARG...: run apt-get or apt-cache on that archive's lists.
+apt_in() {
+	local state=$CACHE/apt/${1/:/-}
+
+	locked "$state" apt_update "$1" "$state" >&2
+	"$2" -c "$state/apt.conf" "${@:3}"
+}
+
 # unpack ARCHIVE DIRECTORY PATTERN PACKAGE...: unpack, with a merged /usr, those of the packages
 # and all they depend on whose whole names match PATTERN. DIRECTORY/versions lists them.
 unpack() {
-	local state=$CACHE/apt/${1/:/-} dir=$2 name
-	local -a apt=(apt-get -c "$state/apt.conf") packages
+	local dir=$2 name
+	local -a apt=(apt_in "$1" apt-get) packages
 
-	locked "$state" apt_update "$1" "$state"
 	mkdir -p "$dir/debs"
 	for name in bin sbin lib lib64; do
 		mkdir -p "$dir/usr/$name"
