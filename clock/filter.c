@@ -142,6 +142,12 @@ s64 gpsisa_filter_error(const struct gpsisa_filter *filter, s64 raw_ns)
 	return error_ns + (error_ns >> 9);
 }
 
+/* How far the pulse of second @index is likely to be from the grid. */
+static s64 spread(const struct gpsisa_filter *filter, s64 index)
+{
+	return filter->peak_ns + drift(filter, gpsisa_filter_edge(filter, index));
+}
+
 /* Predicts the pulse of second @index. */
 void gpsisa_filter_forecast(const struct gpsisa_filter *filter, s64 index,
 			    struct gpsisa_forecast *forecast)
@@ -151,7 +157,7 @@ void gpsisa_filter_forecast(const struct gpsisa_filter *filter, s64 index,
 	*forecast = (struct gpsisa_forecast){
 		.edge_ns = filter->seen == index - 1 ? edge_ns : 0,
 		.error_ns = min_t(s64, gpsisa_filter_error(filter, edge_ns), TOLERANCE_MAX_NS),
-		.spread_ns = filter->peak_ns + drift(filter, edge_ns),
+		.spread_ns = spread(filter, index),
 		.biased = filter->grade == GPSISA_GRADE_IRQ,
 	};
 	/* A freewheeling pulse leaves the grid, but comes a second after the one before. */
@@ -454,11 +460,17 @@ static enum gpsisa_verdict take_outlier(struct gpsisa_filter *filter, const stru
 	return GPSISA_PULSE_GOOD;
 }
 
-/* Worse stamps have another bias. They wait for the better ones to return, but not for ever. */
+/*
+ * Worse stamps have another bias. They wait for the better ones to return, but not
+ * for ever, and not for edges that the poll no longer tries to catch.
+ */
 static bool waits_for_better(const struct gpsisa_filter *filter, const struct sample *sample)
 {
 	bool edges = filter->grade == GPSISA_GRADE_EDGE && filter->window > 2;
 
+	if (filter->grade == GPSISA_GRADE_EDGE &&
+	    spread(filter, sample->index) > GPSISA_SPIN_SPREAD_NS)
+		return false;
 	return filter->window && sample->pulse->grade < filter->grade &&
 	       sample->gap <= (edges ? EDGE_TIMEOUT_S : SHORT_GAP_S);
 }

@@ -20,9 +20,8 @@
 #define SPIN_MAX_READS		1024
 /* A late timer is worth waking early for only up to this much spinning, on average. */
 #define SPIN_MEAN_MAX_NS	(72 * NSEC_PER_USEC)
-/* A spin gains nothing on a coarser clock, or for a pulse that is predicted worse. */
+/* A spin gains nothing on a coarser clock. */
 #define RESOLUTION_MAX_NS	(10 * NSEC_PER_USEC)
-#define SPREAD_MAX_NS		(500 * NSEC_PER_USEC)
 
 #define MARGIN_MIN_NS		(5 * NSEC_PER_USEC)
 #define MARGIN_MAX_NS		(80 * NSEC_PER_USEC)
@@ -294,7 +293,7 @@ void gpsisa_poll_plan(struct gpsisa_poll *poll, const struct gpsisa_forecast *fo
 	poll->forecast = *forecast;
 	poll->search = !forecast->edge_ns;
 	poll->spin = may_spin(poll->mode, irq_works) && forecast->edge_ns &&
-		     forecast->spread_ns <= SPREAD_MAX_NS;
+		     forecast->spread_ns <= GPSISA_SPIN_SPREAD_NS;
 	poll->woken = false;
 	poll->read_ns = 0;
 	if (forecast->edge_ns && !clock_is_coarse() && !timers_are_coarse())

@@ -43,6 +43,9 @@ struct gpsisa_pulse {
 	bool freewheeling;
 };
 
+/* The poll does not spin for a pulse whose forecast has a larger spread. */
+#define GPSISA_SPIN_SPREAD_NS	(500 * NSEC_PER_USEC)
+
 /**
  * struct gpsisa_forecast - the next pulse, as the clock predicts it for the poll
  * @edge_ns: when it is expected, or 0 if the previous one did not come

@@ -97,6 +97,33 @@ static void falls_back_and_returns(void)
 	EXPECT_IN(run(&host, 10), 0, US);
 }
 
+/* The frequency of a young fit is so unsure that its forecast is soon too poor to spin for. */
+static void no_wait_without_a_spin(void)
+{
+	int unpolled = 0;
+
+	for (int edges = 1; edges <= 10; edges++) {
+		struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 15 * US };
+
+		run(&host, 3);
+		host.edge_percent = 100;
+		run(&host, edges);
+		host.edge_percent = 0;
+		while (host.filter.grade == GPSISA_GRADE_EDGE) {
+			struct gpsisa_forecast forecast;
+
+			gpsisa_filter_forecast(&host.filter, host.filter.seen + 1, &forecast);
+			run(&host, 1);
+			if (host.filter.rejected || forecast.spread_ns <= GPSISA_SPIN_SPREAD_NS)
+				continue;
+			EXPECT_EQ(host.verdict, GPSISA_PULSE_GOOD);
+			unpolled++;
+		}
+		run(&host, 20);
+	}
+	EXPECT_IN(unpolled, 2, 10);
+}
+
 static void latency_is_measured(void)
 {
 	struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 10 * US };
@@ -345,6 +372,7 @@ static const struct {
 	{ "edges follow the oscillator's wander", follows_wander },
 	{ "interrupt stamps stay out of a fit of edges", missed_edges_stay_out },
 	{ "they take over if the edges stop, and give way again", falls_back_and_returns },
+	{ "they take over at once when no spin is tried", no_wait_without_a_spin },
 	{ "the estimate follows the interrupt's latency", latency_is_measured },
 	{ "it holds from the start, when edges follow three interrupts", many_starts },
 	{ "it covers a latency that creeps up", creeping_latency },
