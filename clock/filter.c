@@ -148,6 +148,12 @@ static s64 spread(const struct gpsisa_filter *filter, s64 index)
 	return filter->peak_ns + drift(filter, gpsisa_filter_edge(filter, index));
 }
 
+/* How far a freewheeling pulse is likely to be from a second after the one before. */
+static s64 freewheeling_spread(const struct gpsisa_filter *filter)
+{
+	return drift(filter, filter->edge_ns + 4LL * NSEC_PER_SEC);
+}
+
 /* Predicts the pulse of second @index. */
 void gpsisa_filter_forecast(const struct gpsisa_filter *filter, s64 index,
 			    struct gpsisa_forecast *forecast)
@@ -163,7 +169,7 @@ void gpsisa_filter_forecast(const struct gpsisa_filter *filter, s64 index,
 	/* A freewheeling pulse leaves the grid, but comes a second after the one before. */
 	if (forecast->edge_ns && filter->seen_freewheeling) {
 		forecast->edge_ns += filter->residual_ns;
-		forecast->spread_ns = drift(filter, filter->edge_ns + 4LL * NSEC_PER_SEC);
+		forecast->spread_ns = freewheeling_spread(filter);
 		forecast->biased = filter->seen_grade == GPSISA_GRADE_IRQ;
 	}
 }
@@ -460,18 +466,20 @@ static enum gpsisa_verdict take_outlier(struct gpsisa_filter *filter, const stru
 	return GPSISA_PULSE_GOOD;
 }
 
-/*
- * Worse stamps have another bias. They wait for the better ones to return, but not
- * for ever, and not for edges that the poll no longer tries to catch.
- */
+/* Whether the fit's stamps are better and can return. Edges cannot, if the poll does not spin. */
+static bool better_can_return(const struct gpsisa_filter *filter, const struct sample *sample,
+			      s64 spread_ns)
+{
+	return sample->pulse->grade < filter->grade &&
+	       (filter->grade != GPSISA_GRADE_EDGE || spread_ns <= GPSISA_SPIN_SPREAD_NS);
+}
+
+/* Worse stamps have another bias. They wait for the better ones to return, but not for ever. */
 static bool waits_for_better(const struct gpsisa_filter *filter, const struct sample *sample)
 {
 	bool edges = filter->grade == GPSISA_GRADE_EDGE && filter->window > 2;
 
-	if (filter->grade == GPSISA_GRADE_EDGE &&
-	    spread(filter, sample->index) > GPSISA_SPIN_SPREAD_NS)
-		return false;
-	return filter->window && sample->pulse->grade < filter->grade &&
+	return filter->window && better_can_return(filter, sample, spread(filter, sample->index)) &&
 	       sample->gap <= (edges ? EDGE_TIMEOUT_S : SHORT_GAP_S);
 }
 
@@ -502,7 +510,7 @@ static enum gpsisa_verdict fit_stamp(struct gpsisa_filter *filter, const struct 
 static enum gpsisa_verdict judge_freewheeling(const struct gpsisa_filter *filter,
 					      const struct sample *sample)
 {
-	if (sample->pulse->grade < filter->grade ||
+	if (better_can_return(filter, sample, freewheeling_spread(filter)) ||
 	    abs(sample->residual) > dispersion(filter, sample->pulse->raw_ns))
 		return GPSISA_PULSE_LATE;
 	return GPSISA_PULSE_GOOD;

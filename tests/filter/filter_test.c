@@ -124,6 +124,26 @@ static void no_wait_without_a_spin(void)
 	EXPECT_IN(unpolled, 2, 10);
 }
 
+static void no_wait_while_freewheeling(void)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 15 * US };
+	struct gpsisa_forecast forecast;
+
+	run(&host, 3);
+	host.edge_percent = 100;
+	run(&host, 1);
+	host.edge_percent = 0;
+	host.no_fix = true;
+	for (int i = 0; i < 60; i++) {
+		run(&host, 1);
+		gpsisa_filter_forecast(&host.filter, host.filter.seen + 1, &forecast);
+		EXPECT_IN(forecast.spread_ns, GPSISA_SPIN_SPREAD_NS + 1, SECOND);
+		/* One interrupt in 200 really is late. */
+		if (host.filter.seen_ns - host.edge_ns <= host.latency_max_ns)
+			EXPECT_EQ(host.verdict, GPSISA_PULSE_GOOD);
+	}
+}
+
 static void latency_is_measured(void)
 {
 	struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 10 * US };
@@ -373,6 +393,7 @@ static const struct {
 	{ "interrupt stamps stay out of a fit of edges", missed_edges_stay_out },
 	{ "they take over if the edges stop, and give way again", falls_back_and_returns },
 	{ "they take over at once when no spin is tried", no_wait_without_a_spin },
+	{ "nor are freewheeling pulses held back then", no_wait_while_freewheeling },
 	{ "the estimate follows the interrupt's latency", latency_is_measured },
 	{ "it holds from the start, when edges follow three interrupts", many_starts },
 	{ "it covers a latency that creeps up", creeping_latency },
