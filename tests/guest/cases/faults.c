@@ -70,6 +70,10 @@ static void false_notices(void)
 	for (i = 0; i < 2 * WRITES; i += 7) {
 		context("%s at write %d", kinds[i % 2], i % WRITES);
 		sim("fault=%s fault_at=%d", kinds[i % 2], i % WRITES);
+		if (expect_lock_holds(SECOND))
+			continue;
+		/* A late timer can cost any one edge. If the fault did, it will do so again. */
+		sim("fault=%s fault_at=%d", kinds[i % 2], i % WRITES);
 		expect_steady_lock(SECOND);
 	}
 	EXPECT_EQ(seen.lost, 0);

@@ -121,6 +121,7 @@ void observe(__s64 ns);
 void observe_until(__s64 into_second);
 void await_state(int state, __s64 within);
 void await_lock(void);
+bool expect_lock_holds(__s64 ns);
 void expect_steady_lock(__s64 ns);
 void expect_untrusted(__s64 ns, int state, int reason);
 

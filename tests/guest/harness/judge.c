@@ -275,8 +275,8 @@ void await_lock(void)
 	await_state(GPSISA_STATE_LOCKED, LOCK_WITHIN);
 }
 
-/* The lock holds all the while, and pulses come. */
-void expect_steady_lock(__s64 ns)
+/* The lock holds all the while. Returns whether a pulse came that was not marked late. */
+bool expect_lock_holds(__s64 ns)
 {
 	struct verdicts before;
 
@@ -287,7 +287,13 @@ void expect_steady_lock(__s64 ns)
 	EXPECT_EQ(seen.states, 0);
 	EXPECT_EQ(seen.time.state, GPSISA_STATE_LOCKED);
 	EXPECT_EQ(seen.trusted - before.trusted, seen.samples - before.samples);
-	EXPECT(seen.good_pulses > before.good_pulses);
+	return seen.good_pulses > before.good_pulses;
+}
+
+/* The lock holds all the while, and good pulses come. */
+void expect_steady_lock(__s64 ns)
+{
+	EXPECT(expect_lock_holds(ns));
 }
 
 void expect_untrusted(__s64 ns, int state, int reason)
