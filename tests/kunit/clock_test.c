@@ -191,7 +191,7 @@ static void new_count_keeps_tai(struct kunit *test)
 }
 
 /* The receiver restarts with a count one too low, which looks like a removed leap second. */
-static void restart_at_month_end(struct kunit *test)
+static void restart_lasting(struct kunit *test, int seconds)
 {
 	struct world *world = locked_world(test);
 	int i;
@@ -199,7 +199,8 @@ static void restart_at_month_end(struct kunit *test)
 	while (world->shown.utc < MONTH_END - 4)
 		tick(world);
 	world->no_fix = true;
-	tick(world);
+	for (i = 0; i < seconds; i++)
+		tick(world);
 	world->no_fix = false;
 	world->shown.leap--;
 	world->shown.utc++;
@@ -209,6 +210,15 @@ static void restart_at_month_end(struct kunit *test)
 		if (i > 2)
 			KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
 	}
+}
+
+/* The fix returns before the month's end, at it, and after it. */
+static void restart_at_month_end(struct kunit *test)
+{
+	int seconds;
+
+	for (seconds = 1; seconds <= 15; seconds++)
+		restart_lasting(test, seconds);
 }
 
 /* After six hours 200 ms pass as the host's drift, but a wrong second does not. */
