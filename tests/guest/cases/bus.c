@@ -2,8 +2,6 @@
 /* What the driver does on the bus, and when. `make bench` measures how well. */
 #include "harness.h"
 
-#define LATENCY "access_ns=1000,irq_latency_min_ns=5000,irq_latency_max_ns=50000"
-
 static void ask_for_ever(void)
 {
 	struct gpsisa_snapshot snapshot;
@@ -64,32 +62,6 @@ static void time_needs_no_port(void)
 	EXPECT_EQ(truth("reads") + truth("writes"), accesses);
 }
 
-static void brackets_the_edge(void)
-{
-	await_lock();
-	expect_steady_lock(30 * SECOND);
-	observe_until(500 * MS);
-	EXPECT_EQ(seen.pulse.flags, GPSISA_STAMP_POLLED);
-	EXPECT_IN(seen.pulse.time.raw_ns - truth("pulse_raw_ns"), -4 * US, 4 * US);
-	EXPECT_IN(counter("spin_max_ns"), 1, 250 * US);
-}
-
-static void missed_window(void)
-{
-	__s64 lost;
-
-	brackets_the_edge();
-	lost = seen.lost;
-	time_excused = true;
-	sim("phase_step_ns=-400000");
-	observe(SECOND);
-	EXPECT_EQ(seen.pulse.flags, GPSISA_STAMP_LATE | (truth("irq") ? 0 : GPSISA_STAMP_POLLED));
-	observe(10 * SECOND);
-	time_excused = false;
-	brackets_the_edge();
-	EXPECT_EQ(seen.lost, lost);
-}
-
 static void late_stamp(void)
 {
 	await_lock();
@@ -110,10 +82,6 @@ const struct test_case bus_cases[] = {
 	{ "nor on a card with 20 ms replies", quiet_at_pulse, "reply_us=20000" },
 	{ "a record is read when needed, and once a second at most", only_when_needed, "" },
 	{ "reading the time leaves the port alone", time_needs_no_port, "" },
-	{ "capture=poll falls back to the interrupt, and recovers", missed_window, LATENCY,
-	  "capture=poll" },
-	{ "polling without an IRQ misses, and recovers", missed_window, LATENCY ",irq=none",
-	  "capture=poll" },
 	{ "a late stamp is marked, and does not move the clock", late_stamp, "", "capture=irq" },
 	{}
 };

@@ -6,6 +6,7 @@
 
 #define CLOCKSOURCE	"/sys/devices/system/clocksource/clocksource0/current_clocksource"
 #define BUS		"access_ns=1000"
+#define LATENCY		BUS ",irq_latency_min_ns=5000,irq_latency_max_ns=50000"
 #define LATE_IRQ	BUS ",irq_latency_min_ns=400000,irq_latency_max_ns=420000"
 
 static struct gpsisa_info get_info(void)
@@ -83,6 +84,32 @@ static void late_interrupt(void)
 	EXPECT_IN(get_info().stamp_error_ns, 100 * US, 1100 * US);
 }
 
+static void brackets_the_edge(void)
+{
+	await_lock();
+	expect_steady_lock(30 * SECOND);
+	observe_until(500 * MS);
+	EXPECT_EQ(seen.pulse.flags, GPSISA_STAMP_POLLED);
+	EXPECT_IN(seen.pulse.time.raw_ns - truth("pulse_raw_ns"), -4 * US, 4 * US);
+	EXPECT_IN(counter("spin_max_ns"), 1, 250 * US);
+}
+
+static void missed_window(void)
+{
+	__s64 lost;
+
+	brackets_the_edge();
+	lost = seen.lost;
+	time_excused = true;
+	sim("phase_step_ns=-400000");
+	observe(SECOND);
+	EXPECT_EQ(seen.pulse.flags, GPSISA_STAMP_LATE | (truth("irq") ? 0 : GPSISA_STAMP_POLLED));
+	observe(10 * SECOND);
+	time_excused = false;
+	brackets_the_edge();
+	EXPECT_EQ(seen.lost, lost);
+}
+
 /* The kernel's limit on wake-up latency, as user space reads it. */
 static bool kept_awake(int fd)
 {
@@ -158,6 +185,10 @@ const struct test_case capture_cases[] = {
 	{ "capture=irq never spins, and measures its latency", by_interrupt, BUS, "capture=irq" },
 	{ "the estimate covers an interrupt that is 400 us late", late_interrupt, LATE_IRQ,
 	  "capture=irq" },
+	{ "capture=poll falls back to the interrupt, and recovers", missed_window, LATENCY,
+	  "capture=poll" },
+	{ "polling without an IRQ misses, and recovers", missed_window, LATENCY ",irq=none",
+	  "capture=poll" },
 	{ "the CPUs are kept awake for the pulse, and only then", awake_for_pulse_only, BUS },
 	{ "so too with capture=irq", awake_for_pulse_only, BUS, "capture=irq" },
 	{ "a spin ends when no pulse comes", spin_ends, BUS, "capture=poll" },
