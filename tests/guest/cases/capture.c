@@ -86,9 +86,7 @@ static void late_interrupt(void)
 
 static void brackets_the_edge(void)
 {
-	await_lock();
-	expect_steady_lock(30 * SECOND);
-	observe_until(500 * MS);
+	settle();
 	EXPECT_EQ(seen.pulse.flags, GPSISA_STAMP_POLLED);
 	EXPECT_IN(seen.pulse.time.raw_ns - truth("pulse_raw_ns"), -4 * US, 4 * US);
 	EXPECT_IN(counter("spin_max_ns"), 1, 250 * US);
