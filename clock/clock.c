@@ -263,6 +263,12 @@ static void gpsisa_clock_work(struct work_struct *work)
 		take_pulse(clock, &pulse);
 }
 
+/* The grid's error at @raw_ns, as far as the plan for a second allows for it. */
+static s64 planning_error(const struct gpsisa_filter *filter, s64 raw_ns)
+{
+	return min_t(s64, gpsisa_filter_error(filter, raw_ns), NEXT_ERROR_MAX_NS);
+}
+
 /* Reviews the state, and describes the second that the bus is in. */
 void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *second)
 {
@@ -283,15 +289,14 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 		.review_ns = trust->expires_ns,
 	};
 	if (second->has_grid) {
-		second->next_error_ns = min_t(s64, NEXT_ERROR_MAX_NS,
-					      gpsisa_filter_error(filter, now_ns + NSEC_PER_SEC));
-		guard_ns = QUIET_NS + second->next_error_ns;
+		guard_ns = QUIET_NS + planning_error(filter, now_ns + NSEC_PER_SEC);
 		second->epoch = filter->epoch;
 		second->index = max(gpsisa_filter_index(filter, now_ns + guard_ns), filter->seen);
 		second->pulsed = filter->seen == second->index;
 		second->wants_steps = gpsisa_trust_wants_steps(trust, second->index);
 		second->edge_ns = gpsisa_filter_edge(filter, second->index);
 		second->next_ns = gpsisa_filter_edge(filter, second->index + 1);
+		second->next_error_ns = planning_error(filter, second->next_ns);
 		gpsisa_filter_forecast(filter, second->index + 1, &second->forecast);
 		second->close_ns = second->next_ns - guard_ns;
 		second->open_ns = second->pulsed ? filter->seen_ns + QUIET_NS :

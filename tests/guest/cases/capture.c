@@ -175,6 +175,13 @@ static void switch_to_acpi_pm(void)
 	expect_steady_lock(10 * SECOND);
 }
 
+/* A first lock is the hard case: the error estimate keeps the last look away from the pulse. */
+static void right_or_refused(void)
+{
+	observe(20 * SECOND);
+	EXPECT(seen.trusted || seen.time.reason == GPSISA_REASON_DIGITS);
+}
+
 const struct test_case capture_cases[] = {
 	{ "by default the best method is chosen", automatic, BUS },
 	{ "so too without an IRQ", automatic, BUS ",irq=none" },
@@ -191,6 +198,8 @@ const struct test_case capture_cases[] = {
 	{ "so too with capture=irq", awake_for_pulse_only, BUS, "capture=irq" },
 	{ "a spin ends when no pulse comes", spin_ends, BUS, "capture=poll" },
 	{ "a switch to acpi_pm and back keeps the lock", switch_to_acpi_pm, BUS, "capture=poll" },
+	{ "digits that change 1 ms before the pulse, with 200 us replies", right_or_refused,
+	  "digit_delay_ms=999,reply_us=200" },
 	{}
 };
 
