@@ -219,7 +219,6 @@ void gpsisa_port_end(struct gpsisa_port *port)
 	raw_spin_unlock_irqrestore(&port->lock, flags);
 }
 
-/* While the port has a notice in it, the next pulse would change nothing and could not be seen. */
 /* Whether a read has shown a new pulse at @since_ns or later. */
 bool gpsisa_port_pulse_since(struct gpsisa_port *port, s64 since_ns)
 {
@@ -232,6 +231,7 @@ bool gpsisa_port_pulse_since(struct gpsisa_port *port, s64 since_ns)
 	return seen;
 }
 
+/* While the port has a notice in it, the next pulse would change nothing and could not be seen. */
 bool gpsisa_port_has_notice(struct gpsisa_port *port)
 {
 	return gpsisa_is_notice(READ_ONCE(port->last));
