@@ -273,6 +273,7 @@ void await_state(int state, __s64 within)
 void await_lock(void)
 {
 	await_state(GPSISA_STATE_LOCKED, LOCK_WITHIN);
+	pin_monitor();
 }
 
 /* The lock holds all the while. Returns whether a pulse came that was not marked late. */

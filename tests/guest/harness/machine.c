@@ -2,6 +2,7 @@
 /* The guest: its clocks, files, modules, log and processes. */
 #include <glob.h>
 #include <grp.h>
+#include <sched.h>
 #include <stdarg.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -140,6 +141,45 @@ int bind_card(bool bind)
 	}
 	return write_text(bind ? PLATFORM "drivers/gpsisa/bind" : PLATFORM "drivers/gpsisa/unbind",
 			  "%s", name);
+}
+
+/* The driver's monitor thread, which has the device's name. */
+static pid_t monitor_pid(void)
+{
+	char name[32];
+	glob_t found;
+	pid_t pid = 0;
+	FILE *file;
+	size_t i;
+
+	EXPECT_EQ(glob("/proc/[0-9]*/comm", 0, NULL, &found), 0);
+	for (i = 0; i < found.gl_pathc && !pid; i++) {
+		file = fopen(found.gl_pathv[i], "r");
+		if (!file)
+			continue;
+		if (fscanf(file, "%31s", name) == 1 && !strcmp(name, basename(DEVICE)))
+			pid = atoi(found.gl_pathv[i] + strlen("/proc/"));
+		fclose(file);
+	}
+	globfree(&found);
+	EXPECT(pid);
+	return pid;
+}
+
+/*
+ * Under -icount the CPUs take turns on one clock. While the first runs the simulator's timer, a
+ * monitor on the second stands still for up to 40 us, and rightly marks that pulse late. So keep
+ * the monitor on the first CPU. Programs still call the driver from both.
+ */
+void pin_monitor(void)
+{
+	cpu_set_t first;
+
+	if (sysconf(_SC_NPROCESSORS_ONLN) == 1)
+		return;
+	CPU_ZERO(&first);
+	CPU_SET(0, &first);
+	EXPECT_OK(sched_setaffinity(monitor_pid(), sizeof(first), &first));
 }
 
 void log_forget(void)
