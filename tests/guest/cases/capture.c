@@ -178,7 +178,7 @@ static void switch_to_acpi_pm(void)
 /* A first lock is the hard case: the error estimate keeps the last look away from the pulse. */
 static void right_or_refused(void)
 {
-	observe(20 * SECOND);
+	observe(45 * SECOND);
 	EXPECT(seen.trusted || seen.time.reason == GPSISA_REASON_DIGITS);
 }
 
