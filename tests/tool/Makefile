@@ -7,7 +7,7 @@ tool := ../../tools/gpsisactl
 flags := -std=gnu11 -Wall -Wextra -I../.. -I$(tool) -D_GNU_SOURCE
 time64 := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
 sanitize := -fsanitize=address,undefined -fno-sanitize-recover=all
-headers := $(wildcard *.h ../../gpsisa_ioctl.h $(tool)/*.h $(tool)/doctor/*.h)
+headers := $(wildcard *.h ../../gpsisa_ioctl.h $(tool)/*/*.h)
 helpers := $(O)/insync $(O)/ptyrun $(O)/shmpeek $(O)/sockpeek
 
 all: $(helpers)
@@ -17,14 +17,14 @@ $(helpers): $(O)/%: %.c
 	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 
 $(O)/unit: $(wildcard unit*.c) $(headers) \
-		$(addprefix $(tool)/,capture.c datagram.c format.c json.c leaptable.c log.c \
-			names.c nmea.c ptp4l.c sample.c sha1.c timeparse.c util.c zones.c \
-			doctor/redact.c)
+		$(addprefix $(tool)/,doctor/redact.c os/os.c outputs/datagram.c outputs/nmea.c \
+			outputs/ptp4l.c) \
+		$(wildcard $(tool)/judge/*.c $(tool)/text/*.c)
 	@mkdir -p $(O)
 	$(CC) $(flags) $(time64) $(sanitize) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter %.c,$^) -lm
 
-$(O)/fuzz-time: fuzz-time.c $(addprefix $(tool)/,timeparse.c zones.c format.c) $(headers)
+$(O)/fuzz-time: fuzz-time.c $(addprefix $(tool)/text/,timeparse.c zones.c format.c) $(headers)
 	@mkdir -p $(O)
 	clang $(flags) $(time64) $(sanitize) -fsanitize=fuzzer $(CPPFLAGS) $(CFLAGS) \
 		$(LDFLAGS) -o $@ $(filter %.c,$^) -lm

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "format.h"
-#include "timeparse.h"
+#include "text/format.h"
+#include "text/timeparse.h"
 
 int fuzz_one(const __u8 *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
 

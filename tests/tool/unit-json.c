@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "json.h"
+#include "text/json.h"
 #include "unit.h"
 
 static char text[2048];

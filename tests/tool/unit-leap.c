@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "ptp4l.h"
-#include "sample.h"
-#include "sha1.h"
+#include "judge/sample.h"
+#include "judge/sha1.h"
+#include "outputs/ptp4l.h"
 #include "unit.h"
 
 #define INSERTED	1483228800	/* 2017-01-01: TAI - UTC goes from 36 to 37 */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "nmea.h"
+#include "outputs/nmea.h"
 #include "unit.h"
 
 static struct nmea nmea;

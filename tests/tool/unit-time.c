@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "format.h"
-#include "timeparse.h"
+#include "text/format.h"
+#include "text/timeparse.h"
 #include "unit.h"
 
 #define NOW_NS	1800000000123456789

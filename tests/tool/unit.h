@@ -3,7 +3,7 @@
 #define UNIT_H
 
 #include "gpsisa_ioctl.h"
-#include "util.h"
+#include "os/os.h"
 
 void expect(const char *name, const char *got, const char *expected);
 struct gpsisa_snapshot healthy_snapshot(void);

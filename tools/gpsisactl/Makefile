@@ -2,8 +2,8 @@
 O ?= .
 CFLAGS ?= -O2 -g
 
-sources := $(wildcard *.c doctor/*.c)
-headers := $(wildcard *.h doctor/*.h) ../../gpsisa_ioctl.h $(wildcard ../../include/*.h)
+sources := $(wildcard *.c */*.c)
+headers := $(wildcard */*.h) ../../gpsisa_ioctl.h $(wildcard ../../include/*.h)
 flags := -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes -I. -I../.. \
 	-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
 

@@ -11,11 +11,11 @@
 #include <stdnoreturn.h>
 #include <string.h>
 
-#include "commands.h"
+#include "commands/commands.h"
 #include "gpsisa_ioctl.h"
 #include "include/gpsisa_version.h"
-#include "names.h"
-#include "timeparse.h"
+#include "text/names.h"
+#include "text/timeparse.h"
 
 #define SHM_UNIT_MAX	255
 #define MIN_SIGNAL_DB	30

@@ -11,7 +11,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "doctor.h"
+#include "doctor/doctor.h"
 
 #define PCI_PLACE "check pci_id=, and compare pci_bar= and pci_offset= with lspci -v"
 

@@ -6,10 +6,10 @@
 #include <sys/ioctl.h>
 #include <sys/param.h>
 
-#include "describe.h"
-#include "doctor.h"
-#include "known.h"
-#include "names.h"
+#include "card/fields.h"
+#include "doctor/doctor.h"
+#include "text/describe.h"
+#include "text/names.h"
 
 static const struct {
 	__u32 bit;

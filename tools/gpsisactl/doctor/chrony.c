@@ -10,8 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "daemons.h"
-#include "process.h"
+#include "doctor/daemons.h"
+#include "doctor/process.h"
 
 #define MAX_REFCLOCKS	16
 #define MAX_WAIT_SEC	40

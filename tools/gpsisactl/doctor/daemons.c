@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which time daemons run, and whether they really use the card. */
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "daemons.h"
-#include "process.h"
+#include "doctor/daemons.h"
+#include "doctor/process.h"
 
 /* The number of the device under the card's sysfs directory that @pattern finds, or 0. */
 static dev_t device_number(const struct doctor *doctor, const char *pattern)
@@ -22,49 +20,6 @@ static dev_t device_number(const struct doctor *doctor, const char *pattern)
 	read_line(text, sizeof(text), "%s", found.gl_pathv[0]);
 	globfree(&found);
 	return sscanf(text, "%u:%u", &high, &low) == 2 ? makedev(high, low) : 0;
-}
-
-/* Whether @process is a serve of this card with @option, whose value is then in @value. */
-static bool serves(const struct outputs *outputs, const char *process, const char *option,
-		   char value[PATH_MAX])
-{
-	return process_is(process, "gpsisactl") && process_has_open(process, outputs->card) &&
-	       process_option(process, option, value);
-}
-
-const char *server_of_socket(const struct outputs *outputs, const char *path)
-{
-	struct stat wanted, st;
-	char value[PATH_MAX];
-
-	if (stat(path, &wanted))
-		return NULL;
-	for (char **process = outputs->processes.gl_pathv; *process; process++)
-		if (serves(outputs, *process, "--sock", value) && !stat(value, &st) &&
-		    st.st_dev == wanted.st_dev && st.st_ino == wanted.st_ino)
-			return *process;
-	return NULL;
-}
-
-const char *server_of_unit(const struct outputs *outputs, int unit)
-{
-	char value[PATH_MAX];
-
-	for (char **process = outputs->processes.gl_pathv; *process; process++)
-		if (serves(outputs, *process, "--shm", value) && atoi(value) == unit)
-			return *process;
-	return NULL;
-}
-
-/* The serve whose shared memory @daemon has attached, or NULL. */
-static const char *server_of_daemon(const struct outputs *outputs, const char *daemon)
-{
-	char unit[PATH_MAX];
-
-	for (char **process = outputs->processes.gl_pathv; *process; process++)
-		if (serves(outputs, *process, "--shm", unit) && process_has_shm(daemon, atoi(unit)))
-			return *process;
-	return NULL;
 }
 
 /* Judges a daemon by the files that it has open. */

@@ -5,7 +5,7 @@
 #include <glob.h>
 #include <sys/types.h>
 
-#include "doctor.h"
+#include "doctor/doctor.h"
 
 /* The ways in which this card's time reaches a daemon. */
 struct outputs {
@@ -13,9 +13,10 @@ struct outputs {
 	glob_t processes;	/* all of them; some may be serve */
 };
 
-/* These return the process of a serve that has the card open and that output, or NULL. */
+/* servers.c. Each returns the serve that has the card open and that output, or NULL. */
 const char *server_of_socket(const struct outputs *outputs, const char *path);
 const char *server_of_unit(const struct outputs *outputs, int unit);
+const char *server_of_daemon(const struct outputs *outputs, const char *daemon);
 
 /* chrony.c. Returns false, with no finding, if its configuration does not name the card. */
 bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const char *process);

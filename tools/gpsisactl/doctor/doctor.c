@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "commands.h"
-#include "doctor.h"
+#include "commands/commands.h"
+#include "doctor/doctor.h"
 
 int cmd_doctor(const struct options *options)
 {

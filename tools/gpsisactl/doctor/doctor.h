@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "device.h"
+#include "card/device.h"
 
 #define SEND_REPORT "send the file that gpsisactl doctor --report writes"
 

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "doctor.h"
+#include "doctor/doctor.h"
 
 #define COLUMNS		"%-5s %-12s"
 #define TEXT_WIDTH	61

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "doctor.h"
+#include "doctor/doctor.h"
 
 /* Calls @take for each, oldest first. Returns false if the log is closed to us. */
 bool klog_each(void (*take)(const char *message, double seconds, void *context), void *context)

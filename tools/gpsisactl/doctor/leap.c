@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "daemons.h"
-#include "format.h"
-#include "leaptable.h"
-#include "process.h"
+#include "doctor/daemons.h"
+#include "doctor/process.h"
+#include "judge/leaptable.h"
+#include "text/format.h"
 
 #define TOPIC			"leap table"
 #define TAI_OFFSET_IN_1972	10

@@ -9,8 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "process.h"
-#include "shm.h"
+#include "doctor/process.h"
+#include "outputs/shm.h"
 
 static bool is_named(const char *process, const char *name)
 {

@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <sys/types.h>
 
-#include "util.h"
+#include "os/os.h"
 
 /* Each @process is a directory, /proc/PID. */
 bool process_is(const char *process, const char *name);

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <sys/ioctl.h>
 
-#include "doctor.h"
-#include "known.h"
+#include "card/fields.h"
+#include "doctor/doctor.h"
 
 /* An ioctl that gives one of the card's answers. */
 struct request {

@@ -5,7 +5,7 @@
  * faulty, so a byte is shown only when it is known to be harmless, whatever
  * it looks like.
  */
-#include "redact.h"
+#include "doctor/redact.h"
 
 #define ASK_REFERENCE		0x80
 

@@ -2,7 +2,7 @@
 #ifndef REDACT_H
 #define REDACT_H
 
-#include "util.h"
+#include "os/os.h"
 
 /* Zeroed, it hides all that it reads. Zero it again when bytes have been missed. */
 struct redactor {

@@ -8,9 +8,9 @@
 #include <string.h>
 #include <sys/utsname.h>
 
-#include "describe.h"
-#include "doctor.h"
+#include "doctor/doctor.h"
 #include "include/gpsisa_version.h"
+#include "text/describe.h"
 
 static void heading(FILE *out, const char *title)
 {

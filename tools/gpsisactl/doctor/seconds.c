@@ -6,10 +6,10 @@
 #include <sys/ioctl.h>
 #include <sys/timex.h>
 
-#include "describe.h"
-#include "doctor.h"
-#include "format.h"
-#include "known.h"
+#include "card/fields.h"
+#include "doctor/doctor.h"
+#include "text/describe.h"
+#include "text/format.h"
 
 #define DIGITS_LIMIT_US		970000
 #define SECOND_OFFSET_MAX	10

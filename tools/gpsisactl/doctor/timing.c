@@ -7,11 +7,11 @@
 #include <sys/ioctl.h>
 #include <time.h>
 
-#include "capture.h"
-#include "doctor.h"
-#include "format.h"
-#include "known.h"
-#include "names.h"
+#include "card/fields.h"
+#include "doctor/doctor.h"
+#include "text/capture.h"
+#include "text/format.h"
+#include "text/names.h"
 
 #define PULSES			8
 #define PULSE_WAIT_MS		2500

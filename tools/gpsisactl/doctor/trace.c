@@ -10,8 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "doctor.h"
-#include "redact.h"
+#include "doctor/doctor.h"
+#include "doctor/redact.h"
 
 #define INSTANCES	"/sys/kernel/tracing/instances"
 #define SECONDS		2

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef DEVICE_H
+#define DEVICE_H
+
+#include <stdnoreturn.h>
+
+#include "gpsisa_ioctl.h"
+#include "os/os.h"
+
+#define SYSFS_CLASS	"/sys/class/gpsisa"
+#define SYSFS_MODULE	"/sys/module/gpsisa"
+
+struct device {
+	const char *path;
+	int fd;
+	struct gpsisa_info info;
+};
+
+/* These return 0 or a negative errno. */
+int device_open(struct device *device, const char *path, int flags);
+int device_subscribe(struct device *device, __u32 events);
+int device_read(struct device *device, struct gpsisa_report *record);
+int device_read_newest(struct device *device, struct gpsisa_report *record);
+
+bool device_is_missing(int error);
+void device_close(struct device *device);
+const char *device_advice(const struct device *device, int error);
+noreturn void device_fail(const struct device *device, int error);
+
+#endif

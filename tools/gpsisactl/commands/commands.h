@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef COMMANDS_H
+#define COMMANDS_H
+
+#include "judge/sample.h"
+
+#define EXIT_USAGE 2
+
+/* The exit codes of the Monitoring Plugins, which check uses in place of the others. */
+enum check_status { CHECK_OK, CHECK_WARNING, CHECK_CRITICAL, CHECK_UNKNOWN };
+
+struct options {
+	const char *device;
+	const char *operand;	/* set-time's TIME or doctor's FILE, or NULL */
+	const char *leap_file;
+	const char *metrics;
+	const char *nmea;
+	const char *ptp4l;
+	const char *sock;
+	__u64 max_error_ns;	/* 0 for no limit */
+	__u64 count;		/* 0 for no limit */
+	__u32 events;
+	int shm_unit;		/* -1 for none */
+	__u8 ptp_domain;
+	__u8 min_signal_db;
+	bool ptp_trust_nic;
+	bool time64;
+	bool json;
+	bool gpsd;
+	bool report;
+};
+
+static inline struct policy policy_of(const struct options *options)
+{
+	return (struct policy){
+		.max_error_ns = options->max_error_ns,
+		.leaps.path = options->leap_file,
+	};
+}
+
+/* Each returns the program's exit status. */
+int cmd_status(const struct options *options);
+int cmd_watch(const struct options *options);
+int cmd_set_time(const struct options *options);
+int cmd_accept(const struct options *options);
+int cmd_serve(const struct options *options);
+int cmd_check(const struct options *options);
+int cmd_metrics(const struct options *options);
+int cmd_top(const struct options *options);
+int cmd_doctor(const struct options *options);
+
+#endif

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef SAMPLE_H
+#define SAMPLE_H
+
+#include "gpsisa_ioctl.h"
+#include "judge/leaptable.h"
+
+/* The leap indicator of NTP, which SOCK and SHM use too. */
+enum leap_warning { LEAP_NONE, LEAP_INSERT, LEAP_DELETE };
+
+enum sample_status {
+	SAMPLE_GOOD,
+	SAMPLE_UNTRUSTED,	/* by the driver */
+	SAMPLE_MAX_ERROR,	/* its error estimate is above the operator's limit */
+	SAMPLE_LEAP_UNSURE,	/* a leap second may have passed unseen */
+	SAMPLE_MONTH_END,	/* the same, in the few seconds when a healthy card is so */
+	SAMPLE_LEAP_MISMATCH,	/* the card's leap count contradicts the table */
+};
+
+/* What user space knows, and the driver does not. */
+struct policy {
+	__u64 max_error_ns;	/* 0 for no limit */
+	struct leap_table leaps;
+};
+
+/* A reading of the driver's clock, after the policy. */
+struct sample {
+	struct gpsisa_time time;	/* GPSISA_UTC_IS_GOOD() if and only if SAMPLE_GOOD */
+	enum sample_status status;
+	enum leap_warning leap;
+	int table_offset;		/* TAI - UTC by the table, or 0 if that does not say */
+};
+
+struct sample sample_judge(const struct policy *policy, const struct gpsisa_time *time);
+const char *sample_problem(const struct sample *sample);
+
+/* SOCK and SHM cannot say 23:59:60. */
+static inline bool sample_fits_ntp(const struct sample *sample)
+{
+	return sample->status == SAMPLE_GOOD && !(sample->time.flags & GPSISA_TIME_LEAP_SECOND);
+}
+
+#endif

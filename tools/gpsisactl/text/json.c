@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Status and events for programs. No string here holds a character that needs escaping. */
+#include <stdarg.h>
+
+#include "card/fields.h"
+#include "text/capture.h"
+#include "text/format.h"
+#include "text/json.h"
+#include "text/names.h"
+
+static __printf(4, 5) void member(FILE *out, const char *key, bool known, const char *format, ...)
+{
+	va_list args;
+
+	fprintf(out, ", \"%s\": ", key);
+	if (!known) {
+		fputs("null", out);
+		return;
+	}
+	va_start(args, format);
+	vfprintf(out, format, args);
+	va_end(args);
+}
+
+static void string(FILE *out, const char *key, bool known, const char *value)
+{
+	member(out, key, known, "\"%s\"", value);
+}
+
+static void boolean(FILE *out, const char *key, bool value)
+{
+	member(out, key, true, "%s", value ? "true" : "false");
+}
+
+static void time_members(FILE *out, const struct gpsisa_time *time)
+{
+	string(out, "utc", time->flags & GPSISA_TIME_VALID, format_utc(time).s);
+	member(out, "system_time", true, "%s", format_seconds(time->system_ns).s);
+	string(out, "state", true, gpsisa_state_name(time->state));
+	string(out, "reason", time->reason != GPSISA_REASON_NONE, gpsisa_reason_name(time->reason));
+	boolean(out, "trusted", GPSISA_UTC_IS_GOOD(time->flags));
+	member(out, "error_ns", time->flags & GPSISA_TIME_TRUSTED, "%llu", time->error_ns);
+}
+
+static void satellites(FILE *out, const struct gpsisa_snapshot *s)
+{
+	bool known = s->satellites.flags & GPSISA_VALID;
+
+	member(out, "satellites", known, "[");
+	for (__u32 i = 0; i < satellite_count(s); i++)
+		fprintf(out, "%s{\"prn\": %u, \"snr_db\": %u}", i ? ", " : "",
+			s->satellites.satellite[i].prn, s->satellites.satellite[i].snr_db);
+	if (known)
+		fputc(']', out);
+}
+
+/* A driver that is too old to tell gets none of these. */
+static void capture_members(FILE *out, const struct gpsisa_info *info,
+			    const struct gpsisa_time *time)
+{
+	struct capture capture = assess_capture(info, time);
+
+	if (!capture.limit)
+		return;
+	string(out, "capture", true, capture.method);
+	member(out, "edges_tried", true, "%u", info->edges_tried);
+	member(out, "edges_caught", true, "%u", info->edges_caught);
+	string(out, "limited_by", true, capture.limit);
+}
+
+void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
+{
+	bool digits = s->time.flags & GPSISA_TIME_CARD_VALID;
+	bool fix = has_fix_record(s);
+
+	fprintf(out, "{\"signature\": \"%s\"", info->signature);
+	member(out, "firmware", has_firmware(info), "\"%u.%u\"", info->firmware_major,
+	       info->firmware_minor);
+	string(out, "reference", s->flags & GPSISA_VALID, gpsisa_reference_name(s->reference));
+	time_members(out, &s->time);
+	member(out, "jump_ns", has_jump(&s->time), "%lld", s->time.jump_ns);
+	member(out, "jump_leap_seconds", has_jump(&s->time), "%d", s->time.jump_leap);
+	member(out, "leap_seconds", digits, "%u", s->time.leap_seconds);
+	member(out, "week_rollovers", digits, "%u", s->time.week_rollovers);
+	string(out, "fix", fix, fix_name(s->fix.type));
+	member(out, "satellites_in_view", has_in_view(s), "%u", s->fix.in_view);
+	member(out, "satellites_in_use", fix, "%u", s->fix.in_use);
+	member(out, "latitude", has_position(s, GPSISA_POSITION_LATITUDE), "%.7f",
+	       (double)s->position.latitude / GPSISA_UNITS_PER_DEGREE);
+	member(out, "longitude", has_position(s, GPSISA_POSITION_LONGITUDE), "%.7f",
+	       (double)s->position.longitude / GPSISA_UNITS_PER_DEGREE);
+	member(out, "altitude_m", has_altitude(s), "%.1f", s->motion.altitude_dm / 10.0);
+	member(out, "speed_kmh", has_speed(s), "%u", s->motion.speed_kmh);
+	member(out, "course_deg", has_course(s), "%u", s->motion.course_deg);
+	member(out, "temperature_c", has_temperature(s), "%d", s->receiver.temperature_c);
+	capture_members(out, info, &s->time);
+	satellites(out, s);
+	fputs("}\n", out);
+}
+
+void json_event(FILE *out, const struct gpsisa_event *event)
+{
+	fprintf(out, "{\"event\": \"%s\"", event_name(event->type));
+	member(out, "sequence", true, "%llu", event->sequence);
+	time_members(out, &event->time);
+	member(out, "lost", true, "%u", event->lost);
+	boolean(out, "late", event->flags & GPSISA_STAMP_LATE);
+	fputs("}\n", out);
+}

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef LOG_H
+#define LOG_H
+
+#include "os/os.h"
+
+/* The messages about one file or device. */
+struct log {
+	const char *subject;
+	char last[320];
+};
+
+void log_change(struct log *log, const char *format, ...) __printf(2, 3);
+
+#endif
