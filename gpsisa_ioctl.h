@@ -267,6 +267,55 @@ struct gpsisa_digit_delay {
 	__u32 reserved[2];
 };
 
+#define GPSISA_OUTAGE_ONGOING		0x01
+#define GPSISA_OUTAGE_HOST_DRIFT	0x02	/* host_drift_ns is set */
+#define GPSISA_OUTAGE_CARD_DRIFT	0x04	/* card_drift_ns and card_span_ns are */
+
+/*
+ * The latest outage: from the loss of a lock, for any reason but a jump, to the next lock.
+ * That lock shows the drifts, unless the card came back with a jump. Ahead is positive.
+ */
+struct gpsisa_outage {
+	__u32 count;			/* since the card was bound; with 0, all is 0 */
+	__u16 flags;			/* GPSISA_OUTAGE_* */
+	__u16 reason;			/* GPSISA_REASON_*, at its start */
+	__s64 age_ns;			/* since its start */
+	__s64 length_ns;		/* so far */
+	__s64 host_drift_ns;		/* of a clock that ran on the host's oscillator */
+	__s64 card_drift_ns;		/* of the card's last pulse without a fix */
+	__s64 card_span_ns;		/* how long the card had freewheeled by then */
+	__u32 reserved[4];
+};
+
+/* How a jump ended. */
+#define GPSISA_JUMP_ONGOING		0
+#define GPSISA_JUMP_RETURNED		1	/* the card went back to the driver's time */
+#define GPSISA_JUMP_WAITED		2	/* it lasted for jump_wait */
+#define GPSISA_JUMP_ACCEPTED		3	/* by GPSISA_ACCEPT_JUMP */
+#define GPSISA_JUMP_FORGOTTEN		4	/* the machine was suspended */
+
+/* The latest jump of the card's time or leap count. */
+struct gpsisa_past_jump {
+	__u32 count;			/* since the card was bound; with 0, all is 0 */
+	__u32 outcome;			/* GPSISA_JUMP_* */
+	__s64 age_ns;			/* since its start */
+	__s64 length_ns;		/* so far */
+	__s64 jump_ns;			/* as last seen in struct gpsisa_time */
+	__s32 jump_leap;
+	__u32 reserved[3];
+};
+
+/* Spans include time asleep. The call does not touch the card. */
+struct gpsisa_history {
+	__s64 state_ns;			/* for how long the state has held */
+	__s64 holdover_left_ns;		/* of holdover_limit; 0 outside holdover */
+	/* Of jump_wait; 0 without a jump, and -1 if only GPSISA_ACCEPT_JUMP will accept it. */
+	__s64 jump_wait_left_ns;
+	struct gpsisa_outage outage;
+	struct gpsisa_past_jump jump;
+	__u32 reserved[6];
+};
+
 /* Event types, and the bits of a file's subscription. */
 #define GPSISA_EVENT_SECOND		0x01	/* the default */
 #define GPSISA_EVENT_MINUTE		0x02	/* at second 30 */
@@ -334,5 +383,6 @@ struct gpsisa_report {
  * ERANGE if its leap count is below min_leap.
  */
 #define GPSISA_ACCEPT_JUMP	_IO(GPSISA_IOC_MAGIC, 0x4f)
+#define GPSISA_GET_HISTORY	_IOR(GPSISA_IOC_MAGIC, 0x50, struct gpsisa_history)
 
 #endif

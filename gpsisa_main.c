@@ -15,6 +15,10 @@
 static struct gpsisa_config config = {
 	.timeout_ms = 50,
 	.min_leap = 18,
+	.setting = {
+		[GPSISA_HOLDOVER_LIMIT] = GPSISA_DEFAULT_HOLDOVER_LIMIT,
+		[GPSISA_JUMP_WAIT] = GPSISA_DEFAULT_JUMP_WAIT,
+	},
 };
 
 static const char * const capture_modes[] = {
@@ -36,12 +40,43 @@ MODULE_PARM_DESC(timeout_ms, "How long one reply may take (default: 50)");
 module_param_named(min_leap, config.min_leap, uint, 0444);
 MODULE_PARM_DESC(min_leap, "Distrust a GPS-UTC leap count below this (default: 18)");
 
-module_param_named(second_offset, config.second_offset, int, 0444);
+module_param_named(holdover_limit, config.setting[GPSISA_HOLDOVER_LIMIT], int, 0444);
+MODULE_PARM_DESC(holdover_limit, "Seconds of trusted time after a lock is lost (default: 300)");
+
+module_param_named(jump_wait, config.setting[GPSISA_JUMP_WAIT], int, 0444);
+MODULE_PARM_DESC(jump_wait, "Seconds until a small jump is accepted; -1 for never (default: 900)");
+
+module_param_named(second_offset, config.setting[GPSISA_SECOND_OFFSET], int, 0444);
 MODULE_PARM_DESC(second_offset, "Whole seconds to add to the receiver's time (default: 0)");
+
+module_param_named(trust_rtc, config.setting[GPSISA_TRUST_RTC], int, 0444);
+MODULE_PARM_DESC(trust_rtc, "1 to trust the card's real-time clock (default: 0)");
+
+module_param_named(offset_ns, config.setting[GPSISA_OFFSET_NS], int, 0444);
+MODULE_PARM_DESC(offset_ns, "How late the pulse reaches the port (default: 0)");
+
+module_param_named(freewheel_ppb, config.setting[GPSISA_FREEWHEEL_PPB], int, 0444);
+MODULE_PARM_DESC(freewheel_ppb, "Follow a card without a fix, which drifts by at most this (default: 0, do not)");
 
 static char *date_floor = "2026-01-01";
 module_param(date_floor, charp, 0444);
 MODULE_PARM_DESC(date_floor, "Add 1024 weeks to a GPS date before this (default: 2026-01-01)");
+
+static int __init check_settings(void)
+{
+	enum gpsisa_setting which;
+
+	for (which = 0; which < GPSISA_SETTINGS; which++) {
+		const struct gpsisa_setting_info *info = gpsisa_setting_info(which);
+		s32 value = config.setting[which];
+
+		if (value < info->min || value > info->max) {
+			pr_err("%s=%d: use %d to %d\n", info->name, value, info->min, info->max);
+			return -EINVAL;
+		}
+	}
+	return 0;
+}
 
 static int __init check_parameters(void)
 {
@@ -54,14 +89,10 @@ static int __init check_parameters(void)
 		pr_err("timeout_ms=%u: use 1 to %u\n", config.timeout_ms, TIMEOUT_MAX_MS);
 	else if (config.min_leap > LEAP_MAX)
 		pr_err("min_leap=%u: use 0 to %u\n", config.min_leap, LEAP_MAX);
-	else if (config.second_offset < -GPSISA_SECOND_OFFSET_MAX ||
-		 config.second_offset > GPSISA_SECOND_OFFSET_MAX)
-		pr_err("second_offset=%d: use %d to %d\n", config.second_offset,
-		       -GPSISA_SECOND_OFFSET_MAX, GPSISA_SECOND_OFFSET_MAX);
 	else if (gpsisa_parse_date(date_floor, &config.date_floor))
 		pr_err("date_floor=%s: use YYYY-MM-DD, from 1980 to 2079\n", date_floor);
 	else
-		return gpsisa_isa_check() ?: gpsisa_pci_check();
+		return check_settings() ?: gpsisa_isa_check() ?: gpsisa_pci_check();
 	return -EINVAL;
 }
 

@@ -8,9 +8,6 @@
 #include "include/gpsisa_names.h"
 #include "include/gpsisa_trace.h"
 
-#define DEFAULT_HOLDOVER	300
-/* Longer than the 12.5 minutes in which a receiver gets a whole almanac. */
-#define DEFAULT_JUMP_WAIT	900
 #define MINUTE_AT_SECOND	30
 
 /* The bus is quiet this long around a pulse; a minute notice may follow on its heels. */
@@ -80,6 +77,7 @@ static void review(struct gpsisa_clock *clock)
 
 	gpsisa_trust_clocksource(&clock->trust, now.clocksource);
 	gpsisa_trust_review(&clock->trust, now.raw_ns);
+	gpsisa_past_note(&clock->past, &clock->trust, ktime_get_boottime_ns());
 }
 
 /* Follows each write section, under the lock. */
@@ -122,16 +120,11 @@ void gpsisa_clock_set_health(struct gpsisa_clock *clock, const struct gpsisa_hea
 	mutex_unlock(&clock->lock);
 }
 
-/* Sets the member of struct gpsisa_policy at @offset. */
-void gpsisa_clock_set_policy(struct gpsisa_clock *clock, size_t offset, s32 value)
+void gpsisa_clock_set(struct gpsisa_clock *clock, enum gpsisa_setting which, s32 value)
 {
-	struct gpsisa_policy policy;
-
 	mutex_lock(&clock->lock);
-	policy = clock->trust.policy;
-	memcpy((u8 *)&policy + offset, &value, sizeof(value));
 	write_seqcount_begin(&clock->seq);
-	gpsisa_trust_policy(&clock->trust, &policy, ktime_get_raw_ns());
+	gpsisa_trust_set(&clock->trust, which, value, ktime_get_raw_ns());
 	review(clock);
 	write_seqcount_end(&clock->seq);
 	announce(clock);
@@ -168,6 +161,18 @@ int gpsisa_clock_accept(struct gpsisa_clock *clock)
 	announce(clock);
 	mutex_unlock(&clock->lock);
 	return ret;
+}
+
+void gpsisa_clock_history(struct gpsisa_clock *clock, struct gpsisa_history *history)
+{
+	unsigned int seq;
+
+	do {
+		seq = read_seqcount_begin(&clock->seq);
+		memset(history, 0, sizeof(*history));
+		gpsisa_past_tell(&clock->past, ktime_get_boottime_ns(), history);
+		gpsisa_trust_time_left(&clock->trust, ktime_get_raw_ns(), history);
+	} while (read_seqcount_retry(&clock->seq, seq));
 }
 
 /* How many periods since *@last_ns had no event; -1 if this one has had its own. */
@@ -306,15 +311,14 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 }
 
 /* The caller sets dev, port, events and hooks. */
-void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, s32 second_offset)
+void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *setting)
 {
 	INIT_WORK(&clock->work, gpsisa_clock_work);
 	mutex_init(&clock->lock);
 	seqcount_mutex_init(&clock->seq, &clock->lock);
-	clock->trust.policy.holdover_limit = DEFAULT_HOLDOVER;
-	clock->trust.policy.jump_wait = DEFAULT_JUMP_WAIT;
-	clock->trust.policy.min_leap = min_leap;
-	clock->trust.policy.second_offset = second_offset;
+	memcpy(clock->trust.setting, setting, sizeof(clock->trust.setting));
+	clock->trust.min_leap = min_leap;
+	clock->past.state_from_ns = ktime_get_boottime_ns();
 	clock->trust.health.reference = GPSISA_REFERENCE_GPS;
 	clock->trust.reason = GPSISA_REASON_SETTLING;
 }

@@ -7,8 +7,8 @@
 #include <linux/seqlock.h>
 
 #include "hw/port.h"
-#include "clock/trust.h"
 #include "clock/event.h"
+#include "clock/history.h"
 
 struct gpsisa_clock;
 
@@ -34,6 +34,7 @@ struct gpsisa_clock_hooks {
  * @lock: also keeps announcements in order
  * @seq: lets the time be read from @trust without @lock
  * @trust: what the time is made from
+ * @past: its outages and jumps
  * @announced: the state last announced
  * @jump_logged: the jump of the card's time is in the log
  * @leap_logged: the dispute over its leap count is
@@ -54,6 +55,7 @@ struct gpsisa_clock {
 	struct mutex lock;		/* guards all below */
 	seqcount_mutex_t seq;
 	struct gpsisa_trust trust;
+	struct gpsisa_past past;
 	u16 announced;
 	bool jump_logged;
 	bool leap_logged;
@@ -97,17 +99,18 @@ struct gpsisa_second {
 	s64 review_ns;
 };
 
-void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, s32 second_offset);
+void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *setting);
 void gpsisa_clock_start(struct gpsisa_clock *clock);
 void gpsisa_clock_stop(struct gpsisa_clock *clock);
 
 void gpsisa_clock_forget_card(struct gpsisa_clock *clock);
 void gpsisa_clock_set_health(struct gpsisa_clock *clock, const struct gpsisa_health *health);
-void gpsisa_clock_set_policy(struct gpsisa_clock *clock, size_t offset, s32 value);
+void gpsisa_clock_set(struct gpsisa_clock *clock, enum gpsisa_setting which, s32 value);
 struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
 					  const struct gpsisa_look *look);
 int gpsisa_clock_accept(struct gpsisa_clock *clock);
 
+void gpsisa_clock_history(struct gpsisa_clock *clock, struct gpsisa_history *history);
 void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *second);
 void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,
 		       struct gpsisa_time *time);

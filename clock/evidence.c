@@ -27,22 +27,23 @@ void gpsisa_trust_forget(struct gpsisa_trust *trust)
 	gpsisa_trust_forget_card(trust);
 	trust->gps = (struct gpsisa_count){};
 	trust->waited_ns = 0;
+	trust->jump_outcome = GPSISA_JUMP_FORGOTTEN;
 }
 
 /* Trusted time must not step: a new offset_ns is slewed to, and a new second ends the trust. */
-void gpsisa_trust_policy(struct gpsisa_trust *trust, const struct gpsisa_policy *policy,
-			 s64 now_ns)
+void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32 value, s64 now_ns)
 {
-	s32 step_ns = policy->offset_ns - trust->policy.offset_ns;
+	s32 change = value - trust->setting[which];
 
-	gpsisa_count_slew(&trust->gps, -step_ns, now_ns);
-	gpsisa_count_slew(&trust->rtc, -step_ns, now_ns);
-	if (policy->second_offset != trust->policy.second_offset) {
+	trust->setting[which] = value;
+	if (which == GPSISA_OFFSET_NS) {
+		gpsisa_count_slew(&trust->gps, -change, now_ns);
+		gpsisa_count_slew(&trust->rtc, -change, now_ns);
+	} else if (which == GPSISA_SECOND_OFFSET && change) {
 		if (gpsisa_count_gives_time(&trust->gps))
 			trust->gps.state = GPSISA_COUNT_EXPIRED;
 		gpsisa_pairing_restart(&trust->pairing);
 	}
-	trust->policy = *policy;
 }
 
 void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource)
@@ -104,11 +105,13 @@ static void note_leap_count(struct gpsisa_trust *trust, struct gpsisa_count *cou
 			    s64 now_ns)
 {
 	struct gpsisa_jump jump = { .leap = leap - count->label.leap };
-	s64 wait_ns = gpsisa_trust_on_gps(trust) ? (s64)trust->policy.jump_wait * NSEC_PER_SEC : 0;
+	s64 wait_s = gpsisa_trust_on_gps(trust) ? trust->setting[GPSISA_JUMP_WAIT] : 0;
 
-	if (gpsisa_count_jump_lasted(count, jump, now_ns) > wait_ns &&
-	    leap >= trust->policy.min_leap)
+	if (gpsisa_count_jump_lasted(count, jump, now_ns) > wait_s * NSEC_PER_SEC && wait_s >= 0 &&
+	    leap >= trust->min_leap) {
 		gpsisa_label_set_leap(&count->label, leap);
+		trust->jump_outcome = GPSISA_JUMP_WAITED;
+	}
 }
 
 /* How the time that the card gives to second @index differs from @count. */
@@ -155,7 +158,7 @@ struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct g
 
 	/* An upload carries no leap count, so the RTC may show any. */
 	if (!gpsisa_trust_on_gps(trust))
-		shown.reading.leap = max_t(s32, shown.reading.leap, trust->policy.min_leap);
+		shown.reading.leap = max_t(s32, shown.reading.leap, trust->min_leap);
 	if (look->download)
 		trust->download_ns = look->to_ns;
 

@@ -23,19 +23,14 @@ void gpsisa_readout_take(struct gpsisa_readout *readout, const struct gpsisa_tru
 	readout->digits_known = trust->pairing.known;
 	readout->digits_utc = trust->pairing.utc;
 	readout->seen = trust->filter.seen;
-	readout->offset_ns = trust->policy.offset_ns;
+	readout->offset_ns = trust->setting[GPSISA_OFFSET_NS];
 	readout->second_offset = gpsisa_trust_second_offset(trust);
 	readout->from_rtc = !from_gps && trust->health.reference == GPSISA_REFERENCE_RTC;
-	readout->trust_rtc = trust->policy.trust_rtc;
+	readout->trust_rtc = trust->setting[GPSISA_TRUST_RTC];
 	readout->expires_ns = trust->expires_ns;
 	readout->state = trust->state;
 	readout->reason = trust->reason;
-
-	readout->jump = (struct gpsisa_jump){};
-	if (gps->state == GPSISA_COUNT_CONTRADICTED)
-		readout->jump = gps->jump;
-	else if (gps->label.disputed)
-		readout->jump.leap = gps->pending.leap;
+	readout->jump = gpsisa_trust_open_jump(trust);
 }
 
 /* All of @time but the time itself. */

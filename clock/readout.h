@@ -12,10 +12,10 @@
  * @digits_known: @digits_utc is set
  * @digits_utc: what the card calls second 0 of its grid
  * @seen: the number of the latest pulse on that grid
- * @offset_ns: as in struct gpsisa_policy
+ * @offset_ns: the setting
  * @second_offset: the same, or 0 for the RTC
  * @from_rtc: the time is the RTC's
- * @trust_rtc: as in struct gpsisa_policy
+ * @trust_rtc: the setting
  * @jump: how the card contradicts the count, or zero
  * @expires_ns: @count gives no trusted time from then on
  * @state: GPSISA_STATE_*

@@ -118,6 +118,8 @@ static u16 obstacle(const struct gpsisa_trust *trust, const struct gpsisa_count 
 						      GPSISA_REASON_RTC;
 	if (reason)
 		return reason;
+	if (!trust->filter.pulses && !count->state && trust->waited_ns < PULSES_GONE_NS)
+		return GPSISA_REASON_SETTLING;
 	if (!trust->filter.pulses || now_ns - trust->filter.seen_ns > PULSES_GONE_NS)
 		return GPSISA_REASON_NO_PULSES;
 	if (trust->download_ns && now_ns - trust->download_ns > STALE_NS)
@@ -197,14 +199,15 @@ static bool accepts_jump(const struct gpsisa_trust *trust, struct gpsisa_count *
 			 struct gpsisa_jump jump, s64 now_ns)
 {
 	s64 pending_ns = gpsisa_count_jump_lasted(count, jump, now_ns);
+	s64 wait_s = trust->setting[GPSISA_JUMP_WAIT];
 
-	return count->pending_small && pending_ns >= (s64)trust->policy.jump_wait * NSEC_PER_SEC;
+	return count->pending_small && wait_s >= 0 && pending_ns >= wait_s * NSEC_PER_SEC;
 }
 
 /* What keeps the card's time from starting a new count. */
 static u16 why_not_start(const struct gpsisa_trust *trust)
 {
-	if (trust->pairing.known && trust->pairing.leap < trust->policy.min_leap)
+	if (trust->pairing.known && trust->pairing.leap < trust->min_leap)
 		return GPSISA_REASON_LEAP_COUNT;
 	if (!gpsisa_pairing_recovered(&trust->pairing))
 		return GPSISA_REASON_DIGITS;
@@ -242,6 +245,7 @@ static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 
 	if (count->state != GPSISA_COUNT_NONE) {
 		jump = gpsisa_trust_jump(trust, count, trust->pairing.paired_index);
 		if (agrees(trust, count, jump, now_ns)) {
+			trust->drift = (struct gpsisa_drift){ GPSISA_OUTAGE_HOST_DRIFT, -jump.ns };
 			lock(trust, count, now_ns);
 			return GPSISA_REASON_NONE;
 		}
@@ -252,6 +256,8 @@ static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 
 		if (trust->state != GPSISA_STATE_ACQUIRING)
 			return GPSISA_REASON_TIME_JUMP;
 		count->state = GPSISA_COUNT_NONE;
+		trust->jump_outcome = GPSISA_JUMP_WAITED;
+		trust->drift = (struct gpsisa_drift){};
 	}
 	if (why_not_start(trust))
 		return why_not_start(trust);
@@ -277,7 +283,7 @@ static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_co
 
 static s64 holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
 {
-	return count->lost_ns + (s64)trust->policy.holdover_limit * NSEC_PER_SEC;
+	return count->lost_ns + (s64)trust->setting[GPSISA_HOLDOVER_LIMIT] * NSEC_PER_SEC;
 }
 
 static void follow_card(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
@@ -361,6 +367,36 @@ void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns)
 	if (count->state == GPSISA_COUNT_HOLDOVER)
 		trust->expires_ns = min(trust->expires_ns, holdover_end(trust, count));
 	gpsisa_trust_drop_stale_grid(trust, now_ns);
+	if (trust->gps.state == GPSISA_COUNT_CONTRADICTED || trust->gps.label.disputed)
+		trust->jump_outcome = GPSISA_JUMP_RETURNED;
+}
+
+/* How the card contradicts the count, or zero. */
+struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
+{
+	const struct gpsisa_count *gps = &trust->gps;
+
+	if (gps->state == GPSISA_COUNT_CONTRADICTED)
+		return gps->jump;
+	return (struct gpsisa_jump){ .leap = gps->label.disputed ? gps->pending.leap : 0 };
+}
+
+/* Fills in what is left of holdover and of jump_wait. */
+void gpsisa_trust_time_left(const struct gpsisa_trust *trust, s64 now_ns,
+			    struct gpsisa_history *history)
+{
+	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
+	const struct gpsisa_count *gps = &trust->gps;
+	s64 wait_ns = (s64)trust->setting[GPSISA_JUMP_WAIT] * NSEC_PER_SEC;
+
+	if (gps->state == GPSISA_COUNT_HOLDOVER)
+		history->holdover_left_ns = max_t(s64, holdover_end(trust, gps) - now_ns, 0);
+	if (!jump.ns && !jump.leap)
+		return;
+	if (wait_ns < 0 || (gps->pending_seen_ns && !gps->pending_small))
+		history->jump_wait_left_ns = -1;
+	else
+		history->jump_wait_left_ns = max_t(s64, wait_ns - gps->pending_ns, 0);
 }
 
 /* The operator says that the time which the card shows now is right. */
@@ -373,9 +409,11 @@ int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns)
 	if (obstacle(trust, count, now_ns) || why_unsteady(trust, now_ns) ||
 	    !gpsisa_pairing_recovered(&trust->pairing) || in_leap_window(trust))
 		return -EAGAIN;
-	if (trust->pairing.leap < trust->policy.min_leap)
+	if (trust->pairing.leap < trust->min_leap)
 		return -ERANGE;
 
+	trust->jump_outcome = GPSISA_JUMP_ACCEPTED;
+	trust->drift = (struct gpsisa_drift){};
 	if (count->state == GPSISA_COUNT_CONTRADICTED) {
 		count->state = GPSISA_COUNT_NONE;
 		lock(trust, count, now_ns);

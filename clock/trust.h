@@ -5,28 +5,20 @@
 
 #include "clock/count.h"
 #include "clock/pairing.h"
-
-#define GPSISA_HOLDOVER_MAX		86400
-#define GPSISA_JUMP_WAIT_MAX		86400
-#define GPSISA_OFFSET_MAX_NS		(10 * NSEC_PER_MSEC)
-#define GPSISA_SECOND_OFFSET_MAX	10
+#include "include/gpsisa_settings.h"
 
 /**
- * struct gpsisa_policy - the operator's choices; sysfs takes each for an s32
- * @holdover_limit: in seconds
- * @min_leap: a lower leap count is stale
- * @offset_ns: how late the pulse reaches the port
- * @trust_rtc: give time from the card's RTC
- * @jump_wait: seconds for which a small jump must last to be believed
- * @second_offset: seconds to add to the receiver's digits
+ * struct gpsisa_drift - what the latest lock showed of the outage before it
+ * @flags: GPSISA_OUTAGE_HOST_DRIFT and GPSISA_OUTAGE_CARD_DRIFT
+ * @host_ns: as in struct gpsisa_outage
+ * @card_ns: the same
+ * @card_span_ns: the same
  */
-struct gpsisa_policy {
-	s32 holdover_limit;
-	s32 min_leap;
-	s32 offset_ns;
-	s32 trust_rtc;
-	s32 jump_wait;
-	s32 second_offset;
+struct gpsisa_drift {
+	u16 flags;
+	s64 host_ns;
+	s64 card_ns;
+	s64 card_span_ns;
 };
 
 /**
@@ -49,7 +41,8 @@ struct gpsisa_health {
 
 /**
  * struct gpsisa_trust - everything that the time is made from
- * @policy: set by gpsisa_trust_policy()
+ * @setting: set by gpsisa_trust_set()
+ * @min_leap: a lower leap count is stale
  * @health: set by gpsisa_trust_health()
  * @filter: when the card's seconds begin
  * @pairing: what the card calls them
@@ -59,11 +52,14 @@ struct gpsisa_health {
  * @waited_ns: for how long the card has been expected to become steady
  * @reviewed_ns: when gpsisa_trust_review() last ran, or 0
  * @expires_ns: no time is given from then on, unless it has been reviewed
+ * @drift: during the latest outage
+ * @jump_outcome: GPSISA_JUMP_*, of the latest jump once it has ended
  * @state: GPSISA_STATE_*
  * @reason: GPSISA_REASON_*
  */
 struct gpsisa_trust {
-	struct gpsisa_policy policy;
+	s32 setting[GPSISA_SETTINGS];
+	s32 min_leap;
 	struct gpsisa_health health;
 	struct gpsisa_filter filter;
 	struct gpsisa_pairing pairing;
@@ -73,6 +69,8 @@ struct gpsisa_trust {
 	s64 waited_ns;
 	s64 reviewed_ns;
 	s64 expires_ns;
+	struct gpsisa_drift drift;
+	u32 jump_outcome;
 	u16 state;
 	u16 reason;
 };
@@ -85,14 +83,13 @@ static inline bool gpsisa_trust_on_gps(const struct gpsisa_trust *trust)
 /* The RTC's digits are the card's own, so only the receiver's need correcting. */
 static inline s32 gpsisa_trust_second_offset(const struct gpsisa_trust *trust)
 {
-	return gpsisa_trust_on_gps(trust) ? trust->policy.second_offset : 0;
+	return gpsisa_trust_on_gps(trust) ? trust->setting[GPSISA_SECOND_OFFSET] : 0;
 }
 
 /* evidence.c takes in what the card shows. Follow each of these with gpsisa_trust_review(). */
 void gpsisa_trust_forget(struct gpsisa_trust *trust);
 void gpsisa_trust_forget_card(struct gpsisa_trust *trust);
-void gpsisa_trust_policy(struct gpsisa_trust *trust, const struct gpsisa_policy *policy,
-			 s64 now_ns);
+void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32 value, s64 now_ns);
 void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource);
 void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health);
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
@@ -106,6 +103,9 @@ struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
 bool gpsisa_trust_has_evidence(const struct gpsisa_trust *trust);
 bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);
 void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns);
+struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust);
+void gpsisa_trust_time_left(const struct gpsisa_trust *trust, s64 now_ns,
+			    struct gpsisa_history *history);
 int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns);
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns);
 

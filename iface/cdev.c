@@ -25,6 +25,9 @@ static_assert(sizeof(struct gpsisa_snapshot) == 256);
 static_assert(offsetof(struct gpsisa_snapshot, time) == 8);
 static_assert(sizeof(struct gpsisa_set_time) == 32);
 static_assert(sizeof(struct gpsisa_digit_delay) == 16);
+static_assert(sizeof(struct gpsisa_outage) == 64);
+static_assert(sizeof(struct gpsisa_past_jump) == 48);
+static_assert(sizeof(struct gpsisa_history) == 160);
 static_assert(sizeof(struct gpsisa_event) == 112);
 static_assert(offsetof(struct gpsisa_event, sequence) == 8);
 static_assert(offsetof(struct gpsisa_event, time) == 24);
@@ -131,6 +134,14 @@ static int get_info(struct gpsisa_monitor *mon, void __user *arg)
 	return put(arg, &info, sizeof(info));
 }
 
+static int get_history(struct gpsisa_monitor *mon, void __user *arg)
+{
+	struct gpsisa_history history;
+
+	gpsisa_clock_history(mon->clock, &history);
+	return put(arg, &history, sizeof(history));
+}
+
 /* The calls that return one part of a snapshot, and what each needs from the card. */
 static const struct part {
 	unsigned int command;
@@ -234,6 +245,8 @@ static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long 
 	switch (command) {
 	case GPSISA_GET_INFO:
 		return get_info(mon, arg);
+	case GPSISA_GET_HISTORY:
+		return get_history(mon, arg);
 	case GPSISA_GET_SNAPSHOT:
 		return get_snapshot(mon, arg);
 	case GPSISA_GET_REFERENCE:

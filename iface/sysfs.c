@@ -70,26 +70,23 @@ static ssize_t capture_show(struct device *dev, struct device_attribute *attr, c
 }
 static DEVICE_ATTR_RO(capture);
 
-/* One member of struct gpsisa_policy. */
 struct setting {
 	struct device_attribute attr;
-	size_t offset;
-	s32 min;
-	s32 max;
+	enum gpsisa_setting which;
 };
 
 static ssize_t setting_show(struct device *dev, struct device_attribute *attr, char *buf)
 {
-	const struct setting *setting = container_of(attr, struct setting, attr);
-	const s32 *value = (void *)&monitor_of(dev)->clock->trust.policy + setting->offset;
+	enum gpsisa_setting which = container_of(attr, struct setting, attr)->which;
 
-	return sysfs_emit(buf, "%d\n", READ_ONCE(*value));
+	return sysfs_emit(buf, "%d\n", READ_ONCE(monitor_of(dev)->clock->trust.setting[which]));
 }
 
 static ssize_t setting_store(struct device *dev, struct device_attribute *attr, const char *buf,
 			     size_t count)
 {
-	const struct setting *setting = container_of(attr, struct setting, attr);
+	enum gpsisa_setting which = container_of(attr, struct setting, attr)->which;
+	const struct gpsisa_setting_info *setting = gpsisa_setting_info(which);
 	struct gpsisa_monitor *mon = monitor_of(dev);
 	s32 value;
 	int ret;
@@ -102,22 +99,20 @@ static ssize_t setting_store(struct device *dev, struct device_attribute *attr, 
 	if (value < setting->min || value > setting->max)
 		return -ERANGE;
 
-	gpsisa_clock_set_policy(mon->clock, setting->offset, value);
+	gpsisa_clock_set(mon->clock, which, value);
 	gpsisa_monitor_kick(mon);
 	return count;
 }
 
-#define SETTING(_name, _min, _max) {						\
-	{ .attr = { #_name, 0644 }, .show = setting_show, .store = setting_store },	\
-	offsetof(struct gpsisa_policy, _name), _min, _max			\
-}
+#define SETTING(_name, _which) \
+	{ { .attr = { #_name, 0644 }, .show = setting_show, .store = setting_store }, _which }
 
-static struct setting holdover_limit = SETTING(holdover_limit, 0, GPSISA_HOLDOVER_MAX);
-static struct setting jump_wait = SETTING(jump_wait, 0, GPSISA_JUMP_WAIT_MAX);
-static struct setting second_offset =
-	SETTING(second_offset, -GPSISA_SECOND_OFFSET_MAX, GPSISA_SECOND_OFFSET_MAX);
-static struct setting trust_rtc = SETTING(trust_rtc, 0, 1);
-static struct setting offset_ns = SETTING(offset_ns, -GPSISA_OFFSET_MAX_NS, GPSISA_OFFSET_MAX_NS);
+static struct setting holdover_limit = SETTING(holdover_limit, GPSISA_HOLDOVER_LIMIT);
+static struct setting jump_wait = SETTING(jump_wait, GPSISA_JUMP_WAIT);
+static struct setting second_offset = SETTING(second_offset, GPSISA_SECOND_OFFSET);
+static struct setting trust_rtc = SETTING(trust_rtc, GPSISA_TRUST_RTC);
+static struct setting offset_ns = SETTING(offset_ns, GPSISA_OFFSET_NS);
+static struct setting freewheel_ppb = SETTING(freewheel_ppb, GPSISA_FREEWHEEL_PPB);
 
 /* @_value is an unsigned long, reached from the monitor as mon. */
 #define COUNTER(_name, _value)								\
@@ -156,6 +151,7 @@ static struct attribute *attrs[] = {
 	&second_offset.attr.attr,
 	&trust_rtc.attr.attr,
 	&offset_ns.attr.attr,
+	&freewheel_ppb.attr.attr,
 	&dev_attr_timeouts.attr,
 	&dev_attr_checksum_errors.attr,
 	&dev_attr_protocol_errors.attr,

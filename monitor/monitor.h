@@ -23,7 +23,7 @@ struct gpsisa_config {
 	bool reply_irq;
 	unsigned int timeout_ms;
 	unsigned int min_leap;
-	int second_offset;
+	s32 setting[GPSISA_SETTINGS];
 	time64_t date_floor;
 };
 

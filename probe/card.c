@@ -60,7 +60,7 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	card->clock.port = &card->port;
 	card->clock.events = &card->events;
 	card->clock.hooks = &clock_hooks;
-	gpsisa_clock_init(&card->clock, card_config->min_leap, card_config->second_offset);
+	gpsisa_clock_init(&card->clock, card_config->min_leap, card_config->setting);
 
 	gpsisa_monitor_init(mon, &card->clock, card_config);
 	mon->irq.number = slot->irq;

@@ -124,7 +124,9 @@ static void one_second(struct world *world, int kind, u8 how, u8 amount)
 int fuzz_one(const u8 *data, size_t size)
 {
 	struct world world = {
-		.trust.policy = { GPSISA_HOLDOVER_MAX, 18, .jump_wait = 10 }, .honest = size & 1,
+		.trust.setting[GPSISA_HOLDOVER_LIMIT] = 86400,
+		.trust.setting[GPSISA_JUMP_WAIT] = 10,
+		.trust.min_leap = 18, .honest = size & 1,
 	};
 
 	for (; size >= 2; data += 2, size -= 2)

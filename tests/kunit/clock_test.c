@@ -7,6 +7,7 @@
 /* 2031-01-01T00:00:00Z */
 #define MONTH_END	1924992000LL
 #define FIRST_UTC	(MONTH_END - 1000)
+#define OFFSET_MAX_NS	10000000
 #define HOST_SECOND_NS	(NSEC_PER_SEC + 50000)
 
 struct world {
@@ -80,9 +81,9 @@ static struct world *locked_world(struct kunit *test)
 	int i;
 
 	KUNIT_ASSERT_NOT_NULL(test, world);
-	world->trust.policy = (struct gpsisa_policy){
-		.holdover_limit = 300, .min_leap = 17, .jump_wait = 900,
-	};
+	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 300;
+	world->trust.setting[GPSISA_JUMP_WAIT] = 900;
+	world->trust.min_leap = 17;
 	world->shown = (struct gpsisa_reading){ .utc = FIRST_UTC, .leap = 18 };
 	for (i = 0; i < 4; i++) {
 		KUNIT_ASSERT_FALSE(test, time_at(world, NSEC_PER_SEC).flags & GPSISA_TIME_TRUSTED);
@@ -107,7 +108,7 @@ static void long_holdover_ends_at_100_ms(struct kunit *test)
 	struct world *world = locked_world(test);
 	int i;
 
-	world->trust.policy.holdover_limit = GPSISA_HOLDOVER_MAX;
+	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 86400;
 	for (i = 0; i < 200; i++) {
 		world->latency_ns = rig_random(test->priv, 5000, 50000);
 		tick(world);
@@ -269,7 +270,7 @@ static void interrupted_jump_is_not_believed(struct kunit *test)
 	struct world *world = locked_world(test);
 	int i;
 
-	world->trust.policy.jump_wait = 20;
+	world->trust.setting[GPSISA_JUMP_WAIT] = 20;
 	for (i = 0; i < 100; i++) {
 		world->shown.leap += i & 1 ? -1 : 1;
 		world->shown.utc += i & 1 ? 1 : -1;
@@ -284,15 +285,9 @@ static void interrupted_jump_is_not_believed(struct kunit *test)
 	}
 }
 
-static void set_policy(struct world *world, s32 *member, s32 value)
+static void set(struct world *world, enum gpsisa_setting which, s32 value)
 {
-	struct gpsisa_policy policy;
-	s32 old = *member;
-
-	*member = value;
-	policy = world->trust.policy;
-	*member = old;
-	gpsisa_trust_policy(&world->trust, &policy, world->edge_ns + 900000000);
+	gpsisa_trust_set(&world->trust, which, value, world->edge_ns + 900000000);
 }
 
 /* The operator vouches for the change that was made, and for no other jump. */
@@ -302,13 +297,13 @@ static void second_offset_accepts_no_jump(struct kunit *test)
 	int i;
 
 	world->shown.utc -= 2;
-	set_policy(world, &world->trust.policy.second_offset, 1);
-	set_policy(world, &world->trust.policy.second_offset, 0);
+	set(world, GPSISA_SECOND_OFFSET, 1);
+	set(world, GPSISA_SECOND_OFFSET, 0);
 	for (i = 0; i < 20; i++)
 		tick(world);
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 
-	set_policy(world, &world->trust.policy.second_offset, 2);
+	set(world, GPSISA_SECOND_OFFSET, 2);
 	for (i = 0; i < 4; i++)
 		tick(world);
 	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
@@ -319,9 +314,9 @@ static void new_offset_is_slewed_to(struct kunit *test)
 	struct world *world = locked_world(test);
 	u32 before = time_at(world, 900000000).nsec, later = time_at(world, 990000000).nsec;
 
-	set_policy(world, &world->trust.policy.offset_ns, -GPSISA_OFFSET_MAX_NS);
+	set(world, GPSISA_OFFSET_NS, -OFFSET_MAX_NS);
 	KUNIT_EXPECT_EQ(test, time_at(world, 900000000).nsec, before);
-	KUNIT_EXPECT_EQ(test, time_at(world, 990000000).nsec, later - GPSISA_OFFSET_MAX_NS);
+	KUNIT_EXPECT_EQ(test, time_at(world, 990000000).nsec, later - OFFSET_MAX_NS);
 }
 
 static void tick_as_if_leapt(struct world *world)
@@ -368,7 +363,7 @@ static void time_never_goes_back(struct kunit *test)
 	struct gpsisa_time before, after;
 	int i;
 
-	world->trust.policy.offset_ns = GPSISA_OFFSET_MAX_NS;
+	world->trust.setting[GPSISA_OFFSET_NS] = OFFSET_MAX_NS;
 	for (i = 0; i < 500; i++) {
 		world->latency_ns = rig_random(test->priv, 0, i % 100 < 50 ? 50000 : 900000);
 		before = time_at(world, HOST_SECOND_NS + world->latency_ns);
@@ -397,7 +392,7 @@ static void no_holdover_without_a_limit(struct kunit *test)
 {
 	struct world *world = locked_world(test);
 
-	world->trust.policy.holdover_limit = 0;
+	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 0;
 	world->no_fix = true;
 	tick(world);
 	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);

@@ -158,10 +158,9 @@ void live(u64 seed, s64 seconds, struct totals *totals)
 		.judge.totals = totals,
 		.health.reference = GPSISA_REFERENCE_GPS,
 		.trust.health.reference = GPSISA_REFERENCE_GPS,
-		.trust.policy = {
-			.holdover_limit = HOLDOVER_LIMIT, .jump_wait = JUMP_WAIT,
-			.min_leap = MIN_LEAP,
-		},
+		.trust.setting[GPSISA_HOLDOVER_LIMIT] = HOLDOVER_LIMIT,
+		.trust.setting[GPSISA_JUMP_WAIT] = JUMP_WAIT,
+		.trust.min_leap = MIN_LEAP,
 	};
 	struct world *world = &life.world;
 

@@ -9,14 +9,6 @@
 #define LATENCY		BUS ",irq_latency_min_ns=5000,irq_latency_max_ns=50000"
 #define LATE_IRQ	BUS ",irq_latency_min_ns=400000,irq_latency_max_ns=420000"
 
-static struct gpsisa_info get_info(void)
-{
-	struct gpsisa_info info;
-
-	EXPECT_OK(ioctl(card, GPSISA_GET_INFO, &info));
-	return info;
-}
-
 static bool realtime_kernel(void)
 {
 	struct utsname name;

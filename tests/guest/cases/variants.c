@@ -4,14 +4,6 @@
 
 #include "harness.h"
 
-static struct gpsisa_info get_info(void)
-{
-	struct gpsisa_info info;
-
-	EXPECT_OK(ioctl(card, GPSISA_GET_INFO, &info));
-	return info;
-}
-
 static struct gpsisa_snapshot get_snapshot(void)
 {
 	struct gpsisa_snapshot snapshot;

@@ -51,7 +51,7 @@ extern const struct test_case bare_cases[], bus_cases[], crowd_cases[], event_ca
 	fault_cases[], fuzz_cases[], leap_cases[], lifetime_cases[], privilege_cases[],
 	probe_cases[], record_cases[], recovery_cases[], set_time_cases[], soak_cases[],
 	subsys_cases[], trust_cases[];
-extern const struct test_case digit_cases[], holdover_cases[], jump_cases[];
+extern const struct test_case digit_cases[], history_cases[], holdover_cases[], jump_cases[];
 extern const struct test_case capture_cases[], jiffies_cases[], low_res_cases[];
 
 /* expect.c: each of these ends the case if it is not met. */
@@ -118,6 +118,8 @@ extern __s64 sample_period;
 void judge_begin(void);
 void judge_end(void);
 void judge_reports(void);
+struct gpsisa_info get_info(void);
+struct gpsisa_history get_history(void);
 void observe(__s64 ns);
 void observe_until(__s64 into_second);
 void await_state(int state, __s64 within);

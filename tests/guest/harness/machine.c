@@ -53,6 +53,22 @@ int subscribe(int flags, __u32 events)
 	return fd;
 }
 
+struct gpsisa_info get_info(void)
+{
+	struct gpsisa_info info;
+
+	EXPECT_OK(ioctl(card, GPSISA_GET_INFO, &info));
+	return info;
+}
+
+struct gpsisa_history get_history(void)
+{
+	struct gpsisa_history history;
+
+	EXPECT_OK(ioctl(card, GPSISA_GET_HISTORY, &history));
+	return history;
+}
+
 void share_card(void)
 {
 	EXPECT_OK(chmod(DEVICE, 0666));

@@ -17,6 +17,7 @@ static const struct group {
 	{ "events", event_cases },
 	{ "faults", fault_cases },
 	{ "fuzz", fuzz_cases },
+	{ "history", history_cases },
 	{ "holdover", holdover_cases },
 	{ "jiffies", jiffies_cases },
 	{ "jumps", jump_cases },

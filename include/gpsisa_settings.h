@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The operator's settings. Each is a module parameter and a sysfs attribute. */
+#ifndef GPSISA_SETTINGS_H
+#define GPSISA_SETTINGS_H
+
+#include <linux/types.h>
+
+/* Documentation/ABI/sysfs-class-gpsisa describes them. */
+enum gpsisa_setting {
+	GPSISA_HOLDOVER_LIMIT,
+	GPSISA_JUMP_WAIT,
+	GPSISA_SECOND_OFFSET,
+	GPSISA_TRUST_RTC,
+	GPSISA_OFFSET_NS,
+	GPSISA_FREEWHEEL_PPB,
+	GPSISA_SETTINGS
+};
+
+#define GPSISA_DEFAULT_HOLDOVER_LIMIT	300
+/* Longer than the 12.5 minutes in which a receiver gets a whole almanac. */
+#define GPSISA_DEFAULT_JUMP_WAIT	900
+/* As jump_wait: only the operator accepts a jump. */
+#define GPSISA_WAIT_FOR_EVER		(-1)
+
+struct gpsisa_setting_info {
+	const char *name;
+	__s32 min;
+	__s32 max;
+	__s32 initial;
+};
+
+static inline const struct gpsisa_setting_info *gpsisa_setting_info(enum gpsisa_setting setting)
+{
+	static const struct gpsisa_setting_info table[GPSISA_SETTINGS] = {
+		[GPSISA_HOLDOVER_LIMIT] = { "holdover_limit", 0, 86400,
+					    GPSISA_DEFAULT_HOLDOVER_LIMIT },
+		[GPSISA_JUMP_WAIT] = { "jump_wait", GPSISA_WAIT_FOR_EVER, 86400,
+				       GPSISA_DEFAULT_JUMP_WAIT },
+		[GPSISA_SECOND_OFFSET] = { "second_offset", -10, 10, 0 },
+		[GPSISA_TRUST_RTC] = { "trust_rtc", 0, 1, 0 },
+		[GPSISA_OFFSET_NS] = { "offset_ns", -10000000, 10000000, 0 },
+		[GPSISA_FREEWHEEL_PPB] = { "freewheel_ppb", 0, 10000, 0 },
+	};
+
+	return &table[setting];
+}
+
+#endif
