@@ -97,13 +97,25 @@ static const char *missing_advice(void)
 	return advice;
 }
 
+static bool is_in_group(gid_t group)
+{
+	int count = getgroups(0, NULL);
+	gid_t *groups = calloc(count + 1, sizeof(*groups));
+	bool found = group == getegid();
+
+	count = groups ? getgroups(count, groups) : 0;
+	for (int i = 0; i < count; i++)
+		found |= groups[i] == group;
+	free(groups);
+	return found;
+}
+
 static const char *permission_advice(const char *path)
 {
 	const struct group *group = NULL;
 	struct stat st;
 
-	if (!stat(path, &st) && st.st_gid && st.st_gid != getegid() && !group_member(st.st_gid) &&
-	    (st.st_mode & 0040))
+	if (!stat(path, &st) && st.st_gid && !is_in_group(st.st_gid) && (st.st_mode & 0040))
 		group = getgrgid(st.st_gid);
 	if (!group)
 		return "no permission; run as root";

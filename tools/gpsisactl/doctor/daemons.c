@@ -15,7 +15,7 @@ static dev_t device_number(const struct doctor *doctor, const char *pattern)
 	glob_t found;
 
 	snprintf(text, sizeof(text), "%s/%s", doctor->sysfs, pattern);
-	if (glob(text, GLOB_BRACE, NULL, &found))
+	if (glob(text, 0, NULL, &found))
 		return 0;
 	read_line(text, sizeof(text), "%s", found.gl_pathv[0]);
 	globfree(&found);
@@ -80,7 +80,8 @@ void check_daemons(struct doctor *doctor)
 	static const char * const names[] = { "chronyd", "ntpd", "phc2sys" };
 	struct outputs outputs = {
 		.card = device_number(doctor, "dev"),
-		.ptp = device_number(doctor, "{ptp/,}ptp[0-9]*/dev"),
+		.ptp = device_number(doctor, "ptp/ptp[0-9]*/dev") ?:
+		       device_number(doctor, "ptp[0-9]*/dev"),
 		.pps = device_number(doctor, "pps/pps[0-9]*/dev"),
 	};
 	int daemons = 0;
