@@ -1,5 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 
+# "make clean" reads this file too, but with no configuration.
+ifneq ($(CONFIG_MODULES),)
+ifeq ($(shell test $$(($(VERSION) * 1000 + $(PATCHLEVEL))) -lt 5010 && echo old),old)
+$(error gpsisa needs Linux 5.10 or later, but these headers are of $(VERSION).$(PATCHLEVEL))
+endif
+endif
+
 # Each standard interface follows the kernel's configuration; GPSISA_PPS=n and
 # its like leave one out.
 GPSISA_PPS ?= $(CONFIG_PPS)
@@ -7,6 +14,13 @@ GPSISA_PTP ?= $(CONFIG_PTP_1588_CLOCK)
 GPSISA_HWMON ?= $(CONFIG_HWMON)
 
 subdir-ccflags-y := -I$(src)
+
+# $(call gpsisa-probe,NAME,HEADER,WORDS) defines GPSISA_HAVE_NAME if <linux/HEADER> has WORDS.
+gpsisa-probe = $(shell grep -qwF '$(3)' $(srctree)/include/linux/$(2) && echo -DGPSISA_HAVE_$(1))
+subdir-ccflags-y += $(call gpsisa-probe,VOID_REMOVE,platform_device.h,void (*remove))
+subdir-ccflags-y += $(call gpsisa-probe,HRTIMER_SETUP,hrtimer.h,hrtimer_setup)
+subdir-ccflags-y += $(call gpsisa-probe,SNAPSHOT_SYSTIME,timekeeping.h,systime)
+subdir-ccflags-y += $(call gpsisa-probe,CROSSTSTAMP_SYSTIME,timekeeping.h,sys_systime)
 
 obj-m += gpsisa.o
 gpsisa-y := gpsisa_main.o

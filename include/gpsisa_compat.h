@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Every difference between the kernels that the driver builds on, 5.10 and later. */
+/*
+ * Every difference between the kernels that the driver builds on, 5.10 and later.
+ * Distributions backport interfaces, so none is chosen by the version number: Kbuild
+ * looks in the headers, and defines the GPSISA_HAVE_* macros.
+ */
 #ifndef GPSISA_COMPAT_H
 #define GPSISA_COMPAT_H
 
@@ -7,16 +11,12 @@
 #include <linux/platform_device.h>
 #include <linux/preempt.h>
 #include <linux/timekeeping.h>
-#include <linux/version.h>
-
-/* Whether the kernel is older than major.minor. */
-#define GPSISA_BEFORE(major, minor) (KERNEL_VERSION(major, minor, 0) > LINUX_VERSION_CODE)
 
 #ifndef in_hardirq
 #define in_hardirq() in_irq()
 #endif
 
-#if GPSISA_BEFORE(6, 13)
+#ifndef GPSISA_HAVE_HRTIMER_SETUP
 #define hrtimer_setup(timer, callback, clock, mode)	\
 	do {						\
 		struct hrtimer *__timer = (timer);	\
@@ -27,7 +27,7 @@
 #endif
 
 /* Defines function_platform(), a platform driver's remove(). It returns nothing from 6.11 on. */
-#if GPSISA_BEFORE(6, 11)
+#ifndef GPSISA_HAVE_VOID_REMOVE
 #define GPSISA_DEFINE_REMOVE(function)					\
 	static int function##_platform(struct platform_device *pdev)	\
 	{								\
@@ -42,18 +42,12 @@
 	}
 #endif
 
-#if GPSISA_BEFORE(6, 4)
-#define gpsisa_class_create(name) class_create(THIS_MODULE, name)
-#else
-#define gpsisa_class_create(name) class_create(name)
-#endif
-
 /* From 7.2 on, snapshots and cross-timestamps can be of other clocks than CLOCK_REALTIME. */
 static inline void gpsisa_get_real_and_raw(s64 *real_ns, s64 *raw_ns, u8 *clocksource)
 {
 	struct system_time_snapshot now;
 
-#if GPSISA_BEFORE(7, 2)
+#ifndef GPSISA_HAVE_SNAPSHOT_SYSTIME
 	ktime_get_snapshot(&now);
 	*real_ns = now.real;
 	*raw_ns = now.raw;
@@ -69,7 +63,7 @@ static inline void gpsisa_get_real_and_raw(s64 *real_ns, s64 *raw_ns, u8 *clocks
 static inline int gpsisa_set_crosststamp(struct system_device_crosststamp *cross, s64 real_ns,
 					 s64 raw_ns)
 {
-#if GPSISA_BEFORE(7, 2)
+#ifndef GPSISA_HAVE_CROSSTSTAMP_SYSTIME
 	cross->sys_realtime = real_ns;
 #else
 	if (cross->clock_id != CLOCK_REALTIME)

@@ -10,7 +10,7 @@
 #define MAX_CARDS 32
 
 static const struct gpsisa_config *card_config;
-static struct class *card_class;
+static struct class card_class = { .name = KBUILD_MODNAME };
 static dev_t first_devt;
 static DEFINE_IDA(card_ids);
 
@@ -70,7 +70,7 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 
 	gpsisa_node_init(&card->node, mon);
 	device_initialize(&card->dev);
-	card->dev.class = card_class;
+	card->dev.class = &card_class;
 	card->dev.parent = parent;
 	card->dev.devt = first_devt + id;
 	card->dev.groups = gpsisa_sysfs_groups;
@@ -273,15 +273,15 @@ int gpsisa_cards_init(const struct gpsisa_config *config)
 		return ret;
 
 	card_config = config;
-	card_class = gpsisa_class_create(KBUILD_MODNAME);
-	if (IS_ERR(card_class))
+	ret = class_register(&card_class);
+	if (ret)
 		unregister_chrdev_region(first_devt, MAX_CARDS);
-	return PTR_ERR_OR_ZERO(card_class);
+	return ret;
 }
 
 void gpsisa_cards_exit(void)
 {
-	class_destroy(card_class);
+	class_unregister(&card_class);
 	unregister_chrdev_region(first_devt, MAX_CARDS);
 	ida_destroy(&card_ids);
 }
