@@ -4,6 +4,7 @@
 #include <linux/module.h>
 #include <linux/ptp_clock_kernel.h>
 #include <linux/slab.h>
+#include <linux/sysfs.h>
 
 #include "iface/iface.h"
 
@@ -71,6 +72,29 @@ static int gpsisa_ptp_enable(struct ptp_clock_info *info, struct ptp_clock_reque
 	return -EOPNOTSUPP;
 }
 
+/*
+ * A virtual clock counts this one's nanoseconds in 32 bits, so it would lose whole
+ * seconds while the time is not trusted, and never say so. Virtual clocks are for
+ * timestamping packets, which the card cannot do. The core has no flag to refuse them,
+ * but sysfs lets nobody open a file that has no write permission.
+ */
+static int refuse_virtual_clocks(struct device *parent, struct ptp_clock *clock)
+{
+	static const struct attribute n_vclocks = { .name = "n_vclocks" };
+	struct device *dev;
+	char name[16];
+	int ret;
+
+	snprintf(name, sizeof(name), "ptp%d", ptp_clock_index(clock));
+	dev = device_find_child_by_name(parent, name);
+	if (!dev)
+		return -ENODEV;
+	ret = sysfs_chmod_file(&dev->kobj, &n_vclocks, 0444);
+	put_device(dev);
+	/* Before 5.14 there are none. */
+	return ret == -ENOENT ? 0 : ret;
+}
+
 struct gpsisa_ptp *gpsisa_ptp_register(struct gpsisa_clock *clock)
 {
 	struct gpsisa_ptp *ptp = kzalloc(sizeof(*ptp), GFP_KERNEL);
@@ -95,8 +119,16 @@ struct gpsisa_ptp *gpsisa_ptp_register(struct gpsisa_clock *clock)
 
 	ptp->clock = ptp_clock_register(&ptp->info, clock->dev);
 	ret = PTR_ERR_OR_ZERO(ptp->clock);
-	if (!ret)
-		return ptp;
+	if (ret)
+		goto fail_free;
+	ret = refuse_virtual_clocks(clock->dev, ptp->clock);
+	if (ret)
+		goto fail_unregister;
+	return ptp;
+
+fail_unregister:
+	ptp_clock_unregister(ptp->clock);
+fail_free:
 	kfree(ptp);
 	return ERR_PTR(ret);
 }
