@@ -34,6 +34,9 @@ start_lan() {
 	sleep 10
 	lan_chronyd client 'server 192.0.2.1 minpoll 1 maxpoll 1'
 	$IP netns exec lan ptp4l -S -s -i eth1 --free_running 1 --uds_address /run/ptp4l.client &
+	# It shares the interface, and so needs a port number of its own. It sets no clock.
+	$IP netns exec lan ptpd -C -L -s -n -i eth1 --ptpengine:port_number=2 \
+		--global:log_status=y --global:status_file=/run/ptpd.status >ptpd.log 2>&1 &
 }
 
 # The file is Debian's own.
@@ -61,13 +64,20 @@ ntp_client_sees() {
 		between -0.001 "$(awk '/^Offset/ { print $3 }' out)" 0.001
 }
 
-# ptp_client_sees CLASS TRACEABLE [PATTERN...]: and the time that it gets is the server's.
+# ptp_offset_is SECONDS: by ptp4l, whose answers are left in "out", and by ptpd, within 1 ms.
+ptp_offset_is() {
+	exits 0 cat /run/ptpd.status && says '^Port state +: +PTP_SLAVE' &&
+		between -0.001 "$(awk -v s="$1" '/^Offset from Master/ { print $5 - s }' out)" 0.001 &&
+		exits 0 pmc -u -b 0 -s /run/ptp4l.client 'GET PARENT_DATA_SET' 'GET CURRENT_DATA_SET' \
+			'GET TIME_PROPERTIES_DATA_SET' && says 'stepsRemoved +1$' &&
+		between $(($1 * 1000 - 1))e6 "$(field offsetFromMaster)" $(($1 * 1000 + 1))e6
+}
+
+# ptp_client_sees CLASS TRACEABLE [PATTERN...]: and the time that both get is the server's.
 ptp_client_sees() {
-	exits 0 pmc -u -b 0 -s /run/ptp4l.client 'GET PARENT_DATA_SET' 'GET CURRENT_DATA_SET' \
-		'GET TIME_PROPERTIES_DATA_SET' &&
-		says 'stepsRemoved +1$' "gm.ClockClass +$1\$" "timeTraceable +$2" \
-			"frequencyTraceable +$2" "currentUtcOffsetValid +$2" &&
-		between -1e6 "$(field offsetFromMaster)" 1e6 && shift 2 && says "$@"
+	ptp_offset_is 0 && grep "clockClass $1\$" /run/ptpd.status &&
+		says "gm.ClockClass +$1\$" "timeTraceable +$2" "frequencyTraceable +$2" \
+			'currentUtcOffsetValid +0' && shift 2 && says "$@"
 }
 
 # bind_card bind|unbind
@@ -75,6 +85,7 @@ bind_card() {
 	echo "$device" >"$driver/$1"
 }
 
+# The server is preferred, as Ubuntu's are.
 # Polling for the pulses would more than double the time that the emulator takes.
 no_card() {
 	insmod /modules/gpsisa_sim.ko cards=2 config=host_ppb=20000 &&
@@ -82,7 +93,7 @@ no_card() {
 		wait_for 30 state_is 1 locked && device=$(basename "$(realpath $CARD0/device)") &&
 		driver=$(realpath $CARD0/device/driver) && bind_card unbind && make_lan && start_lan &&
 		start_chronyd "$(manual 'refclock SOCK')" "$(manual maxsamples)" "$(manual allow)" \
-			'server 192.0.2.2 iburst' && serve && start_ptp4l &&
+			'server 192.0.2.2 iburst prefer' && serve && start_ptp4l &&
 		within 30 sources '^\^\* 192.0.2.2 ' && within 10 ntp_client_sees 3 C0000202 &&
 		within 30 ptp_client_sees 248 0 'gm.ClockAccuracy +0xfe'
 }
@@ -109,7 +120,7 @@ holdover() {
 		echo 70 >$CARD0/holdover_limit && sim 0 antenna=0 pulses=0 && sleep 65 &&
 		ptp_client_sees 7 1 'currentUtcOffset +37' &&
 		[ $(($(field gm.ClockAccuracy))) -gt $((accuracy)) ] && ntp_client_sees 1 '.*GPS' &&
-		between 0 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.00005
+		between 0.001 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.00105
 }
 
 degraded() {
@@ -159,6 +170,21 @@ nic_clock() {
 		serve 2>log && within 40 clock_is_right && sleep 3 && announces 'clockClass +187' &&
 		[ "$(grep -c 'PTP timescale.*--ptp-trust-nic' log)" = 1 ] && stop "$server" &&
 		serve --ptp-trust-nic && within 10 announces 'clockClass +6' 'ptpTimescale +1'
+}
+
+# tai_clients_see CLASS: what ptp4l serves as TAI is UTC here, so clients that are right find
+# their clock 37 s ahead.
+tai_clients_see() {
+	sleep 6 && within 10 ptp_offset_is 37 &&
+		says "gm.ClockClass +$1\$" 'currentUtcOffset +37' 'currentUtcOffsetValid +1'
+}
+
+# With no leap table, the offset is known from the card alone.
+tai_keeps_offset() {
+	tai_clients_see 6 && stop "$server" && tai_clients_see 187 &&
+		serve --ptp-trust-nic --leap-file /none && tai_clients_see 6 &&
+		echo 12 >$CARD0/holdover_limit && sim 0 antenna=0 && tai_clients_see 7 &&
+		wait_for 15 state_is 0 acquiring && tai_clients_see 187 && sim 0 antenna=1
 	set -- $?
 	stop "$chronyd"
 	return "$1"
@@ -189,6 +215,47 @@ degraded_leap() {
 		announces 'clockClass +248' 'currentUtcOffset +38' 'leap61 +0'
 }
 
+# leap_notice CLASS COMMAND: COMMAND SECONDS sets the time to that long before the leap.
+leap_notice() {
+	"$2" $((23 * 3600)) && sleep 6 &&
+		announces "clockClass +$1" 'currentUtcOffset +37' 'leap61 +0' &&
+		"$2" $((12 * 3600 + 20)) && sleep 4 &&
+		announces "clockClass +$1" 'currentUtcOffset +37' 'leap61 +0' && sleep 18 &&
+		announces "clockClass +$1" 'currentUtcOffset +37' 'leap61 +1'
+}
+
+clock_before_leap() {
+	date -s "@$((LEAP_2027 - $1))"
+}
+
+card_before_leap() {
+	stop "$chronyd"
+	leap_card "$LEAP_2027" 18 $(($1 + 8)) && set_clock_off -5 &&
+		start_chronyd "$(manual 'refclock SOCK')" && sleep 6
+}
+
+# tells_ptp4l PATH
+tells_ptp4l() {
+	exits 0 timeout 4 gpsisactl serve --ptp4l "$1" && says 'announcing clockClass'
+}
+
+other_transport() {
+	for transport in 1 3; do
+		stop "$ptp4l"
+		start 'ptp4l -f' --transportSpecific "$transport"
+		ptp4l=$!
+		sleep 1 && tells_ptp4l /run/ptp4l || return
+	done
+}
+
+other_user() {
+	stop "$ptp4l"
+	echo 0 >/proc/sys/net/ipv4/ip_unprivileged_port_start
+	su -s /bin/sh nobody -c "exec $(manual 'ptp4l -f') --free_running 1 --uds_address /tmp/ptp4l" &
+	ptp4l=$!
+	sleep 1 && tells_ptp4l /tmp/ptp4l
+}
+
 other_domain() {
 	stop "$ptp4l"
 	stop "$server"
@@ -210,6 +277,12 @@ check 'a serve that stops leaves the grandmaster degraded' stopped
 check 'so does a system clock that is off the card' clock_is_off
 check "ptp4l's timescale is left as it is" keeps_timescale
 check "the PTP timescale is degraded, unless the NIC's clock is vouched for" nic_clock
+check 'on the PTP timescale, clients keep the UTC offset in every state' tai_keeps_offset
 check 'a leap second is announced, and the UTC offset follows it' leap_second
+check 'but only in the last 12 hours' leap_notice 6 card_before_leap
 check 'another PTP domain needs its option, and serve says so' other_domain
 check 'with no card, the leap table gives the leap flag and the UTC offset' degraded_leap
+check 'that too only in the last 12 hours' leap_notice 248 clock_before_leap
+stop "$server"
+check "serve finds ptp4l's transportSpecific" other_transport
+check 'a ptp4l that is not root can reply' other_user

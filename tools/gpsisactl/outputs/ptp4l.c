@@ -14,6 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -24,6 +25,8 @@
 /* From IEEE 1588-2008, but for the management ID, which is linuxptp's. */
 #define PTP_VERSION		2
 #define MESSAGE_MANAGEMENT	0x0d
+#define TRANSPORT_SHIFT		4	/* transportSpecific shares a byte with the type */
+#define TRANSPORTS		16
 #define CONTROL_MANAGEMENT	4
 #define NO_INTERVAL		0x7f
 #define ACTION_GET		0
@@ -50,6 +53,8 @@
 #define MAX_OFFSET_NS		NSEC_PER_MSEC
 #define REPLY_TIMEOUT_NS	(100 * NSEC_PER_MSEC)
 #define SECS_PER_DAY		86400
+/* The standard's limit. linuxptp takes a flag before 06:00 for a leap that has passed. */
+#define LEAP_NOTICE_SEC		(12 * 3600)
 
 struct gm_settings {
 	__u8 clock_class;
@@ -118,22 +123,23 @@ static int receive_reply(struct ptp4l *ptp4l, struct gm_settings *settings)
 		if (size != sizeof(reply) || be16toh(reply.tlv_type) != TLV_MANAGEMENT ||
 		    be16toh(reply.id) != GRANDMASTER_SETTINGS_NP)
 			return -EPROTO;
+		ptp4l->transport = reply.type >> TRANSPORT_SHIFT;
 		*settings = reply.settings;
 		return 0;
 	}
 	return -ETIMEDOUT;
 }
 
-/* Sends @settings, and replaces them with those that ptp4l then has. */
-static int exchange(struct ptp4l *ptp4l, __u8 action, struct gm_settings *settings)
+static int send_request(struct ptp4l *ptp4l, __u8 transport, __u8 action,
+			const struct gm_settings *settings)
 {
 	struct management request = {
-		.type = MESSAGE_MANAGEMENT,
+		.type = transport << TRANSPORT_SHIFT | MESSAGE_MANAGEMENT,
 		.version = PTP_VERSION,
 		.length = htobe16(sizeof(request)),
 		.domain = ptp4l->domain,
 		.source_port = htobe16(1),
-		.sequence = htobe16(++ptp4l->sequence),
+		.sequence = htobe16(ptp4l->sequence),
 		.control = CONTROL_MANAGEMENT,
 		.interval = NO_INTERVAL,
 		.action = action,
@@ -144,8 +150,57 @@ static int exchange(struct ptp4l *ptp4l, __u8 action, struct gm_settings *settin
 	};
 
 	memset(request.target, 0xff, sizeof(request.target));
-	return datagram_send(ptp4l->fd, ptp4l->path, &request, sizeof(request)) ?:
+	return datagram_send(ptp4l->fd, ptp4l->path, &request, sizeof(request));
+}
+
+/* Sends @settings, and replaces them with those that ptp4l then has. */
+static int exchange(struct ptp4l *ptp4l, __u8 action, struct gm_settings *settings)
+{
+	ptp4l->sequence++;
+	return send_request(ptp4l, ptp4l->transport, action, settings) ?:
 	       receive_reply(ptp4l, settings);
+}
+
+/*
+ * A ptp4l that is not root must be let in to reply. Its socket's group may change its
+ * settings anyway, so that group gets the same right to ours.
+ */
+static void admit_replies(const struct ptp4l *ptp4l)
+{
+	struct stat theirs, ours;
+
+	if (stat(ptp4l->path, &theirs) || stat(ptp4l->reply_path, &ours))
+		return;
+	if (ours.st_gid == theirs.st_gid || !chown(ptp4l->reply_path, -1, theirs.st_gid))
+		chmod(ptp4l->reply_path, 0600 | (theirs.st_mode & 0060));
+}
+
+/*
+ * ptp4l ignores a request that lacks its transportSpecific. So until it answers, each
+ * request is repeated with the next value of that, and the reply says which is right.
+ */
+static int search(struct ptp4l *ptp4l, struct gm_settings *settings)
+{
+	int error;
+
+	admit_replies(ptp4l);
+	ptp4l->sequence++;
+	error = send_request(ptp4l, ptp4l->transport, ACTION_GET, settings);
+	if (error)
+		return error;
+	ptp4l->guess = (ptp4l->guess + 1) % TRANSPORTS;
+	return send_request(ptp4l, ptp4l->guess, ACTION_GET, settings) ?:
+	       receive_reply(ptp4l, settings);
+}
+
+static int get_settings(struct ptp4l *ptp4l, struct gm_settings *settings)
+{
+	int error = ptp4l->found ? exchange(ptp4l, ACTION_GET, settings) : search(ptp4l, settings);
+
+	ptp4l->found = !error;
+	if (ptp4l->found)
+		ptp4l->guess = 0;
+	return error;
 }
 
 /* The codes stand for 25 ns, 100 ns, 250 ns, 1 us and so on. */
@@ -182,44 +237,72 @@ static const char *untraceable(const struct ptp4l *ptp4l, const struct gm_settin
 	return NULL;
 }
 
-/*
- * The timescale is left as ptp4l set it: with software timestamps it serves UTC, not TAI.
- * Clients still need to know of a leap second. The UTC offset is not called valid,
- * because nothing vouches for the system time by which it is looked up.
- */
-static struct gm_settings degraded_settings(struct gm_settings settings,
-					    const struct leap_table *leaps)
+/* @leap is 1 or -1 if the day of @utc_sec ends with a leap second. */
+static __u8 leap_flag(int leap, __s64 utc_sec)
+{
+	if (!leap || utc_sec % SECS_PER_DAY < SECS_PER_DAY - LEAP_NOTICE_SEC)
+		return 0;
+	return leap > 0 ? FLAG_LEAP_61 : FLAG_LEAP_59;
+}
+
+/* Clients still need to know of a leap second, so that is looked up by the system time. */
+static void degrade(struct ptp4l *ptp4l, struct gm_settings *settings,
+		    const struct leap_table *leaps)
 {
 	__s64 utc_sec = clock_ns(CLOCK_REALTIME) / NSEC_PER_SEC;
 
-	settings.clock_class = MAX(settings.clock_class, CLASS_DEGRADED);
-	settings.accuracy = ACCURACY_UNKNOWN;
-	settings.flags &= FLAG_PTP_TIMESCALE;
-	settings.time_source = SOURCE_OSCILLATOR;
+	settings->clock_class = MAX(settings->clock_class, CLASS_DEGRADED);
+	settings->accuracy = ACCURACY_UNKNOWN;
+	settings->time_source = SOURCE_OSCILLATOR;
 	if (leaps && leap_table_covers(leaps, utc_sec)) {
 		struct leap_status leap = leap_table_lookup_utc(leaps, utc_sec);
 
-		settings.utc_offset = htobe16(leap.tai_offset);
-		if (leap.pending)
-			settings.flags |= leap.pending > 0 ? FLAG_LEAP_61 : FLAG_LEAP_59;
+		ptp4l->utc_offset = leap.tai_offset;
+		settings->flags |= leap_flag(leap.pending, utc_sec);
 	}
-	return settings;
 }
 
-static struct gm_settings traceable_settings(struct ptp4l *ptp4l, struct gm_settings settings,
-					     const struct sample *sample)
+static void make_traceable(struct ptp4l *ptp4l, struct gm_settings *settings,
+			   const struct sample *sample)
 {
 	const struct gpsisa_time *time = &sample->time;
 	__u64 error_ns = time->error_ns + llabs(system_offset_ns(time));
 
-	settings.clock_class = time->state == GPSISA_STATE_LOCKED ? CLASS_LOCKED : CLASS_HOLDOVER;
-	settings.accuracy = accuracy_code(recent_error(ptp4l, error_ns));
-	settings.utc_offset = htobe16(time->tai_sec - time->utc_sec);
-	settings.flags &= FLAG_PTP_TIMESCALE;
-	settings.flags |= FLAG_UTC_OFFSET_VALID | FLAG_TIME_TRACEABLE | FLAG_FREQ_TRACEABLE;
+	settings->clock_class = time->state == GPSISA_STATE_LOCKED ? CLASS_LOCKED : CLASS_HOLDOVER;
+	settings->accuracy = accuracy_code(recent_error(ptp4l, error_ns));
+	settings->flags |= FLAG_TIME_TRACEABLE | FLAG_FREQ_TRACEABLE;
 	if (sample->leap)
-		settings.flags |= sample->leap == LEAP_INSERT ? FLAG_LEAP_61 : FLAG_LEAP_59;
-	settings.time_source = SOURCE_GPS;
+		settings->flags |= leap_flag(sample->leap == LEAP_INSERT ? 1 : -1, time->utc_sec);
+	settings->time_source = SOURCE_GPS;
+}
+
+/*
+ * The timescale is left as ptp4l set it: UTC with software timestamps, and otherwise TAI.
+ * ptpd subtracts the UTC offset if and only if it is called valid, whatever the timescale.
+ * So it is never called valid with UTC, and with TAI it stays valid once it is known.
+ */
+static struct gm_settings wanted_settings(struct ptp4l *ptp4l, struct gm_settings settings,
+					  const struct sample *sample,
+					  const struct leap_table *leaps)
+{
+	const struct gpsisa_time *time = &sample->time;
+
+	if (sample->status == SAMPLE_GOOD && !(time->flags & GPSISA_TIME_FROM_RTC))
+		ptp4l->utc_offset = time->tai_sec - time->utc_sec;
+	else if (settings.flags & FLAG_UTC_OFFSET_VALID)
+		ptp4l->utc_offset = be16toh(settings.utc_offset);
+
+	settings.flags &= FLAG_PTP_TIMESCALE;
+	if (untraceable(ptp4l, &settings, sample))
+		degrade(ptp4l, &settings, leaps);
+	else
+		make_traceable(ptp4l, &settings, sample);
+
+	if (ptp4l->utc_offset) {
+		settings.utc_offset = htobe16(ptp4l->utc_offset);
+		if (settings.flags & FLAG_PTP_TIMESCALE)
+			settings.flags |= FLAG_UTC_OFFSET_VALID;
+	}
 	return settings;
 }
 
@@ -251,11 +334,10 @@ void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
 
 	if (ptp4l_keeps_settings(sample))
 		return;
-	error = exchange(ptp4l, ACTION_GET, &now);
+	error = get_settings(ptp4l, &now);
 	if (!error) {
 		cause = untraceable(ptp4l, &now, sample);
-		wanted = cause ? degraded_settings(now, leaps) :
-				 traceable_settings(ptp4l, now, sample);
+		wanted = wanted_settings(ptp4l, now, sample, leaps);
 		if (memcmp(&wanted, &now, sizeof(now)))
 			error = exchange(ptp4l, ACTION_SET, &wanted);
 	}
@@ -264,8 +346,8 @@ void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
 		log_change(&ptp4l->log, "announcing clockClass %u%s%s", wanted.clock_class,
 			   cause ? ": " : "", cause ?: "");
 	else if (error == -ETIMEDOUT)
-		log_change(&ptp4l->log, "ptp4l does not answer in domain %u; see --ptp-domain",
-			   ptp4l->domain);
+		log_change(&ptp4l->log, "ptp4l does not answer in domain %u; %s", ptp4l->domain,
+			   "see --ptp-domain, and whether it has spp in [global] or is not root");
 	else if (error == -EPROTO)
 		log_change(&ptp4l->log, "ptp4l refuses the settings; give its uds_address");
 	else

@@ -15,7 +15,10 @@ struct ptp4l {
 	int fd;
 	__u8 domain;
 	bool trust_nic;		/* the operator keeps the NIC's clock on the system's */
+	bool found;		/* ptp4l answered the last request */
+	__u8 transport, guess;	/* its transportSpecific, and the last other value tried */
 	__u16 sequence;
+	int utc_offset;		/* the latest TAI - UTC that was known, or 0 */
 	__u64 error_ns[PTP4L_ERROR_HISTORY];	/* of the latest seconds */
 	unsigned int seconds;
 	struct log log;
