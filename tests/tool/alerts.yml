@@ -41,3 +41,27 @@ tests:
         eval_time: 115m
         exp_samples:
           - {labels: '{alertname="GpsisaMetricsMissing"}', value: 1}
+
+  # One of two servers is gone from the tenth minute to the fortieth.
+  - interval: 1m
+    input_series:
+      - {series: 'gpsisa_trusted{card="gpsisa0",instance="a"}', values: '1x50'}
+      - {series: 'gpsisa_trusted{card="gpsisa0",instance="b"}', values: '1x9 stale _x29 1x10'}
+    alert_rule_test:
+      - {alertname: GpsisaMetricsMissing, eval_time: 14m, exp_alerts: []}
+      - alertname: GpsisaMetricsMissing
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: critical, card: gpsisa0, instance: b}
+            exp_annotations: {summary: gpsisa0 of b reports no metrics}
+      - {alertname: GpsisaMetricsMissing, eval_time: 41m, exp_alerts: []}
+
+  # No server was ever seen.
+  - interval: 1m
+    input_series: [{series: up, values: '1x10'}]
+    alert_rule_test:
+      - alertname: GpsisaMetricsMissing
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: No card reports any metrics}

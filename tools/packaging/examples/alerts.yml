@@ -18,11 +18,16 @@ groups:
           summary: "The metrics of {{ $labels.card }} are old; see gpsisa-serve.service"
 
       - alert: GpsisaMetricsMissing
-        expr: absent(gpsisa_trusted)
+        # Each card that was seen within a day and is gone; or one alert, if there was none.
+        expr: >
+          (count_over_time(gpsisa_trusted[1d]) unless gpsisa_trusted)
+          or absent_over_time(gpsisa_trusted[1d])
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: "No card reports any metrics"
+          summary: >-
+            {{ with $labels.card }}{{ . }} of {{ $labels.instance }} reports no{{ else }}No card
+            reports any{{ end }} metrics
 
       - alert: GpsisaSystemClockOff
         expr: abs(gpsisa_system_offset_seconds) > 0.001 and gpsisa_trusted == 1
