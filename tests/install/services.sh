@@ -236,11 +236,11 @@ phc2sys_restarted() {
 	[ "$(systemctl show -P NRestarts gpsisa-phc2sys)" -ge "$1" ]
 }
 
-# systemd's default limit is five starts. The clock is set wrong once phc2sys has lost the card.
+# The unit restarts once, and then waits. The clock is set wrong once phc2sys has lost the card.
 phc2sys_rides_out() {
 	echo 1 >/sys/class/gpsisa/gpsisa0/holdover_limit && sim 0 antenna=0 &&
-		wait_for 180 phc2sys_restarted 7 && date -s '-1 hour' && sim 0 antenna=1 &&
-		wait_for 120 clock_is_true && return
+		wait_for 180 phc2sys_restarted 1 && sleep 20 && ! phc2sys_restarted 2 &&
+		date -s '-1 hour' && sim 0 antenna=1 && wait_for 120 clock_is_true && return
 	explain gpsisa-phc2sys
 }
 
