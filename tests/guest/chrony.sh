@@ -4,6 +4,8 @@
 # chronyd fed through its socket, and what doctor makes of chronyd's faults.
 # shellcheck source=tests/tool/daemons.sh
 . /tests/tool/daemons.sh
+# shellcheck source=tests/systems/clients.sh
+. /tests/systems/clients.sh
 
 LEAP_2027=1814400000	# the midnight after a made-up leap second, at the end of June
 SELECTED='^#\* GPS +0 +0 +377 '
@@ -63,7 +65,8 @@ doctor_misses_serve() {
 pps() {
 	stop "$chronyd"
 	card && set_clock_off 7200 && serve &&
-		start_chronyd "$(manual 'refclock SOCK')" "$(manual 'refclock PPS') offset 5e-6" &&
+		start_chronyd "$(manual 'refclock SOCK' | sed 's/ prefer//')" \
+			"$(manual 'refclock PPS') offset 5e-6" &&
 		chrony_source '^#\* PPS +0 +0 +377 ' && clock_is_right
 }
 
@@ -114,13 +117,89 @@ doctor_sees_tai() {
 		doctor_says 1 "^FAIL +daemon .*takes the PTP clock's TAI for UTC"
 }
 
+# claim_is VERDICT PATTERN LINE_END [SERVE_OPTION...]: doctor on the socket's line with that end.
+claim_is() {
+	stop "$chronyd"
+	stop "$server"
+	claim_line="$(manual 'refclock SOCK' | sed 's/ precision.*//') $3" claim="^$1 +claim .*$2"
+	shift 3
+	serve "$@" && start_chronyd "$claim_line" && sleep 1 && doctor_says 0 "$claim"
+}
+
+doctor_compares_claim() {
+	card && claim_is warn 'holdover can last' '' && says 'precision 0.000[67]' &&
+		echo 600 >/sys/class/gpsisa/gpsisa0/holdover_limit &&
+		claim_is warn 'holdover can last' 'precision 1e-3' &&
+		claim_is warn 'max-error is 1.1' 'precision 1e-3' --max-error 1.1ms &&
+		claim_is ok '1.0* ms' 'precision 5e-4 delay 1e-3' --max-error 1ms
+}
+
+doctor_sees_prefer() {
+	stop "$chronyd"
+	ntpserver 127.0.0.2 5000 0 &
+	start_chronyd "$(manual 'refclock SOCK' | sed 's/ prefer//')" \
+		'server 127.0.0.2 iburst prefer' && within 20 sources '^\^\* ' '^#- GPS' &&
+		doctor_says 0 '^warn +daemon .*has not selected it' "another source has 'prefer'"
+}
+
+# The oscillator changes by nearly as much as the driver allows for.
+default_holdover() {
+	stop "$chronyd"
+	stop "$server"
+	card && set_clock_off 0 && serve && start_ntp_server "$(manual 'refclock SOCK')" &&
+		fed_again && sleep 30 && sim 0 antenna=0 pulses=0 host_ppb=1900 &&
+		told_enough_for 300 50 && between 0.0004 "$true_error" 1 &&
+		wait_for 10 state_is 0 acquiring
+}
+
+# synchronised N: that many of 100 replies are.
+synchronised() {
+	[ "$(for _ in $(seq 100); do ntpprobe 123 && sleep 0.1; done | grep -c '^1 ')" = "$1" ]
+}
+
+two_cards() {
+	stop "$chronyd"
+	stop "$server"
+	take_away && insmod /modules/gpsisa_sim.ko cards=2 && sim 1 phase_step_ns=20000 &&
+		insmod /modules/gpsisa.ko && wait_for 30 state_is 0 locked &&
+		wait_for 30 state_is 1 locked && set_clock_off 0 && serve &&
+		start 'gpsisactl -d 1 serve' && second_server=$! &&
+		start_ntp_server "$(manual 'refclock SOCK')" "$(manual 'refclock SOCK.*gpsisa1')" \
+			"$(manual maxsamples)" && sleep 20 && sources '^#\* GPS' '^#\+ GPS' &&
+		synchronised 100 && ntp_client_sees_card && clock_is_right &&
+		kill "$(cat /run/client.pid)" || return
+	for number in 0 1; do
+		exits 0 gpsisactl -d "$number" doctor && never_says '^warn' || return
+	done
+}
+
+# The card that fails is the selected one, whichever that is.
+one_of_two_fails() {
+	failed=$(chronyc -n sources | grep -c '^#\* GPS1')
+	echo 0 >"/sys/class/gpsisa/gpsisa$failed/holdover_limit" && sim "$failed" antenna=0 &&
+		synchronised 100 && within 80 sources '^#\* GPS1? +0 +0 +377 ' '^#. GPS1? +0 +0 +0 ' &&
+		clock_is_right && sim "$failed" antenna=1 && within 60 sources '^#\+ GPS'
+}
+
+two_cards_differ() {
+	stop "$chronyd"
+	sed -i '/gpsisa1/s/$/ offset 0.0025/' chrony.conf && run_chronyd && sleep 20 &&
+		sources '^#x GPS ' '^#x GPS1 ' && synchronised 0
+	set -- $?
+	stop "$second_server"
+	stop "$server"
+	return "$1"
+}
+
 ntpd_rs() {
 	mkdir -p /run/ntpd-rs && card && set_clock_off 100 || return
 	{
 		sed -n '/^\[\[source/,/^measurement/p' /Documentation/time-daemons.md
 		printf '%s\n' '[synchronization]' 'minimum-agreeing-sources = 1'
 	} >ntp.toml
-	serve --sock /run/ntpd-rs/gpsisa0.sock
+	eval "$(manual 'OPTIONS="--sock /run/ntpd-rs')"
+	# shellcheck disable=SC2086,SC2153 # words of a command line, from the manual
+	serve $OPTIONS
 	ntp-daemon -c /tmp/ntp.toml &
 	within 90 clock_is_right && kill $! && stop "$server"
 }
@@ -140,6 +219,12 @@ check 'and one that takes TAI for UTC' doctor_sees_tai
 # Debian 12 has the zone, and no ntpd-rs.
 [ -e /usr/share/zoneinfo/right/UTC ] ||
 	check "and Debian 12's leapsectz line where there is no such zone" doctor_misses_zone
+check "doctor compares the line's claim with holdover and --max-error" doctor_compares_claim
+check 'doctor notices a preferred server that shuts the card out' doctor_sees_prefer
+check 'through the default holdover, clients are told no less than their error' default_holdover
+check 'two cards are combined, and every reply is synchronised' two_cards
+check 'when one fails, the other carries on' one_of_two_fails
+check 'of two that differ, neither is served' two_cards_differ
 stop "$chronyd"
 ! command -v ntp-daemon >/dev/null || check 'ntpd-rs reads the socket too' ntpd_rs
 unload

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# vm: --icount --daemons --timeout 1200
+# vm: --icount --daemons --timeout 1200 --add tools/packaging/gpsisa-phc2sys.service.in
 # Debian's time daemons, run with the very lines of the manual.
 # shellcheck source=tests/tool/daemons.sh
 . /tests/tool/daemons.sh
@@ -32,6 +32,12 @@ phc_read_only() {
 	cat out && says 'not supported'
 }
 
+# Kernels before 5.14 have no such file.
+no_virtual_clocks() {
+	set -- /sys/class/ptp/ptp*/n_vclocks
+	! echo 1 >"$1" && [ "$(echo /sys/class/ptp/* | wc -w)" = 1 ]
+}
+
 phc_to_system() {
 	set_clock_off 7200 && start 'phc2sys -s' && phc2sys=$! && sleep 20 && clock_is_right
 }
@@ -51,6 +57,36 @@ interfaces_silent() {
 		[ -c /dev/ptp-gpsisa0 ] || return
 	start ppstest >out 2>&1 && sleep 4 && kill $! && cat out && says 'timed out' &&
 		never_says 'assert [0-9]'
+}
+
+# The unit's commands, run again 5 s after they end, as systemd would. It makes "$" of "$$".
+run_unit() {
+	sed -e ':a' -e '/\\$/ { N; s/\\\n//; ba' -e '}' /tools/packaging/gpsisa-phc2sys.service.in |
+		sed -n 's/\$\$/$/g; s/^ExecStart\(Pre\)\?=\(.*\)/\2 || exit/p' >unit.sh
+	while [ -d unit ]; do
+		TAI_OFFSET=37 RUNTIME_DIRECTORY=/tmp/unit sh unit.sh
+		echo ended
+		sleep 5
+	done >unit.log 2>&1
+}
+
+unit_steps_at_first() {
+	card && set_clock_off 1 && mkdir unit || return
+	run_unit &
+	sleep 15 && clock_is_right
+}
+
+# The clock gains 5 ms, which it takes 10 s to slew away.
+unit_rides_out() {
+	echo 0 >/sys/class/gpsisa/gpsisa0/holdover_limit && sim 0 antenna=0 && sleep 10 &&
+		adjtimex -q -t 10001 && sleep 50 && adjtimex -q -t 10000 && cat unit.log &&
+		[ "$(grep -c ended unit.log)" = 1 ] && [ "$(grep -c waiting unit.log)" = 1 ] &&
+		sim 0 antenna=1 && wait_for 30 pidof phc2sys && sleep 5 && clock_error 0.002 0.005 &&
+		within 40 clock_is_right
+	set -- $?
+	rm -r unit
+	kill "$(pidof phc2sys)"
+	return "$1"
 }
 
 phc2sys_leap() {
@@ -80,7 +116,7 @@ unreachable() {
 	chrony_source '^#\? GPS +0 +0 +0 ' && exits 0 gpsisactl status &&
 		says 'acquiring \(no satellite fix; check the antenna\)' && sleep 20 &&
 		exits 0 chronyc tracking && says '^Stratum +: 1$' '^Leap status +: Normal' &&
-		between 0.000025 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.0001
+		between 0.001025 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.0011
 }
 
 lock_returns() {
@@ -193,9 +229,12 @@ check 'a healthy card locks within 6 s' locks_quickly
 check 'ppstest sees the pulses' pps
 check 'phc_ctl reads TAI' phc
 check 'phc_ctl cannot set the clock' phc_read_only
+check 'a virtual clock is refused' no_virtual_clocks
 check 'phc2sys corrects a clock that is hours wrong' phc_to_system
 check 'phc2sys exits when the time is no longer trusted' phc2sys_ends
 check 'the PTP clock and the PPS source then give nothing' interfaces_silent
+check "gpsisa-phc2sys steps the clock when it starts" unit_steps_at_first
+check 'it is quiet through an outage, and does not step the clock after it' unit_rides_out
 check 'phc2sys is a second ahead after a leap second' phc2sys_leap
 check 'chronyd selects the card and corrects a clock that is hours wrong' chrony_corrects
 check 'doctor sees that chronyd uses the card' doctor_sees_chrony

@@ -19,6 +19,8 @@
 struct refclock {
 	const char *driver, *parameter;
 	bool tai, corrected;	/* it has the option tai; or offset or pps */
+	bool preferred;
+	double claim_sec;	/* the error that chronyd tells its clients */
 	const char *output;	/* what it reads of this card; NULL if it is another's */
 	const char *server;	/* the process that feeds it, or NULL */
 	char state;		/* as in "chronyc sources" */
@@ -44,6 +46,11 @@ static void parse_refclock(struct refclock *refclock, char *words)
 	while ((word = strsep(&words, " "))) {
 		refclock->tai |= !strcasecmp(word, "tai");
 		refclock->corrected |= !strcasecmp(word, "offset") || !strcasecmp(word, "pps");
+		refclock->preferred |= !strcasecmp(word, "prefer");
+		if (words && !strcasecmp(word, "precision"))
+			refclock->claim_sec += atof(words);
+		else if (words && !strcasecmp(word, "delay"))
+			refclock->claim_sec += atof(words) / 2;
 	}
 }
 
@@ -138,6 +145,15 @@ static bool card_is_selected(const struct chronyd *chronyd)
 	return false;
 }
 
+/* As with two cards: one is selected, and the other is combined with it. */
+static bool backs_up_refclock(const struct chronyd *chronyd, const struct refclock *refclock)
+{
+	for (size_t i = 0; i < chronyd->count; i++)
+		if (chronyd->refclock[i].state == '*')
+			return refclock->state == '+';
+	return false;
+}
+
 static const char *drop_advice(const struct refclock *refclock)
 {
 	if (refclock->server)
@@ -162,11 +178,16 @@ static void check_samples(struct doctor *doctor, struct chronyd *chronyd,
 		next_step(doctor, "%s", drop_advice(refclock));
 	} else if (card_is_selected(chronyd)) {
 		finding(doctor, PASS, "daemon", "chronyd reads %s, and follows the card", output);
+	} else if (backs_up_refclock(chronyd, refclock)) {
+		finding(doctor, PASS, "daemon",
+			"chronyd reads %s, and combines it with another reference clock", output);
 	} else {
 		finding(doctor, refclock->state == 'x' ? FAIL : WARN, "daemon",
 			"chronyd reads %s, but %s", output, refclock->state == 'x' ?
 			"its other sources disagree" : "has not selected it");
 		next_step(doctor, "'chronyc selectdata' says why");
+		if (refclock->state == '-' && !refclock->preferred)
+			next_step(doctor, "if another source has 'prefer', the card needs it too");
 	}
 }
 
@@ -228,6 +249,7 @@ bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const c
 		if (refclock->output) {
 			check_samples(doctor, &chronyd, refclock);
 			check_timescale(doctor, &chronyd, refclock);
+			check_claim(doctor, refclock->claim_sec * NSEC_PER_SEC, refclock->server);
 		} else if (lacks_server(doctor, refclock)) {
 			finding(doctor, FAIL, "daemon",
 				"chronyd listens at %s, but no serve feeds it",

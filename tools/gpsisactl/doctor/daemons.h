@@ -21,6 +21,9 @@ const char *server_of_daemon(const struct outputs *outputs, const char *daemon);
 /* chrony.c. Returns false, with no finding, if its configuration does not name the card. */
 bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const char *process);
 
+/* claim.c */
+void check_claim(struct doctor *doctor, double claim_ns, const char *server);
+
 /* leap.c */
 void check_leap_zone(struct doctor *doctor, const char *zone);
 void check_leap_list(struct doctor *doctor, const char *path);
