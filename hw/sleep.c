@@ -7,7 +7,7 @@
 
 #include "hw/sleep.h"
 
-/* Timers follow the slewed clock, so one sleep may fall short of a raw instant. */
+/* Timers follow the slewed clock, so one sleep may fall short of a raw instant, or pass it. */
 int gpsisa_sleep_until(s64 raw_ns)
 {
 	ktime_t left;
@@ -15,6 +15,8 @@ int gpsisa_sleep_until(s64 raw_ns)
 	while ((left = raw_ns - ktime_get_raw_ns()) > 0) {
 		if (fatal_signal_pending(current))
 			return -EINTR;
+		if (left > NSEC_PER_MSEC)
+			left -= left >> 3;
 		set_current_state(TASK_KILLABLE);
 		schedule_hrtimeout(&left, HRTIMER_MODE_REL);
 	}
