@@ -103,12 +103,19 @@ late_digits() {
 		between 790 "$(measured digits 5)" 800 && between 800 "$(measured digits 7)" 810
 }
 
+# As chronyd slews a clock that is far ahead. Timers then run slow.
+slewed() {
+	adjtimex -q -t 9167 && fresh locked && exits 0 gpsisactl doctor && says '^ok +digits'
+	set -- $?
+	adjtimex -q -t 10000 && return "$1"
+}
+
 # Only a clock that is in sync speaks against the card.
 second_slow() {
 	fresh locked digit_delay_ms=1200 && exits 0 gpsisactl doctor && says '^warn +clock' &&
 		insync 0 && blames clock 'in sync' 'second_offset=1$' &&
 		echo 1 >/sys/class/gpsisa/gpsisa0/second_offset && exits 0 gpsisactl doctor &&
-		says '^ok +clock' && insync -3 && blames clock 'second_offset=-2$' &&
+		says '^ok +clock' && never_says DB-9 && insync -3 && blames clock 'second_offset=-2$' &&
 		insync 103 && blames clock 'too much for second_offset' && date -s @1800000000
 }
 
@@ -177,6 +184,7 @@ check 'no permission' no_permission
 check 'a user who may only read' read_only
 check 'a system clock that keeps TAI' tai_for_utc
 check 'digits that change 800 ms late' late_digits
+check 'a system clock that is being slewed' slewed
 check 'a card that is a second slow, by a clock in sync' second_slow
 check 'a jump is shown, and accepted' jump
 check 'dead card' dead_card

@@ -180,6 +180,29 @@ stalled_pipe() {
 	sampled && exec 3<&- && sleep 2 && sampled && stop "$server"
 }
 
+# Nobody reads the log, and its pipe is full from the start.
+stalled_log() {
+	mkfifo log.pipe && exec 3<>log.pipe || return
+	timeout 1 cat /dev/zero >&3
+	gpsisactl serve --shm 0 2>log.pipe 3<&- &
+	sampled && sim 0 antenna=0 && wait_for 5 state_is 0 holdover && sampled &&
+		head -c 65536 <&3 >/dev/null && sim 0 antenna=1 && exits 0 timeout 10 head -n 1 <&3 &&
+		says 'lines dropped.*: [1-9]' && wait_for 10 state_is 0 locked || return
+	set -- $!
+	timeout 1 cat /dev/zero >&3
+	sim 0 antenna=0 && sleep 3 && sim 0 antenna=1 && kill "$1" && wait_for 2 test ! -e "/proc/$1/exe" &&
+		wait "$1" && exec 3<&- && wait_for 10 state_is 0 locked
+}
+
+bad_outputs() {
+	mkdir -p readonly && mount -t tmpfs -o ro tmpfs readonly || return
+	RUNTIME_DIRECTORY=/tmp/readonly gpsisactl serve --shm 0 --nmea readonly/nmea --sock /tmp/file \
+		--ptp4l /tmp/ptp4l --metrics readonly/metrics 2>bad.log &
+	sampled && stop $! && umount readonly && exits 0 cat bad.log &&
+		says 'link readonly/nmea: Read-only.*ReadWritePaths' 'metrics: Read-only.*ReadWritePaths' \
+			'without NMEA' 'without the socket' 'without ptp4l'
+}
+
 standard_output() {
 	exits 0 timeout 10 sh -c 'gpsisactl serve --nmea - | head -n 7' && zda_is_true
 }
@@ -241,13 +264,13 @@ contradicted() {
 		says 'withholding the time: TAI - UTC is 37 s by the card, but 38 s'
 }
 
-# Each of these tables would contradict the card.
+# Each of these tables would contradict the card. The expired one may lack a leap second.
 bad_tables() {
 	: >log
 	head -n -1 table >new && mv new table && warns 0 &&
-		leap_table 1799999999 $((MIDNIGHT - 86400)) 38 >new && mv new table && warns 0 &&
+		leap_table 1798000000 1782864000 38 >new && mv new table && warns 0 &&
 		rm table && warns 0 && exits 0 grep "using the card's leap count" log &&
-		says 'damaged: it has no checksum' 'expired on 2027-01-15' 'No such file' &&
+		says 'damaged: it has no checksum' 'expired on 2026-12-23' 'No such file' &&
 		[ "$(wc -l <out)" = 3 ] && stop "$server"
 }
 
@@ -309,6 +332,8 @@ check 'nothing stale follows a pause' paused
 check "a killed server's link is replaced" stale_link
 check 'on SIGTERM it removes its link and its sample' tidies_up
 check 'a full or closed pipe does not stop shared memory' stalled_pipe
+check 'nor does a log that nobody reads, and SIGTERM still ends serve' stalled_log
+check 'nor do other outputs that cannot be opened' bad_outputs
 check 'NMEA on standard output ends with its reader' standard_output
 check 'systemd is told when the outputs exist, card or no card, and not after a failure' readiness
 check "chrony's socket gets the offset to the nanosecond" sock_offset

@@ -58,7 +58,7 @@ watch_json() {
 }
 
 watch_minute() {
-	exits 0 gpsisactl watch --events minute --count 1 && says '^minute .*:30Z .*locked$'
+	exits 0 gpsisactl watch --events minute --count 1 && says '^minute .*:30Z .* offset -[0-9.]+ s +locked$'
 }
 
 # shellcheck disable=SC2016 # the inner shell expands it

@@ -13,9 +13,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#define TRUTH		"/sys/kernel/gpsisa_sim/card0/truth"
-#define NSEC_PER_SEC	1000000000LL
-#define TAI_MINUS_GPS	19
+#include "../tool/truth.h"
+
 #define SOCK_MAGIC	0x534f434b
 
 struct sock_sample {
@@ -23,34 +22,6 @@ struct sock_sample {
 	double offset;
 	int pulse, leap, padding, magic;
 };
-
-static long long clock_ns(clockid_t clock)
-{
-	struct timespec now;
-
-	clock_gettime(clock, &now);
-	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
-}
-
-/* True UTC minus CLOCK_MONOTONIC_RAW. */
-static long long true_offset_ns(void)
-{
-	long long raw_ns = 0, tai_ns = 0, leap = 0;
-	FILE *truth = fopen(TRUTH, "r");
-	char line[256];
-	int found = 0;
-
-	if (!truth)
-		err(1, TRUTH);
-	while (fgets(line, sizeof(line), truth))
-		found += sscanf(line, "raw_ns=%lld", &raw_ns) == 1 ||
-			 sscanf(line, "tai_ns=%lld", &tai_ns) == 1 ||
-			 sscanf(line, "leap=%lld", &leap) == 1;
-	fclose(truth);
-	if (found < 3)
-		errx(1, TRUTH " lacks a key");
-	return tai_ns - (leap + TAI_MINUS_GPS) * NSEC_PER_SEC - raw_ns;
-}
 
 int main(int argc, char **argv)
 {

@@ -8,18 +8,17 @@ flags := -std=gnu11 -Wall -Wextra -I../.. -I$(tool) -D_GNU_SOURCE
 time64 := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
 sanitize := -fsanitize=address,undefined -fno-sanitize-recover=all
 headers := $(wildcard *.h ../../gpsisa_ioctl.h $(tool)/*/*.h)
-helpers := $(O)/insync $(O)/ptyrun $(O)/shmpeek $(O)/sockpeek
+helpers := $(O)/insync $(O)/ptyrun $(O)/shmpeek $(O)/sockpeek $(O)/truentp
 
 all: $(helpers)
 
-$(helpers): $(O)/%: %.c
+$(helpers): $(O)/%: %.c truth.h
 	@mkdir -p $(O)
 	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 
 $(O)/unit: $(wildcard unit*.c) $(headers) \
-		$(addprefix $(tool)/,doctor/redact.c os/os.c outputs/datagram.c outputs/nmea.c \
-			outputs/ptp4l.c) \
-		$(wildcard $(tool)/judge/*.c $(tool)/text/*.c)
+		$(tool)/doctor/redact.c \
+		$(wildcard $(addprefix $(tool)/,card/*.c judge/*.c os/*.c outputs/*.c text/*.c))
 	@mkdir -p $(O)
 	$(CC) $(flags) $(time64) $(sanitize) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter %.c,$^) -lm

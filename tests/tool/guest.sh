@@ -4,12 +4,11 @@
 
 # shellcheck source=tests/guest/lib.sh
 . /tests/guest/lib.sh
+# shellcheck source=tests/tool/leaptable.sh
+. /tests/tool/leaptable.sh
 cd /tmp || exit
 # A simulated card starts from the system clock. Keep both away from the end of a month.
 date -s @1800000000 >/dev/null
-
-NTP_EPOCH=2208988800
-LEAP_2016=1483228800	# the midnight after a leap second that the system's table has
 
 # exits STATUS COMMAND...: its output, standard error too, is left in the file "out".
 exits() {
@@ -66,21 +65,6 @@ is_true_second() {
 # manual START: the first line of the manual that starts so.
 manual() {
 	cat /Documentation/time-daemons.md /Documentation/network.md | grep -m 1 "^$1"
-}
-
-# leap_table EXPIRY [MIDNIGHT TAI_OFFSET]...: prints a leap-seconds.list that goes on from 2015.
-leap_table() {
-	{
-		echo "#$ 3960835200"
-		echo "#@ $(($1 + NTP_EPOCH))"
-		shift
-		set -- 1341100800 35 1435708800 36 "$LEAP_2016" 37 "$@"
-		while [ $# -gt 0 ]; do
-			echo "$(($1 + NTP_EPOCH)) $2"
-			shift 2
-		done
-	} | tee table.part
-	tr -dc 0-9 <table.part | sha1sum | sed 's/ .*//; s/.\{8\}/ &/g; s/^/#h/'
 }
 
 # Unloads the driver even if a program has the card open.

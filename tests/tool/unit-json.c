@@ -18,10 +18,16 @@ static void expect_line(const char *name, const char *got, const char *expected)
 
 static char *status(const struct gpsisa_snapshot *snapshot)
 {
-	struct gpsisa_info info = { .signature = "GPSPCI", .firmware_major = 1 };
+	struct device device = {
+		.number = -1, .info = { .signature = "GPSPCI", .firmware_major = 1 },
+	};
+	struct policy policy = { };
+	struct facts facts = {
+		&device, &policy, *snapshot, sample_judge(&policy, &snapshot->time)
+	};
 	FILE *out = fmemopen(text, sizeof(text), "w");
 
-	json_status(out, &info, snapshot);
+	json_status(out, &facts);
 	fclose(out);
 	return text;
 }
@@ -53,6 +59,15 @@ static void test_event(void)
 		    "\"trusted\": false, \"error_ns\": 1500, \"lost\": 3, \"late\": true}\n");
 }
 
+static void test_string(void)
+{
+	FILE *out = fmemopen(text, sizeof(text), "w");
+
+	json_string(out, "a\"b\\c\n\xff");
+	fclose(out);
+	expect("json: a string from outside", text, "\"a\\\"b\\\\c\\u000a\\ufffd\"");
+}
+
 void test_json(void)
 {
 	struct gpsisa_snapshot s = healthy_snapshot();
@@ -66,6 +81,8 @@ void test_json(void)
 		    "\"satellites_in_view\": 5, \"satellites_in_use\": 4, \"latitude\": -0.0500100,\n"
 		    "\"longitude\": -90.5019433, \"altitude_m\": -0.5, \"speed_kmh\": 100,\n"
 		    "\"course_deg\": 359, \"temperature_c\": -7,\n"
+		    "\"system_offset_ns\": -6958, \"withheld\": null,\n"
+		    "\"jump_unconfirmed\": false, \"settings\": {},\n"
 		    "\"satellites\": [{\"prn\": 2, \"snr_db\": 44}, {\"prn\": 5, \"snr_db\": 7}, {\"prn\": 9, \"snr_db\": 0},\n"
 		    "{\"prn\": 12, \"snr_db\": 41}, {\"prn\": 31, \"snr_db\": 26}]}\n");
 
@@ -97,6 +114,9 @@ void test_json(void)
 		    "\"week_rollovers\": null, \"fix\": null, \"satellites_in_view\": null,\n"
 		    "\"satellites_in_use\": null, \"latitude\": null, \"longitude\": null,\n"
 		    "\"altitude_m\": null, \"speed_kmh\": null, \"course_deg\": null,\n"
-		    "\"temperature_c\": null, \"satellites\": null}\n");
+		    "\"temperature_c\": null, \"system_offset_ns\": null,\n"
+		    "\"withheld\": null, \"jump_unconfirmed\": false, \"settings\": {},\n"
+		    "\"satellites\": null}\n");
 	test_event();
+	test_string();
 }

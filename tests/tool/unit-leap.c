@@ -6,6 +6,7 @@
 #include "judge/sample.h"
 #include "judge/sha1.h"
 #include "outputs/ptp4l.h"
+#include "text/format.h"
 #include "unit.h"
 
 #define INSERTED	1483228800	/* 2017-01-01: TAI - UTC goes from 36 to 37 */
@@ -69,7 +70,16 @@ static const struct {
 	{ "it has no 23:59:59", DELETED - 1, 37, 0, "mismatch" },
 	{ "after it", DELETED, 36, 0, "good" },
 	{ "the table's last second", EXPIRY - 1, 40, 0, "mismatch" },
-	{ "the table has expired", EXPIRY, 40, 0, "good" },
+	{ "the table has expired as a year ends", EXPIRY, 37, 0, "good" },
+	{ "that year had one leap second at most", EXPIRY, 38, 0, "mismatch" },
+	{ "it may have been removed", EXPIRY, 35, 0, "good" },
+	{ "but not two", EXPIRY, 34, 0, "mismatch" },
+	{ "before the next 30 June ends", EXPIRY + 182 * DAY - 2, 38, 0, "mismatch" },
+	{ "after it", EXPIRY + 182 * DAY, 38, 0, "good" },
+	{ "one more than that", EXPIRY + 182 * DAY, 39, 0, "mismatch" },
+	{ "ten years on", EXPIRY + 3660 * DAY, 57, 0, "good" },
+	{ "ten years on, and too high", EXPIRY + 3660 * DAY, 58, 0, "mismatch" },
+	{ "an expired table, and the RTC", EXPIRY, 19, GPSISA_TIME_FROM_RTC, "good" },
 	{ "unsure, and it has expired", EXPIRY, 36, UNSURE, "month's end" },
 	{ "unsure for long, and it has expired", EXPIRY + 10, 36, UNSURE, "unsure" },
 };
@@ -125,6 +135,20 @@ static void test_changed_count(const struct policy *policy)
 	time.utc_sec += 22 * DAY;
 	time.tai_sec += 22 * DAY;
 	expect("sample: the end of a month does not excuse that", judge(policy, &time), "unsure");
+
+	time.utc_sec -= 14;
+	time.jump_leap = -14;
+	expect("sample: the card turns to the table's count", judge(policy, &time), "good");
+	expect("sample: its UTC is then served",
+	       format_date(sample_judge(policy, &time).time.utc_sec).s, "2017-02-01T00:00:00Z");
+	time.jump_leap = -13;
+	time.utc_sec += DAY;
+	time.tai_sec += DAY;
+	expect("sample: it turns to another", judge(policy, &time), "unsure");
+	time.utc_sec = EXPIRY + DAY - 14;
+	time.tai_sec = EXPIRY + DAY + 36;
+	time.jump_leap = -14;
+	expect("sample: an expired table confirms nothing", judge(policy, &time), "unsure");
 }
 
 static void test_grandmaster_at_month_end(void)

@@ -71,6 +71,7 @@ int main(void)
 {
 	test_time();
 	test_leap();
+	test_jump();
 	test_json();
 	test_nmea();
 	test_redact();

@@ -5,22 +5,26 @@
 _gpsisactl()
 {
 	local word=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
-	local choices='status watch top set-time accept serve check metrics doctor --device --help --version'
-	local limits='--max-error --leap-file' prefix='' each
+	local commands='status watch top set-time accept serve witness check metrics doctor'
+	local choices="$commands help --device --help --version"
+	local limits='--max-error --leap-file --state' prefix='' each
+	local thresholds='--min-signal --offset-warning --offset-critical'
 
 	for each in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
 		case $each in
-		status) choices='--json --device' ;;
+		help) choices=$commands ;;
+		status) choices="--json $limits --device" ;;
 		watch) choices='--json --count --events --device' ;;
-		top | accept) choices='--device' ;;
+		accept) choices='--state --device' ;;
+		witness) choices='--leap-file --state --device' ;;
 		set-time) choices='now --device' ;;
 		serve)
 			choices='--sock --shm --time64 --nmea --gpsd --ptp4l --ptp-domain --metrics'
 			choices+=" --ptp-trust-nic $limits --device"
 			;;
-		check) choices="--min-signal $limits --device" ;;
-		metrics) choices="$limits --device" ;;
-		doctor) choices='--report --device' ;;
+		check) choices="$thresholds $limits --device" ;;
+		metrics | top) choices="$limits --device" ;;
+		doctor) choices="--json --report $thresholds $limits --device" ;;
 		*) continue ;;
 		esac
 		break
@@ -29,12 +33,13 @@ _gpsisactl()
 	case $previous in
 	-d | --device) choices=$(compgen -G '/dev/gpsisa[0-9]*') ;;
 	--count | --max-error | --min-signal | --ptp-domain) choices='' ;;
+	--offset-warning | --offset-critical) choices='off' ;;
 	--shm) choices='0 1' ;;
 	--events)
 		choices='second minute simulated state'
 		prefix=${word%"${word##*,}"}
 		;;
-	--leap-file | --metrics | --nmea | --ptp4l | --report | --sock)
+	--leap-file | --metrics | --nmea | --ptp4l | --report | --sock | --state)
 		mapfile -t COMPREPLY < <(compgen -f -- "$word")
 		compopt -o filenames
 		return

@@ -10,99 +10,22 @@
 #include <stdlib.h>
 #include <stdnoreturn.h>
 #include <string.h>
+#include <strings.h>
 
-#include "commands/commands.h"
-#include "gpsisa_ioctl.h"
+#include "commands/help.h"
 #include "include/gpsisa_version.h"
+#include "text/format.h"
 #include "text/names.h"
 #include "text/timeparse.h"
 
-#define SHM_UNIT_MAX	255
-#define MIN_SIGNAL_DB	30
 #define EVENTS		"second, minute, simulated or state"
-
-static const char help[] =
-	"Usage: gpsisactl [-d DEVICE] COMMAND\n"
-	"Read and serve the time of a Masterclock GPSISA or GPSPCI card.\n"
-	"\n"
-	"Commands:\n"
-	"  status [--json]           show the time, fix, position and satellites\n"
-	"  watch [--json] [--count N] [--events LIST]\n"
-	"                            print a line for each event; LIST is any of\n"
-	"                            second (the default),minute,simulated,state\n"
-	"  top                       show a live view; q quits\n"
-	"  set-time TIME|now         set the card's RTC; TIME is 2027-01-31T12:00:00Z,\n"
-	"                            what 'date' or 'date -R' prints, or @SECONDS\n"
-	"  accept                    believe the card's time after it has jumped\n"
-	"  serve OUTPUT... [LIMITS]  pass the time on, for as long as it is trusted\n"
-	"  check [--min-signal DB] [LIMITS]\n"
-	"                            report as a monitoring plugin\n"
-	"  metrics [LIMITS]          print metrics for Prometheus\n"
-	"  doctor [--report [FILE]]  check the set-up; write a file for a bug report\n"
-	"\n"
-	"Outputs of serve:\n"
-	"  --sock PATH               the socket of chrony's refclock SOCK\n"
-	"  --shm UNIT                NTP shared memory\n"
-	"  --time64                  on a 32-bit system, their daemon has a 64-bit time_t\n"
-	"  --nmea PATH [--gpsd]      NMEA to a terminal linked at PATH, or to standard\n"
-	"                            output for -; --gpsd lets gpsd accept the satellites\n"
-	"  --ptp4l PATH [--ptp-domain N] [--ptp-trust-nic]\n"
-	"                            the clock's quality, to ptp4l's management socket\n"
-	"  --metrics FILE            metrics for node_exporter\n"
-	"\n"
-	"Limits:\n"
-	"  --max-error SPAN          the largest error estimate to accept, such as 1ms\n"
-	"  --leap-file FILE          the table of leap seconds, if not the system's\n"
-	"\n"
-	"Options:\n"
-	"  -d, --device DEVICE       the card: a path, gpsisaN or N (default 0)\n"
-	"  -h, --help                show this help\n"
-	"  -V, --version             show the version\n"
-	"\n"
-	"Exit status: 0 for success, 1 for failure, 2 for bad usage. For check:\n"
-	"0 OK, 1 warning, 2 critical, 3 unknown.\n";
-
-static const struct option long_options[] = {
-	{ "count", required_argument, NULL, 'c' },
-	{ "device", required_argument, NULL, 'd' },
-	{ "events", required_argument, NULL, 'e' },
-	{ "gpsd", no_argument, NULL, 'g' },
-	{ "help", no_argument, NULL, 'h' },
-	{ "json", no_argument, NULL, 'j' },
-	{ "leap-file", required_argument, NULL, 'l' },
-	{ "max-error", required_argument, NULL, 'x' },
-	{ "metrics", required_argument, NULL, 'm' },
-	{ "min-signal", required_argument, NULL, 'i' },
-	{ "nmea", required_argument, NULL, 'n' },
-	{ "ptp-domain", required_argument, NULL, 'D' },
-	{ "ptp-trust-nic", no_argument, NULL, 'N' },
-	{ "ptp4l", required_argument, NULL, 'p' },
-	{ "report", optional_argument, NULL, 'r' },
-	{ "shm", required_argument, NULL, 's' },
-	{ "s", required_argument, NULL, 's' },	/* short for --shm, in spite of --sock */
-	{ "sock", required_argument, NULL, 'k' },
-	{ "time64", no_argument, NULL, 't' },
-	{ "version", no_argument, NULL, 'V' },
-	{ }
-};
-
-static const struct command {
-	const char *name;
-	const char *options;	/* those it takes, by their letters above */
-	int (*run)(const struct options *options);
-} commands[] = {
-	{ "status", "dj", cmd_status },
-	{ "watch", "cdej", cmd_watch },
-	{ "top", "d", cmd_top },
-	{ "set-time", "d", cmd_set_time },
-	{ "accept", "d", cmd_accept },
-	{ "serve", "dDgklmnNpstx", cmd_serve },
-	{ "check", "dilx", cmd_check },
-	{ "metrics", "dlx", cmd_metrics },
-	{ "doctor", "dr", cmd_doctor },
-};
+/* getopt_long() gives this for the first of outputs[], and so on. */
+#define FIRST_OUTPUT	0x80
+#define OPTIONS_MAX	64
 
 static int usage_status = EXIT_USAGE;
+static const struct command *command;
+static bool wants_help;
 
 static __printf(1, 2) noreturn void usage_error(const char *format, ...)
 {
@@ -119,7 +42,8 @@ static __printf(1, 2) noreturn void usage_error(const char *format, ...)
 		vwarnx(format, args);
 	}
 	va_end(args);
-	fputs("Try 'gpsisactl --help'.\n", stderr);
+	fprintf(stderr, "Try 'gpsisactl %s%s--help'.\n", command ? command->name : "",
+		command ? " " : "");
 	exit(usage_status);
 }
 
@@ -136,14 +60,19 @@ static __u64 parse_number(const char *option, const char *text, __u64 min, __u64
 	return value;
 }
 
-static __u64 parse_max_error(const char *text)
+static __u64 parse_limit(const char *option, const char *text)
 {
 	__u64 ns;
 	const char *refusal = parse_span(text, &ns);
 
 	if (refusal)
-		usage_error("--max-error '%s': %s", text, refusal);
+		usage_error("%s '%s': %s", option, text, refusal);
 	return ns;
+}
+
+static __u64 parse_threshold(const char *option, const char *text)
+{
+	return strcasecmp(text, "off") ? parse_limit(option, text) : 0;
 }
 
 static __u32 parse_events(char *list)
@@ -175,21 +104,33 @@ static const char *parse_device(const char *text)
 	return path;
 }
 
+static void take_command(const char *word)
+{
+	const struct command *nearest = nearest_command(word);
+
+	if (!strcmp(word, "help"))
+		wants_help = true;
+	else if (!nearest)
+		usage_error("unknown command '%s'", word);
+	else if (strcmp(word, nearest->name))
+		usage_error("unknown command '%s'; did you mean '%s'?", word, nearest->name);
+	else
+		command = nearest;
+}
+
 /* The first word is the command. The rest are joined, so that a TIME needs no quotes. */
-static void take_word(const struct command **command, struct options *options, const char *word)
+static void take_word(struct options *options, const char *word)
 {
 	static char operand[PATH_MAX];
 	size_t used = strlen(operand);
 
-	if (!*command) {
-		for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-			if (!strcmp(word, commands[i].name))
-				*command = &commands[i];
-		if (!*command)
-			usage_error("unknown command '%s'", word);
+	if (!command) {
+		take_command(word);
 		return;
 	}
-	if ((*command)->run != cmd_set_time && (!options->report || options->operand))
+	if (wants_help)
+		return;
+	if (command->run != cmd_set_time && (!options->report || options->operand))
 		usage_error("unexpected argument '%s'", word);
 	if (used + strlen(word) + 2 > sizeof(operand))
 		usage_error("the argument is too long");
@@ -197,68 +138,77 @@ static void take_word(const struct command **command, struct options *options, c
 	options->operand = operand;
 }
 
+static void take_output(struct options *options, int index)
+{
+	const struct output *output = outputs[index];
+
+	if (output->number_max)
+		parse_number(format_text("--%s", output->option).s, optarg, 0, output->number_max);
+	options->output[index] = optarg;
+}
+
 static void take_option(struct options *options, int letter, const char *word)
 {
 	/* Else "--nmea --gpsd" would make a link of that name. */
 	if (optarg && (!*optarg || !strncmp(optarg, "--", 2)))
 		letter = ':';
+	if (letter >= FIRST_OUTPUT) {
+		take_output(options, letter - FIRST_OUTPUT);
+		return;
+	}
 
 	switch (letter) {
 	case 'c':
 		options->count = parse_number("--count", optarg, 1, UINT_MAX);
 		break;
+	case 'C':
+		options->thresholds.offset_critical_ns =
+			parse_threshold("--offset-critical", optarg);
+		break;
 	case 'd':
 		options->device = parse_device(optarg);
 		break;
 	case 'D':
-		options->ptp_domain = parse_number("--ptp-domain", optarg, 0, UCHAR_MAX);
+		options->output_options.ptp_domain =
+			parse_number("--ptp-domain", optarg, 0, UCHAR_MAX);
 		break;
 	case 'e':
 		options->events = parse_events(optarg);
 		break;
 	case 'g':
-		options->gpsd = true;
+		options->output_options.gpsd = true;
 		break;
 	case 'i':
-		options->min_signal_db = parse_number("--min-signal", optarg, 0, 99);
+		options->thresholds.min_signal_db = parse_number("--min-signal", optarg, 0, 99);
 		break;
 	case 'j':
 		options->json = true;
 		break;
-	case 'k':
-		options->sock = optarg;
-		break;
 	case 'l':
 		options->leap_file = optarg;
 		break;
-	case 'm':
-		options->metrics = optarg;
-		break;
-	case 'n':
-		options->nmea = optarg;
-		break;
 	case 'N':
-		options->ptp_trust_nic = true;
-		break;
-	case 'p':
-		options->ptp4l = optarg;
+		options->output_options.ptp_trust_nic = true;
 		break;
 	case 'r':
 		options->report = true;
 		options->operand = optarg;
 		break;
-	case 's':
-		options->shm_unit = parse_number("--shm", optarg, 0, SHM_UNIT_MAX);
+	case 'S':
+		options->state = optarg;
 		break;
 	case 't':
-		options->time64 = true;
+		options->output_options.time64 = true;
+		break;
+	case 'w':
+		options->thresholds.offset_warning_ns = parse_threshold("--offset-warning", optarg);
 		break;
 	case 'x':
-		options->max_error_ns = parse_max_error(optarg);
+		options->max_error_ns = parse_limit("--max-error", optarg);
 		break;
 	case 'h':
-		fputs(help, stdout);
-		exit(EXIT_SUCCESS);
+		wants_help = true;
+		break;
 	case 'V':
 		puts("gpsisactl " GPSISA_VERSION);
 		exit(EXIT_SUCCESS);
@@ -276,52 +226,87 @@ static void trim(char *word)
 		*--end = '\0';
 }
 
-static const struct command *parse_arguments(int argc, char **argv, struct options *options)
+static int letter_of(const struct output *output)
 {
-	const struct command *command = NULL;
+	int i = 0;
+
+	while (outputs[i] != output)
+		i++;
+	return FIRST_OUTPUT + i;
+}
+
+static void list_options(struct option *option)
+{
+	for (const struct flag *flag = flags; flag->name; flag++)
+		*option++ = (struct option){
+			.name = flag->name,
+			.has_arg = *flag->argument == '[' ? optional_argument : !!*flag->argument,
+			.val = flag->letter,
+		};
+	for (int i = 0; outputs[i]; i++)
+		*option++ = (struct option){
+			outputs[i]->option, required_argument, NULL, FIRST_OUTPUT + i
+		};
+	/* This was short for --shm before --sock and --state came. */
+	*option = (struct option){ "s", required_argument, NULL, letter_of(&shm_output) };
+}
+
+static void check_usage(const struct options *options, const struct option *list, const bool *given)
+{
+	bool serves = command->run == cmd_serve, has_output = false;
+
+	for (; list->name; list++) {
+		bool is_output = list->val >= FIRST_OUTPUT;
+
+		if (given[list->val] && !(is_output ? serves : !!strchr(command->flags, list->val)))
+			usage_error("%s does not take --%s", command->name, list->name);
+		has_output |= is_output && given[list->val];
+	}
+	if (command->run == cmd_set_time && !options->operand)
+		usage_error("set-time needs a TIME, or 'now'");
+	if (serves && !has_output)
+		usage_error("serve needs --shm, --sock or another output");
+	if ((given['D'] || given['N']) && !given[letter_of(&ptp4l_output)])
+		usage_error("--ptp-%s needs --ptp4l PATH", given['D'] ? "domain" : "trust-nic");
+	if (given['g'] && !given[letter_of(&nmea_output)])
+		usage_error("--gpsd needs --nmea PATH");
+}
+
+static void parse_arguments(int argc, char **argv, struct options *options)
+{
+	struct option list[OPTIONS_MAX] = { };
 	bool given[UCHAR_MAX + 1] = { };
 
+	list_options(list);
 	for (int i = 1; i < argc; i++) {
 		trim(argv[i]);
 		/* To a monitoring system, 2 would mean that the time is lost. */
 		if (!strcmp(argv[i], "check"))
 			usage_status = CHECK_UNKNOWN;
 	}
-	while (optind < argc) {
+	while (optind < argc && !(wants_help && command)) {
 		const char *word = argv[optind];
 		int letter;
 
 		/* A zone such as -05:00 is no option. */
 		if (word[0] != '-' || !word[1] || isdigit((unsigned char)word[1])) {
-			take_word(&command, options, argv[optind++]);
+			take_word(options, argv[optind++]);
 			continue;
 		}
-		letter = getopt_long(argc, argv, "+:d:hV", long_options, NULL);
+		letter = getopt_long(argc, argv, "+:d:hV", list, NULL);
 		if (letter < 0)
 			break;
 		take_option(options, letter, word);
 		given[letter] = true;
 	}
 	while (optind < argc)
-		take_word(&command, options, argv[optind++]);
+		take_word(options, argv[optind++]);
 
+	if (wants_help)
+		return;
 	if (!command)
 		usage_error("no command given");
-	for (const struct option *option = long_options; option->name; option++)
-		if (given[option->val] && !strchr(command->options, option->val))
-			usage_error("%s does not take --%s", command->name, option->name);
-	if (command->run == cmd_set_time && !options->operand)
-		usage_error("set-time needs a TIME, or 'now'");
-	if (command->run == cmd_serve && options->shm_unit < 0 && !options->sock &&
-	    !options->nmea && !options->ptp4l && !options->metrics)
-		usage_error("serve needs --shm, --sock, --nmea, --ptp4l or --metrics");
-	if (given['D'] && !options->ptp4l)
-		usage_error("--ptp-domain needs --ptp4l PATH");
-	if (options->ptp_trust_nic && !options->ptp4l)
-		usage_error("--ptp-trust-nic needs --ptp4l PATH");
-	if (options->gpsd && !options->nmea)
-		usage_error("--gpsd needs --nmea PATH");
-	return command;
+	check_usage(options, list, given);
 }
 
 int main(int argc, char **argv)
@@ -329,15 +314,18 @@ int main(int argc, char **argv)
 	struct options options = {
 		.device = "/dev/gpsisa0",
 		.events = GPSISA_EVENT_SECOND,
-		.leap_file = SYSTEM_LEAP_FILE,
-		.min_signal_db = MIN_SIGNAL_DB,
-		.shm_unit = -1,
+		.thresholds = { OFFSET_WARNING_NS, OFFSET_CRITICAL_NS, MIN_SIGNAL_DB },
+		.output_options.time64 = sizeof(long) == sizeof(__s64),
 	};
-	const struct command *command = parse_arguments(argc, argv, &options);
-	int status = command->run(&options);
+	int status = EXIT_SUCCESS;
 
+	parse_arguments(argc, argv, &options);
+	if (wants_help)
+		print_help(command);
+	else
+		status = command->run(&options);
 	if (fflush(stdout) || ferror(stdout))
-		err(command->run == cmd_check ? CHECK_UNKNOWN : EXIT_FAILURE,
+		err(command && command->run == cmd_check ? CHECK_UNKNOWN : EXIT_FAILURE,
 		    "cannot write the output");
 	return status;
 }

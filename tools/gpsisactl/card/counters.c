@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The driver's counters in sysfs. A line here adds one to metrics, and an error to check too. */
-#include <stdlib.h>
-#include <sys/stat.h>
-#include <sys/sysmacros.h>
-
 #include "card/counters.h"
 
 const struct counter counters[] = {
@@ -22,15 +18,14 @@ const struct counter counters[] = {
 	{ }
 };
 
-bool counter_read(const struct device *device, const char *name, __u64 *value)
+/* The sum of those that stand still on a healthy card. */
+__u64 counters_errors(const struct device *device)
 {
-	char text[24];
-	struct stat st;
+	__u64 sum = 0;
+	__s64 value;
 
-	if (fstat(device->fd, &st) ||
-	    !read_line(text, sizeof(text), "/sys/dev/char/%u:%u/%s", major(st.st_rdev),
-		       minor(st.st_rdev), name))
-		return false;
-	*value = strtoull(text, NULL, 10);
-	return true;
+	for (const struct counter *counter = counters; counter->name; counter++)
+		if (counter->is_error && device_attribute(device, counter->name, &value))
+			sum += value;
+	return sum;
 }

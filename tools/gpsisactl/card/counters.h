@@ -13,6 +13,6 @@ struct counter {
 /* Ends with a NULL name. */
 extern const struct counter counters[];
 
-bool counter_read(const struct device *device, const char *name, __u64 *value);
+__u64 counters_errors(const struct device *device);
 
 #endif

@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "card/device.h"
@@ -19,14 +20,17 @@
 /* The file never blocks: wait in poll(). */
 int device_open(struct device *device, const char *path, int flags)
 {
+	struct stat st;
 	int error;
 
-	device->path = path;
+	*device = (struct device){ .path = path };
 	device->fd = open(path, flags | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
 	if (device->fd < 0)
 		return -errno;
-	if (!ioctl(device->fd, GPSISA_GET_INFO, &device->info))
+	if (!ioctl(device->fd, GPSISA_GET_INFO, &device->info) && !fstat(device->fd, &st)) {
+		device->number = minor(st.st_rdev);
 		return 0;
+	}
 	/* Other drivers refuse an unknown call in many ways. */
 	error = errno == ENODEV ? -ENODEV : -ENOTTY;
 	device_close(device);
@@ -71,6 +75,32 @@ int device_read_newest(struct device *device, struct gpsisa_report *record)
 		error = device_read(device, record);
 	} while (!error);
 	return error == -EAGAIN ? 0 : error;
+}
+
+void device_read_history(struct device *device)
+{
+	device->history = (struct gpsisa_history){ };
+	device->has_history = !ioctl(device->fd, GPSISA_GET_HISTORY, &device->history);
+}
+
+/* A number in the card's sysfs directory. */
+bool device_attribute(const struct device *device, const char *name, __s64 *value)
+{
+	char text[24];
+
+	if (!read_line(text, sizeof(text), SYSFS_CLASS "/gpsisa%d/%s", device->number, name))
+		return false;
+	*value = strtoll(text, NULL, 10);
+	return true;
+}
+
+/* The default, if the driver is too old to have that setting. */
+int device_setting(const struct device *device, enum gpsisa_setting setting)
+{
+	const struct gpsisa_setting_info *info = gpsisa_setting_info(setting);
+	__s64 value;
+
+	return device_attribute(device, info->name, &value) ? value : info->initial;
 }
 
 static char advice[256];
@@ -155,6 +185,25 @@ const char *device_advice(const struct device *device, int error)
 		return "the card was too slow to meet the second's boundary; try again";
 	default:
 		return strerror(-error);
+	}
+}
+
+/* Why GPSISA_ACCEPT_JUMP has failed with the errno @error. */
+const char *accept_refusal(int error)
+{
+	switch (error) {
+	case EPERM:
+		return "accepting a jump needs CAP_SYS_TIME; run as root";
+	case ENOMSG:
+		return "there is no jump to accept";
+	case EAGAIN:
+		return "the card has no fix, or no steady time; see gpsisactl status";
+	case ERANGE:
+		return "the card's leap count is below min_leap; wait, or reload with a lower one";
+	case ENOTTY:
+		return "the loaded driver is older than this program, and believes jumps by itself";
+	default:
+		return device_advice(&(struct device){ .path = "" }, -error);
 	}
 }
 

@@ -5,6 +5,7 @@
 #include <stdnoreturn.h>
 
 #include "gpsisa_ioctl.h"
+#include "include/gpsisa_settings.h"
 #include "os/os.h"
 
 #define SYSFS_CLASS	"/sys/class/gpsisa"
@@ -13,7 +14,10 @@
 struct device {
 	const char *path;
 	int fd;
+	int number;			/* the N of gpsisaN */
 	struct gpsisa_info info;
+	bool has_history;		/* the driver is new enough to keep one */
+	struct gpsisa_history history;	/* else all 0 */
 };
 
 /* These return 0 or a negative errno. */
@@ -22,9 +26,14 @@ int device_subscribe(struct device *device, __u32 events);
 int device_read(struct device *device, struct gpsisa_report *record);
 int device_read_newest(struct device *device, struct gpsisa_report *record);
 
+void device_read_history(struct device *device);
+bool device_attribute(const struct device *device, const char *name, __s64 *value);
+int device_setting(const struct device *device, enum gpsisa_setting setting);
+
 bool device_is_missing(int error);
 void device_close(struct device *device);
 const char *device_advice(const struct device *device, int error);
+const char *accept_refusal(int error);
 noreturn void device_fail(const struct device *device, int error);
 
 #endif

@@ -78,4 +78,29 @@ static inline bool has_jump(const struct gpsisa_time *time)
 	return time->jump_ns || time->jump_leap;
 }
 
+/* The card's own UTC. While only its leap count is in dispute, @time has the driver's. */
+static inline __s64 card_utc_sec(const struct gpsisa_time *time)
+{
+	return time->utc_sec - (time->flags & GPSISA_TIME_TRUSTED ? time->jump_leap : 0);
+}
+
+/* How far the system clock is ahead of that. */
+static inline __s64 card_offset_ns(const struct gpsisa_time *time)
+{
+	return time->system_ns - card_utc_sec(time) * NSEC_PER_SEC - time->nsec;
+}
+
+/* The UTC second of @age_ns before @time: by the card if that is trusted, else by the system. */
+static inline __s64 past_sec(const struct gpsisa_time *time, __s64 age_ns)
+{
+	__s64 offset_ns = time->flags & GPSISA_TIME_TRUSTED ? system_offset_ns(time) : 0;
+
+	return (time->system_ns - offset_ns - age_ns) / NSEC_PER_SEC;
+}
+
+static inline __s64 present_sec(const struct gpsisa_time *time)
+{
+	return past_sec(time, 0);
+}
+
 #endif

@@ -2,7 +2,8 @@
 #ifndef COMMANDS_H
 #define COMMANDS_H
 
-#include "judge/sample.h"
+#include "judge/problems.h"
+#include "outputs/output.h"
 
 #define EXIT_USAGE 2
 
@@ -12,21 +13,15 @@ enum check_status { CHECK_OK, CHECK_WARNING, CHECK_CRITICAL, CHECK_UNKNOWN };
 struct options {
 	const char *device;
 	const char *operand;	/* set-time's TIME or doctor's FILE, or NULL */
-	const char *leap_file;
-	const char *metrics;
-	const char *nmea;
-	const char *ptp4l;
-	const char *sock;
+	const char *leap_file;	/* these two are NULL unless they were given */
+	const char *state;
+	const char *output[OUTPUTS_MAX];	/* the value for each of outputs[], or NULL */
+	struct output_options output_options;
+	struct thresholds thresholds;
 	__u64 max_error_ns;	/* 0 for no limit */
 	__u64 count;		/* 0 for no limit */
 	__u32 events;
-	int shm_unit;		/* -1 for none */
-	__u8 ptp_domain;
-	__u8 min_signal_db;
-	bool ptp_trust_nic;
-	bool time64;
 	bool json;
-	bool gpsd;
 	bool report;
 };
 
@@ -34,7 +29,8 @@ static inline struct policy policy_of(const struct options *options)
 {
 	return (struct policy){
 		.max_error_ns = options->max_error_ns,
-		.leaps.path = options->leap_file,
+		.leaps.path = options->leap_file ?: SYSTEM_LEAP_FILE,
+		.jumps.directory = options->state ?: STATE_DIRECTORY,
 	};
 }
 
@@ -44,6 +40,7 @@ int cmd_watch(const struct options *options);
 int cmd_set_time(const struct options *options);
 int cmd_accept(const struct options *options);
 int cmd_serve(const struct options *options);
+int cmd_witness(const struct options *options);
 int cmd_check(const struct options *options);
 int cmd_metrics(const struct options *options);
 int cmd_top(const struct options *options);

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* gpsisactl metrics */
 #include <err.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 
 #include "commands/commands.h"
 #include "outputs/metrics.h"
@@ -13,23 +11,17 @@
 int cmd_metrics(const struct options *options)
 {
 	struct policy policy = policy_of(options);
-	struct gpsisa_snapshot snapshot = { };
 	struct device device;
-	struct sample sample;
-	struct metrics_source source = { &device, &snapshot, &sample, &policy.leaps };
-	int error = device_open(&device, options->device, O_RDONLY);
+	struct facts facts = { &device, &policy, .sample.status = SAMPLE_UNTRUSTED };
+	int error = device_open(&device, options->device, O_RDONLY) ?: facts_read(&facts);
 
-	if (!error && ioctl(device.fd, GPSISA_GET_SNAPSHOT, &snapshot)) {
-		error = -errno;
-		device_close(&device);
-	}
 	if (error && !device_is_missing(error))
 		device_fail(&device, error);
-	if (error)
+	if (error) {
 		warnx("%s: %s", device.path, device_advice(&device, error));
-
-	leap_table_refresh(&policy.leaps);
-	sample = sample_judge(&policy, &snapshot.time);
-	metrics_print(stdout, &source);
+		device_close(&device);
+		leap_table_refresh(&policy.leaps);
+	}
+	metrics_print(stdout, &facts);
 	return EXIT_SUCCESS;
 }

@@ -11,120 +11,65 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "card/device.h"
 #include "commands/commands.h"
+#include "judge/recorder.h"
 #include "outputs/datagram.h"
-#include "outputs/metrics.h"
-#include "outputs/nmea.h"
-#include "outputs/ptp4l.h"
-#include "outputs/shm.h"
-#include "outputs/sock.h"
-#include "outputs/terminal.h"
-#include "text/format.h"
-#include "text/names.h"
-
-#define METRICS_PERIOD_NS (10 * NSEC_PER_SEC)
+#include "text/journal.h"
 
 struct server {
 	const struct options *options;
 	struct policy policy;
 	struct device device;		/* its fd is -1 while the card is away */
-	struct sample sample;		/* the latest */
-	struct gpsisa_snapshot snapshot;
-	struct log card_log, leap_log, metrics_log;
+	struct facts facts;		/* the latest */
+	struct recorder recorder;
+	struct journal journal;
+	enum output_state state[OUTPUTS_MAX];
 	int status;
-
-	struct sock sock;
-	struct shm shm;
-	struct ptp4l ptp4l;
-	struct terminal terminal;
-	bool writing;			/* NMEA is wanted, and can be written */
-	__s64 written_ns;		/* when it last was */
-	__s64 metrics_due_ns;
 };
 
 static const struct sample no_sample = { .status = SAMPLE_UNTRUSTED };
 
-static int save_metrics(struct server *server)
+static bool is_open(const struct server *server, int output)
 {
-	struct metrics_source source = {
-		&server->device, &server->snapshot, &server->sample, &server->policy.leaps
-	};
-	int error = metrics_save(server->options->metrics, &source);
-
-	if (error)
-		log_change(&server->metrics_log, "cannot write the metrics: %s",
-			   error == -EEXIST ? "it is not a regular file" : strerror(-error));
-	else if (server->metrics_log.last[0])
-		log_change(&server->metrics_log, "writing the metrics");
-	server->metrics_due_ns = clock_ns(CLOCK_MONOTONIC) + METRICS_PERIOD_NS;
-	return error;
+	return server->state[output] >= OUTPUT_RETRYING;
 }
 
-/* The time daemons come first: the other outputs may take a moment. */
+static bool any_output(const struct server *server, enum output_state least)
+{
+	for (int i = 0; outputs[i]; i++)
+		if (server->state[i] >= least)
+			return true;
+	return false;
+}
+
 static void publish(struct server *server, const struct sample *sample)
 {
-	const struct options *options = server->options;
-
-	if (sample->status != server->sample.status ||
-	    sample->time.state != server->sample.time.state ||
-	    sample->time.reason != server->sample.time.reason)
-		server->metrics_due_ns = 0;
-	server->sample = *sample;
-
-	if (options->sock)
-		sock_publish(&server->sock, sample);
-	if (server->shm.segment)
-		shm_publish(&server->shm, sample);
-	if (options->ptp4l)
-		ptp4l_publish(&server->ptp4l, sample, &server->policy.leaps);
-	if (options->metrics && !ms_until(server->metrics_due_ns))
-		save_metrics(server);
+	server->facts.sample = *sample;
+	for (int i = 0; outputs[i]; i++)
+		if (is_open(server, i))
+			outputs[i]->publish(&server->facts);
 }
 
 static void drop_card(struct server *server)
 {
-	if (server->device.fd >= 0) {
+	if (server->device.fd >= 0)
 		device_close(&server->device);
-		server->metrics_due_ns = 0;
-	}
-	server->snapshot = (struct gpsisa_snapshot){ };
+	server->facts.snapshot = (struct gpsisa_snapshot){ };
 	publish(server, &no_sample);
 }
 
 static int find_card(struct server *server)
 {
-	bool reports = server->writing || server->options->metrics;
+	int error = device_open(&server->device, server->options->device, O_RDONLY);
+	__u32 events = 0;
 
-	return device_open(&server->device, server->options->device, O_RDONLY) ?:
-	       device_subscribe(&server->device, reports ? GPSISA_EVENT_REPORT : 0);
-}
-
-static void log_state(struct server *server, const struct sample *sample)
-{
-	const char *problem = sample_problem(sample);
-
-	log_change(&server->card_log, "%s (%s); %s the time%s%s",
-		   gpsisa_state_name(sample->time.state), reason_text(sample->time.reason),
-		   sample->status == SAMPLE_GOOD ? "serving" : "withholding",
-		   problem ? ": " : "", problem ?: "");
-}
-
-/* Expiry goes by the card's date, since the system clock may not have been set yet. */
-static void log_leap_table(struct server *server, const struct gpsisa_time *time)
-{
-	const struct leap_table *table = &server->policy.leaps;
-	struct text expiry = format_utc(&(struct gpsisa_time){ .utc_sec = table->expires_sec });
-	const char *fallback = "using the card's leap count, and giving no leap warning";
-
-	if (!table->count)
-		log_change(&server->leap_log, "%s; %s", table->problem, fallback);
-	else if (!(time->flags & GPSISA_TIME_TRUSTED))
-		return;
-	else if (time->utc_sec >= table->expires_sec)
-		log_change(&server->leap_log, "expired on %.10s; %s", expiry.s, fallback);
-	else
-		log_change(&server->leap_log, "valid until %.10s", expiry.s);
+	if (error)
+		return error;
+	journal_new_card(&server->journal, &server->device);
+	for (int i = 0; outputs[i]; i++)
+		if (server->options->output[i] && outputs[i]->needs_reports)
+			events = GPSISA_EVENT_REPORT;
+	return device_subscribe(&server->device, events);
 }
 
 /*
@@ -137,57 +82,45 @@ static int take_sample(struct server *server)
 	struct sample sample;
 	int error;
 
+	/* Before the time is read, or a jump that has just been accepted would be recorded anew. */
+	recorder_refresh(&server->recorder, &server->device);
 	error = ioctl(server->device.fd, GPSISA_GET_TIME, &time) ? -errno : 0;
 	if (error == -ENODEV)
 		return error;
 	/* The driver names the state of a card that gives no time in its reports only. */
 	if (error) {
-		time.state = server->snapshot.time.state;
-		time.reason = server->snapshot.time.reason;
+		time.state = server->facts.snapshot.time.state;
+		time.reason = server->facts.snapshot.time.reason;
+		time.system_ns = clock_ns(CLOCK_REALTIME);
 	}
-	sample = sample_judge(&server->policy, &time);
+	device_read_history(&server->device);
+	sample = sample_judge_time(&server->policy, &time);
+	recorder_track(&server->recorder, &server->device, &sample);
 	publish(server, &sample);
-
-	log_leap_table(server, &time);
-	if (error)
-		log_change(&server->card_log, "withholding the time: %s",
-			   device_advice(&server->device, error));
-	else
-		log_state(server, &sample);
+	recorder_store(&server->recorder);
+	journal_second(&server->journal, &server->facts, error);
 	return 0;
-}
-
-static bool is_this_second(const struct gpsisa_time *time)
-{
-	__u32 nsec = time->flags & GPSISA_TIME_TRUSTED ? time->nsec : 0;
-
-	return clock_ns(CLOCK_MONOTONIC_RAW) - time->raw_ns + nsec < NSEC_PER_SEC;
-}
-
-static void write_nmea(struct server *server)
-{
-	struct nmea nmea;
-
-	nmea_format(&nmea, &server->snapshot, server->options->gpsd);
-	server->written_ns = clock_ns(CLOCK_MONOTONIC);
-	server->writing = terminal_write(&server->terminal, nmea.text, nmea.length);
-	if (!server->writing && errno != EPIPE) {
-		warn("cannot write NMEA");
-		server->status = EXIT_FAILURE;
-	}
 }
 
 static int take_report(struct server *server)
 {
+	struct gpsisa_snapshot *snapshot = &server->facts.snapshot;
 	struct gpsisa_report report;
 	int error = device_read_newest(&server->device, &report);
 
 	if (error)
 		return error == -EAGAIN ? 0 : error;
-	server->snapshot = report.snapshot;
-	server->snapshot.time = sample_judge(&server->policy, &report.snapshot.time).time;
-	if (server->writing && is_this_second(&report.snapshot.time))
-		write_nmea(server);
+	*snapshot = report.snapshot;
+	snapshot->time = sample_judge(&server->policy, &report.snapshot.time).time;
+	for (int i = 0; outputs[i]; i++) {
+		if (!is_open(server, i) || !outputs[i]->report)
+			continue;
+		server->state[i] = outputs[i]->report(snapshot);
+		if (server->state[i] == OUTPUT_FAILED)
+			server->status = EXIT_FAILURE;
+		if (!is_open(server, i) && outputs[i]->close)
+			outputs[i]->close();
+	}
 	return 0;
 }
 
@@ -196,37 +129,25 @@ static int each_second(struct server *server)
 	int error = server->device.fd < 0 ? find_card(server) : 0;
 
 	leap_table_refresh(&server->policy.leaps);
-	if (server->writing && clock_ns(CLOCK_MONOTONIC) - server->written_ns > NSEC_PER_SEC)
-		terminal_discard(&server->terminal);
 	return error ?: take_sample(server);
 }
 
-static bool feeds_daemon(const struct server *server)
-{
-	return server->options->sock || server->shm.segment || server->options->ptp4l;
-}
-
-static void open_outputs(struct server *server)
+/* An output that cannot be used must not stop the others. Returns whether any can. */
+static bool open_outputs(struct server *server)
 {
 	const struct options *options = server->options;
-	bool time64 = options->time64 || sizeof(long) == sizeof(__s64);
-	bool no_shm, saved;
 
-	if (options->sock)
-		sock_open(&server->sock, options->sock, time64);
-	no_shm = options->shm_unit >= 0 && !shm_attach(&server->shm, options->shm_unit, time64);
-	if (options->nmea)
-		terminal_open(&server->terminal, options->nmea);
-	if (options->ptp4l)
-		ptp4l_open(&server->ptp4l, options->ptp4l, options->ptp_domain,
-			   options->ptp_trust_nic);
-	saved = options->metrics && !save_metrics(server);
-
-	/* Neither a full disk nor another program's segment must stop the other outputs. */
-	if (!feeds_daemon(server) && !options->nmea && !saved)
-		exit(EXIT_FAILURE);
-	if (no_shm)
-		warnx("carrying on without shared memory");
+	for (int i = 0; outputs[i]; i++)
+		if (options->output[i])
+			server->state[i] = outputs[i]->open(options->output[i],
+							    &options->output_options,
+							    &server->facts);
+	if (!any_output(server, OUTPUT_WORKING))
+		return false;
+	for (int i = 0; outputs[i]; i++)
+		if (server->state[i] == OUTPUT_FAILED)
+			log_line("carrying on without %s", outputs[i]->name);
+	return true;
 }
 
 /* systemd's readiness protocol; see sd_notify(3). */
@@ -243,7 +164,7 @@ static void notify_ready(void)
 	fcntl(fd, F_SETFL, 0);
 	error = datagram_send(fd, path, ready, strlen(ready));
 	if (error)
-		warnx("cannot report readiness to %s: %s", path, strerror(-error));
+		log_line("cannot report readiness to %s: %s", path, strerror(-error));
 	close(fd);
 }
 
@@ -257,27 +178,37 @@ static __s64 next_second(__s64 last_ns)
 
 static void run(struct server *server, int stop_fd)
 {
-	const struct options *options = server->options;
 	struct pollfd fds[] = { { .fd = stop_fd, .events = POLLIN }, { .events = POLLIN } };
 	__s64 next_ns = clock_ns(CLOCK_MONOTONIC);
 
-	while (!fds[0].revents && (feeds_daemon(server) || options->metrics || server->writing)) {
-		int error;
+	while (!fds[0].revents && any_output(server, OUTPUT_RETRYING)) {
+		int error = 0;
 
 		fds[1].fd = server->device.fd;
 		if (poll(fds, ARRAY_SIZE(fds), ms_until(next_ns)) < 0 && errno != EINTR)
 			err(EXIT_FAILURE, "poll");
-		error = fds[1].revents ? take_report(server) : 0;
-		if (!error && !ms_until(next_ns)) {
+		/* The sample comes first, so that no report is judged before the record is read. */
+		if (!ms_until(next_ns)) {
 			next_ns = next_second(next_ns);
 			error = each_second(server);
 		}
+		if (!error && fds[1].revents)
+			error = take_report(server);
 		if (error) {
-			log_change(&server->card_log, "%s (waiting for it)",
-				   device_advice(&server->device, error));
+			journal_no_card(&server->journal, &server->device, error);
 			drop_card(server);
 		}
 	}
+}
+
+/* systemd gives a list, with colons. Returns NULL if there is none. */
+static const char *state_directory(const struct options *options)
+{
+	static char first[PATH_MAX];
+	const char *list = getenv("STATE_DIRECTORY") ?: "";
+
+	snprintf(first, sizeof(first), "%.*s", (int)strcspn(list, ":"), list);
+	return options->state ?: *first ? first : NULL;
 }
 
 int cmd_serve(const struct options *options)
@@ -285,11 +216,8 @@ int cmd_serve(const struct options *options)
 	struct server server = {
 		.options = options,
 		.policy = policy_of(options),
-		.sample = no_sample,
-		.card_log.subject = options->device,
-		.leap_log.subject = options->leap_file,
-		.metrics_log.subject = options->metrics,
-		.writing = options->nmea,
+		.facts = { &server.device, &server.policy, .sample = no_sample },
+		.recorder.file = &server.policy.jumps,
 	};
 	int stop_fd = stop_signals_open();
 	int error = find_card(&server);
@@ -298,16 +226,18 @@ int cmd_serve(const struct options *options)
 	if (error && !device_is_missing(error))
 		device_fail(&server.device, error);
 	signal(SIGPIPE, SIG_IGN);
+	server.policy.jumps.directory = state_directory(options);
 	leap_table_refresh(&server.policy.leaps);
-	open_outputs(&server);
+	if (!open_outputs(&server))
+		return EXIT_FAILURE;
 	notify_ready();
 
 	run(&server, stop_fd);
 
 	/* Leave nothing behind that says that the time is good. */
 	drop_card(&server);
-	if (options->ptp4l)
-		ptp4l_close(&server.ptp4l);
-	terminal_close(&server.terminal);
+	for (int i = 0; outputs[i]; i++)
+		if (is_open(&server, i) && outputs[i]->close)
+			outputs[i]->close();
 	return server.status;
 }

@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* gpsisactl status */
-#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 
 #include "card/device.h"
 #include "commands/commands.h"
 #include "text/capture.h"
 #include "text/describe.h"
+#include "text/history.h"
 #include "text/json.h"
 
 static void describe_capture(const struct gpsisa_info *info, const struct gpsisa_time *time)
@@ -22,22 +21,22 @@ static void describe_capture(const struct gpsisa_info *info, const struct gpsisa
 
 int cmd_status(const struct options *options)
 {
-	struct gpsisa_snapshot snapshot;
+	struct policy policy = policy_of(options);
 	struct device device;
-	int error = device_open(&device, options->device, O_RDONLY);
+	struct facts facts = { .device = &device, .policy = &policy };
+	int error = device_open(&device, options->device, O_RDONLY) ?: facts_read(&facts);
 
 	if (error)
 		device_fail(&device, error);
-	if (ioctl(device.fd, GPSISA_GET_SNAPSHOT, &snapshot))
-		device_fail(&device, -errno);
-
 	if (options->json) {
-		json_status(stdout, &device.info, &snapshot);
-	} else {
-		describe_card(stdout, &device.info, &snapshot);
-		describe_capture(&device.info, &snapshot.time);
-		describe_position(stdout, &snapshot);
-		describe_signals(stdout, &snapshot);
+		json_status(stdout, &facts);
+		return EXIT_SUCCESS;
 	}
+	describe_card(stdout, &facts);
+	describe_capture(&device.info, &facts.snapshot.time);
+	describe_settings(stdout, &device);
+	describe_history(stdout, &device, &facts.sample.time);
+	describe_position(stdout, &facts.snapshot);
+	describe_signals(stdout, &facts.snapshot);
 	return EXIT_SUCCESS;
 }

@@ -35,7 +35,8 @@ static const char * const ascii_cells[] = { " ", "_", "_", ".", ".", ":", ":", "
 
 struct view {
 	struct device device;
-	struct gpsisa_report report;
+	struct policy policy;
+	struct facts facts;
 	int error;			/* why there is no report, or 0 */
 	double history[HISTORY];	/* offsets in ns, newest last; NAN where untrusted */
 	int samples;
@@ -44,7 +45,7 @@ struct view {
 
 static void remember(struct view *view)
 {
-	const struct gpsisa_time *time = &view->report.snapshot.time;
+	const struct gpsisa_time *time = &view->facts.sample.time;
 
 	memmove(view->history, view->history + 1, sizeof(view->history) - sizeof(double));
 	view->history[HISTORY - 1] = GPSISA_UTC_IS_GOOD(time->flags) ?
@@ -84,7 +85,7 @@ static void draw_history(FILE *out, const struct view *view)
 
 static void draw_signals(FILE *out, const struct view *view)
 {
-	const struct gpsisa_snapshot *s = &view->report.snapshot;
+	const struct gpsisa_snapshot *s = &view->facts.snapshot;
 	__u32 count = satellite_count(s);
 
 	fputs(count ? "\n" : "\nNo satellites\n", out);
@@ -111,8 +112,8 @@ static void draw(const struct view *view)
 	} else if (view->error) {
 		fprintf(out, "%s\n", device_advice(&view->device, view->error));
 	} else {
-		describe_card(out, &view->device.info, &view->report.snapshot);
-		describe_position(out, &view->report.snapshot);
+		describe_card(out, &view->facts);
+		describe_position(out, &view->facts.snapshot);
 		draw_history(out, view);
 		draw_signals(out, view);
 	}
@@ -128,20 +129,24 @@ static int attach(struct view *view, const char *path)
 
 static void update(struct view *view)
 {
+	struct gpsisa_report report;
 	int error;
 
 	if (view->device.fd < 0) {
 		view->error = attach(view, view->device.path);
 		return;
 	}
-	error = device_read_newest(&view->device, &view->report);
+	error = device_read_newest(&view->device, &report);
 	if (error == -EAGAIN)
 		return;
 	view->error = error;
-	if (error)
+	if (error) {
 		device_close(&view->device);
-	else
-		remember(view);
+		return;
+	}
+	view->facts.snapshot = report.snapshot;
+	facts_judge(&view->facts);
+	remember(view);
 }
 
 /* At the end of input, stop listening rather than quit. */
@@ -161,7 +166,10 @@ int cmd_top(const struct options *options)
 		{ .fd = STDIN_FILENO, .events = POLLIN },
 		{ .events = POLLIN },
 	};
-	struct view view = { };
+	struct view view = {
+		.policy = policy_of(options),
+		.facts = { .device = &view.device, .policy = &view.policy },
+	};
 
 	if (!isatty(STDOUT_FILENO))
 		errx(EXIT_FAILURE, "top needs a terminal; use status or watch");

@@ -195,7 +195,7 @@ static void check_timescale(struct doctor *doctor, const struct chronyd *chronyd
 			    const struct refclock *refclock)
 {
 	if (refclock->server) {
-		check_server_leaps(doctor, refclock->server);
+		check_server_leaps(doctor);
 	} else if (refclock->tai && chronyd->leap_list) {
 		check_leap_list(doctor, chronyd->leap_list);
 	} else if (refclock->tai && chronyd->leap_zone) {

@@ -7,6 +7,10 @@
 #include "doctor/daemons.h"
 #include "doctor/process.h"
 
+#define NTPD_RS "ntp-daemon"
+
+static const char * const names[] = { "chronyd", "ntpd", "phc2sys" };
+
 /* The number of the device under the card's sysfs directory that @pattern finds, or 0. */
 static dev_t device_number(const struct doctor *doctor, const char *pattern)
 {
@@ -46,7 +50,7 @@ static void check_files(struct doctor *doctor, const struct outputs *outputs, co
 		finding(doctor, PASS, "daemon", "%s reads %s", name, output);
 	}
 	if (server)
-		check_server_leaps(doctor, server);
+		check_server_leaps(doctor);
 }
 
 /* Returns how many run under that name. */
@@ -75,9 +79,44 @@ static bool is_running(const struct outputs *outputs, const char *name)
 	return false;
 }
 
+static bool find_processes(struct outputs *outputs)
+{
+	return !glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &outputs->processes);
+}
+
+bool time_daemon_runs(void)
+{
+	struct outputs outputs;
+	bool found;
+
+	if (!find_processes(&outputs))
+		return false;
+	found = is_running(&outputs, NTPD_RS);
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		found |= is_running(&outputs, names[i]);
+	globfree(&outputs.processes);
+	return found;
+}
+
+/* Takes the files that the card's serve was given, so as to judge the time as it does. */
+void adopt_server_options(struct doctor *doctor, bool leap_file, bool state)
+{
+	static char leap_path[PATH_MAX], state_path[PATH_MAX];
+	struct outputs outputs = { .card = device_number(doctor, "dev") };
+	const char *server;
+
+	if (!find_processes(&outputs))
+		return;
+	server = server_of_card(&outputs);
+	if (server && leap_file && process_path_option(server, "--leap-file", leap_path))
+		doctor->policy.leaps.path = leap_path;
+	if (server && state && process_path_option(server, "--state", state_path))
+		doctor->policy.jumps.directory = state_path;
+	globfree(&outputs.processes);
+}
+
 void check_daemons(struct doctor *doctor)
 {
-	static const char * const names[] = { "chronyd", "ntpd", "phc2sys" };
 	struct outputs outputs = {
 		.card = device_number(doctor, "dev"),
 		.ptp = device_number(doctor, "ptp/ptp[0-9]*/dev") ?:
@@ -86,13 +125,13 @@ void check_daemons(struct doctor *doctor)
 	};
 	int daemons = 0;
 
-	if (glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &outputs.processes)) {
+	if (!find_processes(&outputs)) {
 		finding(doctor, SKIP, "daemon", "/proc cannot be read");
 		return;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		daemons += check_daemon(doctor, &outputs, names[i]);
-	if (is_running(&outputs, "ntp-daemon")) {
+	if (is_running(&outputs, NTPD_RS)) {
 		finding(doctor, SKIP, "daemon", "ntpd-rs runs; see 'ntp-ctl status'");
 		daemons++;
 	}

@@ -14,6 +14,7 @@ struct outputs {
 };
 
 /* servers.c. Each returns the serve that has the card open and that output, or NULL. */
+const char *server_of_card(const struct outputs *outputs);
 const char *server_of_socket(const struct outputs *outputs, const char *path);
 const char *server_of_unit(const struct outputs *outputs, int unit);
 const char *server_of_daemon(const struct outputs *outputs, const char *daemon);
@@ -27,6 +28,6 @@ void check_claim(struct doctor *doctor, double claim_ns, const char *server);
 /* leap.c */
 void check_leap_zone(struct doctor *doctor, const char *zone);
 void check_leap_list(struct doctor *doctor, const char *path);
-void check_server_leaps(struct doctor *doctor, const char *server);
+void check_server_leaps(struct doctor *doctor);
 
 #endif

@@ -3,12 +3,29 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "card/counters.h"
 #include "commands/commands.h"
 #include "doctor/doctor.h"
 
+static void check_time(struct doctor *doctor, const struct options *options)
+{
+	__u64 errors = counters_errors(&doctor->device);
+	__s64 start_ns = clock_ns(CLOCK_MONOTONIC);
+
+	adopt_server_options(doctor, !options->leap_file, !options->state);
+	check_timing(doctor);
+	check_problems(doctor, errors, start_ns);
+	check_daemons(doctor);
+}
+
 int cmd_doctor(const struct options *options)
 {
-	struct doctor doctor = { .device.fd = -1 };
+	struct doctor doctor = {
+		.device.fd = -1,
+		.policy = policy_of(options),
+		.thresholds = options->thresholds,
+		.json = options->json,
+	};
 	time_t now = time(NULL);
 	char name[48];
 	const char *path = options->operand ?: name;
@@ -18,10 +35,8 @@ int cmd_doctor(const struct options *options)
 	if (options->report)
 		report_begin(&doctor, path);
 
-	if (check_access(&doctor, options->device) && check_card(&doctor)) {
-		check_timing(&doctor);
-		check_daemons(&doctor);
-	}
+	if (check_access(&doctor, options->device) && check_card(&doctor))
+		check_time(&doctor, options);
 	summarise(&doctor);
 
 	if (options->report)

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "card/device.h"
+#include "judge/problems.h"
 
 #define SEND_REPORT "send the file that gpsisactl doctor --report writes"
 
@@ -13,9 +13,15 @@ enum verdict { PASS, SKIP, WARN, FAIL };
 struct doctor {
 	struct device device;
 	struct gpsisa_snapshot snapshot;
+	struct policy policy;
+	struct thresholds thresholds;
 	char sysfs[64];		/* the card's directory; empty until it is open */
 	int card;		/* the N of gpsisaN */
 	FILE *report;		/* or NULL */
+	bool json;
+	bool in_finding;	/* JSON for one is open, and has this many steps */
+	unsigned int steps;
+	bool needs_cross_check;	/* nothing vouches for the card's second */
 	unsigned int count[FAIL + 1];
 };
 
@@ -30,7 +36,16 @@ bool check_access(struct doctor *doctor, const char *path);
 bool check_card(struct doctor *doctor);
 
 void check_timing(struct doctor *doctor);
+
+/* daemons.c */
 void check_daemons(struct doctor *doctor);
+bool time_daemon_runs(void);
+void adopt_server_options(struct doctor *doctor, bool leap_file, bool state);
+
+/* problems.c */
+struct facts doctor_facts(struct doctor *doctor);
+bool report_problem(struct doctor *doctor, struct problem problem);
+void check_problems(struct doctor *doctor, __u64 errors_before, __s64 start_ns);
 
 /* protocol.c */
 void check_protocol(struct doctor *doctor);

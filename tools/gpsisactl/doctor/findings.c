@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "doctor/doctor.h"
+#include "text/json.h"
 
 #define COLUMNS		"%-5s %-12s"
 #define TEXT_WIDTH	61
@@ -23,12 +24,28 @@ static void say(struct doctor *doctor, const char *verdict, const char *topic, c
 {
 	if (doctor->report)
 		fprintf(doctor->report, COLUMNS "%s\n", verdict, topic, text);
-	for (; *text; verdict = "", topic = "") {
+	for (; *text && !doctor->json; verdict = "", topic = "") {
 		int length = line_length(text);
 
 		printf(COLUMNS "%.*s\n", verdict, topic, length, text);
 		text += length + (text[length] == ' ');
 	}
+}
+
+/* A finding stays open for its steps. */
+static void json_finding(struct doctor *doctor, enum verdict verdict, const char *topic,
+			 const char *text)
+{
+	static const char * const verdicts[] = {
+		[PASS] = "ok", [SKIP] = "skip", [WARN] = "warn", [FAIL] = "fail"
+	};
+
+	printf("%s{\"verdict\": \"%s\", \"topic\": \"%s\", \"text\": ",
+	       doctor->in_finding ? "]}, " : "{\"findings\": [", verdicts[verdict], topic);
+	json_string(stdout, text);
+	fputs(", \"steps\": [", stdout);
+	doctor->in_finding = true;
+	doctor->steps = 0;
 }
 
 void finding(struct doctor *doctor, enum verdict verdict, const char *topic,
@@ -44,6 +61,8 @@ void finding(struct doctor *doctor, enum verdict verdict, const char *topic,
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
 	say(doctor, verdicts[verdict], topic, text);
+	if (doctor->json)
+		json_finding(doctor, verdict, topic, text);
 	doctor->count[verdict]++;
 }
 
@@ -56,6 +75,10 @@ void next_step(struct doctor *doctor, const char *format, ...)
 	vsnprintf(text + 3, sizeof(text) - 3, format, args);
 	va_end(args);
 	say(doctor, "", "", text);
+	if (!doctor->json)
+		return;
+	fputs(doctor->steps++ ? ", " : "", stdout);
+	json_string(stdout, text + 3);
 }
 
 /* The driver cannot see that a card passes its receiver's time on a whole second late. */
@@ -68,8 +91,15 @@ static void suggest_cross_check(void)
 
 void summarise(struct doctor *doctor)
 {
-	if (doctor->snapshot.time.state == GPSISA_STATE_LOCKED)
+	const unsigned int *count = doctor->count;
+
+	if (doctor->json) {
+		printf("]}], \"passed\": %u, \"skipped\": %u, ", count[PASS], count[SKIP]);
+		printf("\"warnings\": %u, \"failures\": %u}\n", count[WARN], count[FAIL]);
+		return;
+	}
+	if (doctor->needs_cross_check)
 		suggest_cross_check();
-	printf("\nPassed %u, skipped %u, warnings %u, failures %u.\n", doctor->count[PASS],
-	       doctor->count[SKIP], doctor->count[WARN], doctor->count[FAIL]);
+	printf("\nPassed %u, skipped %u, warnings %u, failures %u.\n", count[PASS], count[SKIP],
+	       count[WARN], count[FAIL]);
 }

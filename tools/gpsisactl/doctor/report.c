@@ -90,7 +90,7 @@ static void pci_devices(FILE *out)
 	globfree(&devices);
 }
 
-static void log_line(const char *message, double seconds, void *out)
+static void print_message(const char *message, double seconds, void *out)
 {
 	fprintf(out, "%.6f %s\n", seconds, message);
 }
@@ -119,16 +119,18 @@ void report_end(struct doctor *doctor, const char *path)
 	attributes(out, "Parameters", SYSFS_MODULE "/parameters");
 	pci_devices(out);
 	heading(out, "Kernel log");
-	if (!klog_each(log_line, out))
+	if (!klog_each(print_message, out))
 		fputs("not available without root\n", out);
 	if (doctor->sysfs[0]) {
+		struct facts facts = doctor_facts(doctor);
+
 		heading(out, "Status");
-		describe_card(out, &doctor->device.info, &doctor->snapshot);
+		describe_card(out, &facts);
 		attributes(out, "Attributes", doctor->sysfs);
 		heading(out, "Trace");
 		trace_card(doctor);
 	}
 	if (ferror(out) || fclose(out))
 		err(EXIT_FAILURE, "cannot write %s", path);
-	printf("Wrote %s, with the position removed.\n", path);
+	fprintf(doctor->json ? stderr : stdout, "Wrote %s, with the position removed.\n", path);
 }

@@ -12,7 +12,6 @@
 #include "text/format.h"
 
 #define DIGITS_LIMIT_US		970000
-#define SECOND_OFFSET_MAX	10
 /* A clock in sync is well within this of the truth. */
 #define IN_SYNC_NS		(250 * NSEC_PER_MSEC)
 
@@ -39,57 +38,67 @@ void check_digits(struct doctor *doctor)
 
 void check_jump(struct doctor *doctor)
 {
-	if (!has_jump(&doctor->snapshot.time))
+	struct facts facts = doctor_facts(doctor);
+	const struct gpsisa_time *time = &facts.sample.time;
+
+	if (!has_jump(time))
 		return;
-	finding(doctor, FAIL, "jump", "%s", describe_jump(&doctor->snapshot.time).s);
-	next_step(doctor,
-		  "compare with another source; if the card is right, run gpsisactl accept");
+	if (sample_has_offset(&facts.sample))
+		finding(doctor, FAIL, "jump", "%s; the system clock is %s", describe_jump(time).s,
+			describe_offset(card_offset_ns(time)).s);
+	else
+		finding(doctor, FAIL, "jump", "%s", describe_jump(time).s);
+	next_step(doctor, COMPARE_AND_ACCEPT);
 }
 
-/* chronyd tells the kernel its error even where it leaves STA_UNSYNC set. */
+/* chronyd may leave STA_UNSYNC set, or clear it while it slews. Its error covers both. */
 static bool system_clock_in_sync(void)
 {
 	struct timex state = { };
 
-	return adjtimex(&state) >= 0 &&
-	       (!(state.status & STA_UNSYNC) || state.maxerror * 1000LL < IN_SYNC_NS);
+	return adjtimex(&state) >= 0 && state.maxerror * 1000LL < IN_SYNC_NS;
 }
 
-static long long present_offset(const struct doctor *doctor)
+/* The system clock is in sync, and @seconds ahead of the card. */
+static void blame_card(struct doctor *doctor, __s64 offset, __s64 seconds)
 {
-	char line[16];
+	long long wanted = device_setting(&doctor->device, GPSISA_SECOND_OFFSET) + seconds;
 
-	return read_line(line, sizeof(line), "%s/second_offset", doctor->sysfs) ? atoll(line) : 0;
+	finding(doctor, FAIL, "clock", "the system clock is %s, and is marked as in sync",
+		describe_offset(offset).s);
+	if (llabs(wanted) <= gpsisa_setting_info(GPSISA_SECOND_OFFSET)->max)
+		next_step(doctor,
+			  "if another source keeps it right, and the leap count is right, load with second_offset=%lld",
+			  wanted);
+	else
+		next_step(doctor,
+			  "that is too much for second_offset; do not use the card until you know which is right");
 }
 
 void check_clock(struct doctor *doctor)
 {
-	const struct gpsisa_time *time = &doctor->snapshot.time;
+	struct facts facts = doctor_facts(doctor);
+	const struct gpsisa_time *time = &facts.sample.time;
+	struct problem problem = problem_of_clock(&facts, &doctor->thresholds);
 	__s64 offset = system_offset_ns(time), seconds = llround((double)offset / NSEC_PER_SEC);
-	bool keeps_tai = seconds == time->tai_sec - time->utc_sec;
 	bool whole = seconds && llabs(offset - seconds * NSEC_PER_SEC) < IN_SYNC_NS;
-	bool card_suspect = whole && !keeps_tai && system_clock_in_sync();
-	long long wanted = present_offset(doctor) + seconds;
+	bool in_sync = system_clock_in_sync();
+	struct text step;
 
-	if (!GPSISA_UTC_IS_GOOD(time->flags))
+	if (facts.sample.status != SAMPLE_GOOD)
 		return;
-	finding(doctor, card_suspect ? FAIL : seconds ? WARN : PASS, "clock",
-		"the system clock is %s %s the card%s", format_span(offset).s,
-		offset < 0 ? "behind" : "ahead of",
-		card_suspect ? ", and is marked as in sync" : "");
-
-	if (keeps_tai)
-		next_step(doctor,
-			  "it keeps TAI: add 'tai' to chrony's line, or give phc2sys -O -%lld",
-			  seconds);
-	else if (card_suspect && llabs(wanted) <= SECOND_OFFSET_MAX)
-		next_step(doctor,
-			  "if another source keeps it right, and the leap count is right, load with second_offset=%lld",
-			  wanted);
-	else if (card_suspect)
-		next_step(doctor,
-			  "that is too much for second_offset; do not use the card until you know which is right");
-	else if (seconds)
-		next_step(doctor,
-			  "check the card against another source once, then let the time daemon step the clock");
+	doctor->needs_cross_check = time->state == GPSISA_STATE_LOCKED && (!in_sync || whole);
+	if (seconds == time->tai_sec - time->utc_sec) {
+		step = format_text("it keeps TAI: add 'tai' to chrony's line, or %s -%lld",
+				   "give phc2sys -O", seconds);
+		problem.step = step.s;
+	} else if (whole && in_sync) {
+		blame_card(doctor, offset, seconds);
+		return;
+	}
+	/* Until there is a daemon, nothing is meant to keep the clock right. */
+	if (problem.severity && !time_daemon_runs())
+		problem.severity = SEVERITY_WARNING;
+	if (!report_problem(doctor, problem))
+		finding(doctor, PASS, "clock", "the system clock is %s", describe_offset(offset).s);
 }

@@ -14,6 +14,17 @@ static bool serves(const struct outputs *outputs, const char *process, const cha
 	       process_option(process, option, value);
 }
 
+const char *server_of_card(const struct outputs *outputs)
+{
+	char value[PATH_MAX];
+
+	for (char **process = outputs->processes.gl_pathv; *process; process++)
+		if (serves(outputs, *process, "--sock", value) ||
+		    serves(outputs, *process, "--shm", value))
+			return *process;
+	return NULL;
+}
+
 const char *server_of_socket(const struct outputs *outputs, const char *path)
 {
 	struct stat wanted, st;

@@ -5,9 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <time.h>
 
 #include "judge/leaptable.h"
 #include "judge/sha1.h"
+#include "os/file.h"
 
 #define NTP_TO_POSIX	2208988800LL	/* seconds from 1900 to 1970 */
 #define SECS_PER_DAY	86400
@@ -134,13 +136,6 @@ void leap_table_parse(struct leap_table *table, FILE *file)
 	}
 }
 
-static bool is_unchanged(const struct stat *old, const struct stat *new)
-{
-	return old->st_ino == new->st_ino && old->st_dev == new->st_dev &&
-	       old->st_size == new->st_size && old->st_ctim.tv_sec == new->st_ctim.tv_sec &&
-	       old->st_ctim.tv_nsec == new->st_ctim.tv_nsec;
-}
-
 /* Reads the file at table->path, unless it is as it was last time. */
 void leap_table_refresh(struct leap_table *table)
 {
@@ -150,7 +145,7 @@ void leap_table_refresh(struct leap_table *table)
 
 	if (stat(table->path, &now)) {
 		cause = strerror(errno);
-	} else if (is_unchanged(&table->file, &now)) {
+	} else if (file_is_unchanged(&table->file, &now)) {
 		return;
 	} else if (S_ISREG(now.st_mode)) {
 		file = fopen(table->path, "re");
@@ -169,6 +164,23 @@ void leap_table_refresh(struct leap_table *table)
 bool leap_table_covers(const struct leap_table *table, __s64 utc_sec)
 {
 	return table->count && utc_sec >= table->entry[0].utc_sec && utc_sec < table->expires_sec;
+}
+
+static int half_years(time_t utc_sec)
+{
+	struct tm tm = { };
+
+	gmtime_r(&utc_sec, &tm);
+	return tm.tm_year * 2 + tm.tm_mon / 6;
+}
+
+/*
+ * How many leap seconds an expired table may lack by the end of @utc_sec: one for each 30 June
+ * and 31 December that has ended since.
+ */
+int leap_table_unknown_leaps(const struct leap_table *table, __s64 utc_sec)
+{
+	return half_years(utc_sec + 1) - half_years(table->expires_sec - 1);
 }
 
 /* As in struct gpsisa_time, 23:59:60 has the new offset and so repeats 23:59:59. */

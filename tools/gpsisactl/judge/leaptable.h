@@ -34,6 +34,7 @@ struct leap_status {
 void leap_table_parse(struct leap_table *table, FILE *file);
 void leap_table_refresh(struct leap_table *table);
 bool leap_table_covers(const struct leap_table *table, __s64 utc_sec);
+int leap_table_unknown_leaps(const struct leap_table *table, __s64 utc_sec);
 struct leap_status leap_table_lookup(const struct leap_table *table, __s64 tai_sec);
 struct leap_status leap_table_lookup_utc(const struct leap_table *table, __s64 utc_sec);
 

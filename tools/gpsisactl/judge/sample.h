@@ -3,6 +3,7 @@
 #define SAMPLE_H
 
 #include "gpsisa_ioctl.h"
+#include "judge/jumpfile.h"
 #include "judge/leaptable.h"
 
 /* The leap indicator of NTP, which SOCK and SHM use too. */
@@ -15,12 +16,15 @@ enum sample_status {
 	SAMPLE_LEAP_UNSURE,	/* a leap second may have passed unseen */
 	SAMPLE_MONTH_END,	/* the same, in the few seconds when a healthy card is so */
 	SAMPLE_LEAP_MISMATCH,	/* the card's leap count contradicts the table */
+	SAMPLE_JUMP_OPEN,	/* the driver trusts a card whose jump is not settled */
+	SAMPLE_JUMP_REFUTED,	/* the same, and other sources disagree with the card */
 };
 
 /* What user space knows, and the driver does not. */
 struct policy {
 	__u64 max_error_ns;	/* 0 for no limit */
 	struct leap_table leaps;
+	struct jump_file jumps;
 };
 
 /* A reading of the driver's clock, after the policy. */
@@ -29,10 +33,23 @@ struct sample {
 	enum sample_status status;
 	enum leap_warning leap;
 	int table_offset;		/* TAI - UTC by the table, or 0 if that does not say */
+	int table_slack;		/* by how much an expired table may be off */
 };
 
+bool table_confirms_count(const struct leap_table *table, const struct gpsisa_time *time);
+struct sample sample_judge_time(const struct policy *policy, const struct gpsisa_time *time);
+void sample_judge_jump(struct sample *sample, const struct jump_record *record);
 struct sample sample_judge(const struct policy *policy, const struct gpsisa_time *time);
 const char *sample_problem(const struct sample *sample);
+
+/* Whether the card's offset from the system clock is of use: it is right, or is to be judged. */
+static inline bool sample_has_offset(const struct sample *sample)
+{
+	const struct gpsisa_time *time = &sample->time;
+
+	return time->flags & GPSISA_TIME_TRUSTED ||
+	       (time->flags & GPSISA_TIME_VALID && time->reason == GPSISA_REASON_TIME_JUMP);
+}
 
 /* SOCK and SHM cannot say 23:59:60. */
 static inline bool sample_fits_ntp(const struct sample *sample)

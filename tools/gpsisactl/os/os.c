@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Small wrappers round the system calls that several commands need. */
 #include <err.h>
+#include <errno.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -44,6 +45,14 @@ int stop_signals_open(void)
 	if (fd < 0)
 		err(EXIT_FAILURE, "signalfd");
 	return fd;
+}
+
+/* The text for a negative errno from making a file. */
+const char *write_error(int error)
+{
+	if (error == -EROFS)
+		return "Read-only file system; under systemd, see ReadWritePaths=";
+	return strerror(-error);
 }
 
 /* The first line of a file, without its newline; empty if it cannot be read. */

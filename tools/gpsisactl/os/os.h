@@ -15,6 +15,7 @@
 __s64 clock_ns(int clock);
 int ms_until(__s64 monotonic_ns);
 int stop_signals_open(void);
+const char *write_error(int error);
 bool read_line(char *line, size_t size, const char *path_format, ...) __printf(3, 4);
 
 #endif

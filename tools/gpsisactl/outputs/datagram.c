@@ -57,18 +57,20 @@ int datagram_send(int fd, const char *path, const void *data, size_t size)
 	return sendto(fd, data, size, 0, (struct sockaddr *)&address, length) < 0 ? -errno : 0;
 }
 
-/* Ends the program if waiting for a daemon at @path could not help. */
-void datagram_check_path(const char *path)
+/* Returns false, and logs why, if waiting for a daemon at @path could not help. */
+bool datagram_check_path(const char *path)
 {
 	struct sockaddr_un address;
 	struct stat st;
 
 	if (!make_address(&address, path))
-		errx(EXIT_FAILURE, "%s: a socket's path may have at most %zu bytes", path,
-		     sizeof(address.sun_path) - 1);
-	if (!stat(path, &st) && !S_ISSOCK(st.st_mode))
-		errx(EXIT_FAILURE, "%s is not a socket; give the path that the daemon listens on",
-		     path);
+		log_line("%s: a socket's path may have at most %zu bytes", path,
+			 sizeof(address.sun_path) - 1);
+	else if (!stat(path, &st) && !S_ISSOCK(st.st_mode))
+		log_line("%s is not a socket; give the path that the daemon listens on", path);
+	else
+		return true;
+	return false;
 }
 
 void datagram_log_error(struct log *log, int error)
@@ -82,7 +84,8 @@ void datagram_log_error(struct log *log, int error)
 		log_change(log, "the daemon has stopped reading");
 		break;
 	case EACCES:
-		log_change(log, "no permission to write to the socket, or to enter its directory");
+		log_change(log, "no permission to write to the socket or enter its directory; %s",
+			   "if it is another user's, serve needs CAP_DAC_OVERRIDE");
 		break;
 	default:
 		log_change(log, "%s", strerror(-error));

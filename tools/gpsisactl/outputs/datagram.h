@@ -7,7 +7,7 @@
 int datagram_open(void);
 int datagram_bind(int fd, const char *path);
 int datagram_send(int fd, const char *path, const void *data, size_t size);
-void datagram_check_path(const char *path);
+bool datagram_check_path(const char *path);
 void datagram_log_error(struct log *log, int error);
 
 #endif

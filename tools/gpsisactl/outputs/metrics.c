@@ -4,19 +4,20 @@
  * the position and the satellites' numbers, from which it could be worked out.
  */
 #include <ctype.h>
-#include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "card/counters.h"
 #include "card/fields.h"
+#include "os/file.h"
 #include "outputs/metrics.h"
+#include "outputs/output.h"
 #include "text/format.h"
+#include "text/log.h"
 #include "text/names.h"
+
+#define PERIOD_NS (10 * NSEC_PER_SEC)
 
 struct writer {
 	FILE *out;
@@ -52,6 +53,12 @@ static void gauge(struct writer *w, const char *name, const char *help, __s64 va
 	put(w, value);
 }
 
+static void gauge_seconds(struct writer *w, const char *name, const char *help, __s64 ns)
+{
+	begin(w, name, "gauge", help);
+	put_seconds(w, ns);
+}
+
 static void print_time(struct writer *w, const struct gpsisa_time *time)
 {
 	begin(w, "state", "gauge", "1 for the state that the card is in.");
@@ -59,19 +66,72 @@ static void print_time(struct writer *w, const struct gpsisa_time *time)
 		put_labelled(w, "state", gpsisa_state_name(state), state == time->state);
 	begin(w, "reason_info", "gauge", "Why the state is not locked.");
 	put_labelled(w, "reason", gpsisa_reason_name(time->reason), 1);
-	begin(w, "jump_seconds", "gauge", "The card's time minus the driver's count of seconds.");
-	put_seconds(w, time->jump_ns);
+	gauge_seconds(w, "jump_seconds", "The card's time minus the driver's count of seconds.",
+		      time->jump_ns);
 	gauge(w, "leap_count_jump_seconds", "The card's leap count minus the driver's.",
 	      time->jump_leap);
 	if (!(time->flags & GPSISA_TIME_TRUSTED))
 		return;
 
-	begin(w, "error_estimate_seconds", "gauge", "Estimated error of the card's time.");
-	put_seconds(w, time->error_ns);
-	begin(w, "system_offset_seconds", "gauge", "The system clock minus the card's time.");
-	put_seconds(w, system_offset_ns(time));
+	gauge_seconds(w, "error_estimate_seconds", "Estimated error of the card's time.",
+		      time->error_ns);
+	gauge_seconds(w, "system_offset_seconds", "The system clock minus the card's time.",
+		      system_offset_ns(time));
 	gauge(w, "tai_offset_seconds", "TAI minus UTC, by the card.",
 	      time->tai_sec - time->utc_sec);
+}
+
+static void print_outages(struct writer *w, const struct gpsisa_outage *outage,
+			  const struct gpsisa_time *now)
+{
+	begin(w, "outages", "counter", "Losses of the lock, for any reason but a jump.");
+	put(w, outage->count);
+	if (!outage->count)
+		return;
+	gauge(w, "last_outage_timestamp_seconds", "When the last outage began.",
+	      past_sec(now, outage->age_ns));
+	gauge_seconds(w, "last_outage_duration_seconds", "How long it has lasted.",
+		      outage->length_ns);
+	if (outage->flags & GPSISA_OUTAGE_HOST_DRIFT)
+		gauge_seconds(w, "last_outage_drift_seconds", "How far the clock drifted in it.",
+			      outage->host_drift_ns);
+}
+
+static void print_jumps(struct writer *w, const struct gpsisa_past_jump *jump,
+			const struct gpsisa_time *now)
+{
+	begin(w, "jumps", "counter", "Jumps of the card's time or leap count.");
+	put(w, jump->count);
+	if (!jump->count)
+		return;
+	gauge(w, "last_jump_timestamp_seconds", "When the last jump began.",
+	      past_sec(now, jump->age_ns));
+	gauge_seconds(w, "last_jump_seconds", "By how much it moved UTC.",
+		      utc_jump_ns(jump->jump_ns, jump->jump_leap));
+}
+
+static void print_history(struct writer *w, const struct facts *facts)
+{
+	const struct gpsisa_history *history = &facts->device->history;
+	const struct gpsisa_time *now = &facts->sample.time;
+	struct jump_record jump;
+
+	gauge(w, "jump_unsettled", "1 while the time is withheld because of a jump.",
+	      has_jump(now) || jump_is_unsettled(&facts->policy->jumps.record));
+	gauge(w, "jump_unconfirmed", "1 for a day after a jump was accepted by waiting alone.",
+	      facts_unconfirmed_jump(facts, &jump));
+	if (!facts->device->has_history)
+		return;
+	gauge(w, "state_timestamp_seconds", "When the state began.",
+	      past_sec(now, history->state_ns));
+	if (now->state == GPSISA_STATE_HOLDOVER)
+		gauge_seconds(w, "holdover_left_seconds", "What is left of holdover_limit.",
+			      history->holdover_left_ns);
+	if (has_jump(now) && history->jump_wait_left_ns >= 0)
+		gauge_seconds(w, "jump_wait_left_seconds", "What is left of jump_wait.",
+			      history->jump_wait_left_ns);
+	print_outages(w, &history->outage, now);
+	print_jumps(w, &history->jump, now);
 }
 
 static int strongest_first(const void *a, const void *b)
@@ -106,77 +166,93 @@ static void print_receiver(struct writer *w, const struct gpsisa_snapshot *s)
 
 static void print_counters(struct writer *w, const struct device *device)
 {
-	__u64 value;
+	__s64 value;
 
 	for (const struct counter *counter = counters; counter->name; counter++) {
-		if (!counter_read(device, counter->name, &value))
+		if (!device_attribute(device, counter->name, &value))
 			continue;
 		begin(w, counter->name, "counter", counter->help);
 		put(w, value);
 	}
-	if (counter_read(device, "spin_ns", &value)) {
+	if (device_attribute(device, "spin_ns", &value)) {
 		begin(w, "spin_seconds", "counter", "Time spent polling with interrupts off.");
 		put_seconds(w, value);
 	}
 }
 
-void metrics_print(FILE *out, const struct metrics_source *source)
+void metrics_print(FILE *out, const struct facts *facts)
 {
-	bool present = source->device->fd >= 0;
+	bool present = facts->device->fd >= 0;
 	struct writer w = { .out = out };
 
-	snprintf(w.card, sizeof(w.card), "%s", basename(source->device->path));
+	snprintf(w.card, sizeof(w.card), "%s", basename(facts->device->path));
 	for (char *c = w.card; *c; c++)
 		if (!isalnum((unsigned char)*c) && !strchr("-.", *c))
 			*c = '_';
 
 	gauge(&w, "up", "1 if the card's device can be read.", present);
 	gauge(&w, "trusted", "1 if the card's UTC is fit to serve.",
-	      present && source->sample->status == SAMPLE_GOOD);
+	      present && facts->sample.status == SAMPLE_GOOD);
 	gauge(&w, "updated_timestamp_seconds", "When these metrics were written.", time(NULL));
 	gauge(&w, "leap_table_expiry_timestamp_seconds",
 	      "When the leap table expires; 0 if it is missing or damaged.",
-	      source->leaps->count ? source->leaps->expires_sec : 0);
+	      facts->policy->leaps.count ? facts->policy->leaps.expires_sec : 0);
 	if (!present)
 		return;
-	print_time(&w, &source->sample->time);
-	print_receiver(&w, source->snapshot);
-	print_counters(&w, source->device);
+	print_time(&w, &facts->sample.time);
+	print_history(&w, facts);
+	print_receiver(&w, &facts->snapshot);
+	print_counters(&w, facts->device);
 }
 
-static int write_file(int fd, const struct metrics_source *source)
-{
-	FILE *file = fdopen(fd, "w");
-	int error;
+static struct {
+	struct log log;		/* its subject is the file */
+	__s64 due_ns;
+	bool present;		/* these are as in the file */
+	struct sample sample;
+} saved;
 
-	if (!file) {
-		close(fd);
-		return -ENOMEM;
-	}
-	metrics_print(file, source);
-	/* The exporter runs as another user. */
-	error = fflush(file) || ferror(file) || fchmod(fd, 0644) ? -errno : 0;
-	return fclose(file) ? -errno : error;
+static void print_file(FILE *out, const void *facts)
+{
+	metrics_print(out, facts);
 }
 
-/* A reader sees the old file or the new one. Returns 0 or a negative errno. */
-int metrics_save(const char *path, const struct metrics_source *source)
+static enum output_state save(const struct facts *facts)
 {
-	char temporary[PATH_MAX + 8];
-	struct stat st;
-	int fd, error;
+	int error = file_replace(saved.log.subject, false, print_file, facts);
 
-	if (!lstat(path, &st) && !S_ISREG(st.st_mode))
-		return -EEXIST;
-	/* node_exporter reads only names that end in .prom. */
-	snprintf(temporary, sizeof(temporary), "%s.XXXXXX", path);
-	fd = mkostemp(temporary, O_CLOEXEC);
-	if (fd < 0)
-		return -errno;
-	error = write_file(fd, source);
-	if (!error && rename(temporary, path))
-		error = -errno;
 	if (error)
-		unlink(temporary);
-	return error;
+		log_change(&saved.log, "cannot write the metrics: %s", file_replace_error(error));
+	else if (saved.log.last[0])
+		log_change(&saved.log, "writing the metrics");
+	saved.due_ns = clock_ns(CLOCK_MONOTONIC) + PERIOD_NS;
+	saved.present = facts->device->fd >= 0;
+	saved.sample = facts->sample;
+	return error ? OUTPUT_RETRYING : OUTPUT_WORKING;
 }
+
+static enum output_state open_output(const char *path, const struct output_options *options,
+				     const struct facts *facts)
+{
+	(void)options;
+	saved.log.subject = path;
+	return save(facts);
+}
+
+static void publish(const struct facts *facts)
+{
+	const struct sample *sample = &facts->sample;
+	bool present = facts->device->fd >= 0;
+
+	if (!ms_until(saved.due_ns) || present != saved.present ||
+	    sample->status != saved.sample.status ||
+	    sample->time.state != saved.sample.time.state ||
+	    sample->time.reason != saved.sample.time.reason)
+		save(facts);
+}
+
+const struct output metrics_output = {
+	.option = "metrics", .argument = "FILE", .name = "metrics",
+	.help = "metrics for node_exporter",
+	.needs_reports = true, .open = open_output, .publish = publish,
+};

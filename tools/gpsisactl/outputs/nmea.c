@@ -3,14 +3,19 @@
  * NMEA 0183 sentences. A field that the card does not give stays empty: dilution
  * of precision, geoid height, which satellites are in use, and where they are.
  */
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 
 #include "card/fields.h"
 #include "outputs/nmea.h"
+#include "outputs/output.h"
+#include "outputs/terminal.h"
 #include "text/format.h"
+#include "text/log.h"
 
 #define KM_PER_NAUTICAL_MILE	1.852
 #define UNITS_PER_MINUTE	(GPSISA_UNITS_PER_DEGREE / 60)
@@ -167,3 +172,57 @@ void nmea_format(struct nmea *nmea, const struct gpsisa_snapshot *snapshot, bool
 		gsv(nmea, &s, for_gpsd);
 	zda(nmea, &s);
 }
+
+static struct terminal terminal;
+static bool gpsd;
+static __s64 written_ns;
+
+static enum output_state open_output(const char *path, const struct output_options *options,
+				     const struct facts *facts)
+{
+	(void)facts;
+	gpsd = options->gpsd;
+	return terminal_open(&terminal, path) ? OUTPUT_WORKING : OUTPUT_FAILED;
+}
+
+static void discard_stale(const struct facts *facts)
+{
+	(void)facts;
+	if (clock_ns(CLOCK_MONOTONIC) - written_ns > NSEC_PER_SEC)
+		terminal_discard(&terminal);
+}
+
+static bool is_this_second(const struct gpsisa_time *time)
+{
+	__u32 nsec = time->flags & GPSISA_TIME_TRUSTED ? time->nsec : 0;
+
+	return clock_ns(CLOCK_MONOTONIC_RAW) - time->raw_ns + nsec < NSEC_PER_SEC;
+}
+
+static enum output_state write_report(const struct gpsisa_snapshot *snapshot)
+{
+	struct nmea nmea;
+	int error;
+
+	if (!is_this_second(&snapshot->time))
+		return OUTPUT_WORKING;
+	nmea_format(&nmea, snapshot, gpsd);
+	written_ns = clock_ns(CLOCK_MONOTONIC);
+	error = terminal_write(&terminal, nmea.text, nmea.length);
+	if (!error || error == -EPIPE)
+		return error ? OUTPUT_ENDED : OUTPUT_WORKING;
+	log_line("cannot write NMEA: %s", strerror(-error));
+	return OUTPUT_FAILED;
+}
+
+static void close_output(void)
+{
+	terminal_close(&terminal);
+}
+
+const struct output nmea_output = {
+	.option = "nmea", .argument = "PATH", .name = "NMEA",
+	.help = "NMEA on a terminal linked at PATH; - for stdout",
+	.needs_reports = true, .open = open_output, .publish = discard_stale,
+	.report = write_report, .close = close_output,
+};

@@ -8,7 +8,6 @@
  */
 #include <assert.h>
 #include <endian.h>
-#include <err.h>
 #include <errno.h>
 #include <poll.h>
 #include <stdlib.h>
@@ -20,6 +19,7 @@
 
 #include "card/fields.h"
 #include "outputs/datagram.h"
+#include "outputs/output.h"
 #include "outputs/ptp4l.h"
 
 /* From IEEE 1588-2008, but for the management ID, which is linuxptp's. */
@@ -84,12 +84,11 @@ struct management {
 static_assert(sizeof(struct management) == 62, "the message has padding");
 
 /* ptp4l answers to a name, which goes in the service's own directory if there is one. */
-void ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic)
+bool ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic)
 {
 	const char *directory = getenv("RUNTIME_DIRECTORY") ?: "/run";
 	int error;
 
-	datagram_check_path(path);
 	*ptp4l = (struct ptp4l){
 		.path = path,
 		.fd = datagram_open(),
@@ -102,8 +101,9 @@ void ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_n
 	unlink(ptp4l->reply_path);
 	error = datagram_bind(ptp4l->fd, ptp4l->reply_path);
 	if (error)
-		errx(EXIT_FAILURE, "cannot make the socket %s for ptp4l's replies: %s",
-		     ptp4l->reply_path, strerror(-error));
+		log_line("cannot make the socket %s for ptp4l's replies: %s", ptp4l->reply_path,
+			 write_error(error));
+	return !error;
 }
 
 static int receive_reply(struct ptp4l *ptp4l, struct gm_settings *settings)
@@ -360,3 +360,30 @@ void ptp4l_close(struct ptp4l *ptp4l)
 	ptp4l_publish(ptp4l, &(struct sample){ .status = SAMPLE_UNTRUSTED }, NULL);
 	unlink(ptp4l->reply_path);
 }
+
+static struct ptp4l opened;
+
+static enum output_state open_output(const char *path, const struct output_options *options,
+				     const struct facts *facts)
+{
+	(void)facts;
+	return datagram_check_path(path) &&
+	       ptp4l_open(&opened, path, options->ptp_domain, options->ptp_trust_nic) ?
+	       OUTPUT_WORKING : OUTPUT_FAILED;
+}
+
+static void publish(const struct facts *facts)
+{
+	ptp4l_publish(&opened, &facts->sample, &facts->policy->leaps);
+}
+
+static void close_output(void)
+{
+	ptp4l_close(&opened);
+}
+
+const struct output ptp4l_output = {
+	.option = "ptp4l", .argument = "PATH", .name = "ptp4l",
+	.help = "the clock's quality, to ptp4l's management socket",
+	.open = open_output, .publish = publish, .close = close_output,
+};

@@ -24,7 +24,7 @@ struct ptp4l {
 	struct log log;
 };
 
-void ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic);
+bool ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic);
 bool ptp4l_keeps_settings(const struct sample *sample);
 void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
 		   const struct leap_table *leaps);

@@ -5,17 +5,20 @@
  * The segment holds two time_t, so its layout depends on how the daemon was
  * built. Each layout has its own size, by which we know it.
  */
-#include <err.h>
 #include <errno.h>
 #include <math.h>
 #include <stdalign.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/shm.h>
 
+#include "outputs/output.h"
 #include "outputs/shm.h"
+#include "text/log.h"
 
-#define MODE_COUNTED 1	/* the reader checks that count held still */
+#define UNIT_MAX	255
+#define MODE_COUNTED	1	/* the reader checks that count held still */
 
 /* A segment is the head, two pairs of a time_t and microseconds, and the tail. */
 struct shm_head {
@@ -36,6 +39,12 @@ struct shm_layout {
 	size_t size;
 	size_t time_size;
 	size_t clock, receive, tail;	/* offsets */
+};
+
+struct shm {
+	void *segment;
+	const struct shm_layout *layout;
+	struct log log;
 };
 
 enum { TIME32, TIME64_ALIGN4, TIME64_ALIGN8 };
@@ -61,16 +70,16 @@ static int find_segment(int unit, size_t new_size, struct shmid_ds *segment)
 	if (id < 0 && errno == EEXIST)
 		id = shmget(SHM_KEY_OF_UNIT_0 + unit, 0, 0600);
 	if (id < 0 && errno == EACCES)
-		warnx("no permission for shared memory unit %d; run as root", unit);
+		log_line("no permission for shared memory unit %d; run as root", unit);
 	else if (id < 0 || shmctl(id, IPC_STAT, segment))
-		warn("shared memory unit %d", unit);
+		log_line("shared memory unit %d: %s", unit, strerror(errno));
 	else
 		return id;
 	return -1;
 }
 
 /* @time64 chooses the layout, unless a daemon has already done so. A failure is logged. */
-bool shm_attach(struct shm *shm, int unit, bool time64)
+static bool shm_attach(struct shm *shm, int unit, bool time64)
 {
 	const struct shm_layout *native = native_layout(time64);
 	struct shmid_ds segment;
@@ -89,24 +98,24 @@ bool shm_attach(struct shm *shm, int unit, bool time64)
 		if (layouts[i].size == segment.shm_segsz)
 			shm->layout = &layouts[i];
 	if (!shm->layout) {
-		warnx("shared memory unit %d has %zu bytes, an unknown layout; choose another unit",
-		      unit, (size_t)segment.shm_segsz);
+		log_line("shared memory unit %d has %zu bytes, an unknown layout; choose another",
+			 unit, (size_t)segment.shm_segsz);
 		return false;
 	}
 	if (segment.shm_perm.mode & 0002)
-		warnx("any user can write to shared memory unit %d; units 0 and 1 are private",
-		      unit);
+		log_line("any user can write to shared memory unit %d; units 0 and 1 are private",
+			 unit);
 
 	address = shmat(id, NULL, 0);
 	if (address == (void *)-1) {
-		warn("shared memory unit %d", unit);
+		log_line("shared memory unit %d: %s", unit, strerror(errno));
 		return false;
 	}
 	shm->segment = address;
 	return true;
 }
 
-void shm_withdraw(struct shm *shm)
+static void shm_withdraw(struct shm *shm)
 {
 	struct shm_tail *tail = shm->segment + shm->layout->tail;
 
@@ -122,7 +131,7 @@ static void put_time(struct shm *shm, size_t offset, __s64 sec, __u32 nsec)
 	memcpy(shm->segment + offset + size, &usec, sizeof(usec));
 }
 
-void shm_publish(struct shm *shm, const struct sample *sample)
+static void shm_publish(struct shm *shm, const struct sample *sample)
 {
 	const struct shm_layout *layout = shm->layout;
 	const struct gpsisa_time *time = &sample->time;
@@ -148,3 +157,23 @@ void shm_publish(struct shm *shm, const struct sample *sample)
 	head->count++;
 	tail->valid = 1;
 }
+
+static struct shm attached;
+
+static enum output_state open_output(const char *unit, const struct output_options *options,
+				     const struct facts *facts)
+{
+	(void)facts;
+	return shm_attach(&attached, atoi(unit), options->time64) ? OUTPUT_WORKING : OUTPUT_FAILED;
+}
+
+static void publish(const struct facts *facts)
+{
+	shm_publish(&attached, &facts->sample);
+}
+
+const struct output shm_output = {
+	.option = "shm", .argument = "UNIT", .number_max = UNIT_MAX, .name = "shared memory",
+	.help = "NTP shared memory",
+	.open = open_output, .publish = publish,
+};

@@ -2,6 +2,7 @@
 /* chrony's SOCK protocol: one datagram a sample, to a socket that the daemon has made. */
 #include "card/fields.h"
 #include "outputs/datagram.h"
+#include "outputs/output.h"
 #include "outputs/sock.h"
 
 #define SOCK_MAGIC	0x534f434b	/* "SOCK" */
@@ -27,7 +28,6 @@ struct sock_message64 {
 
 void sock_open(struct sock *sock, const char *path, bool time64)
 {
-	datagram_check_path(path);
 	*sock = (struct sock){
 		.path = path,
 		.fd = datagram_open(),
@@ -61,3 +61,26 @@ void sock_publish(struct sock *sock, const struct sample *sample)
 	else
 		log_change(&sock->log, "sending samples");
 }
+
+static struct sock opened;
+
+static enum output_state open_output(const char *path, const struct output_options *options,
+				     const struct facts *facts)
+{
+	(void)facts;
+	if (!datagram_check_path(path))
+		return OUTPUT_FAILED;
+	sock_open(&opened, path, options->time64);
+	return OUTPUT_WORKING;
+}
+
+static void publish(const struct facts *facts)
+{
+	sock_publish(&opened, &facts->sample);
+}
+
+const struct output sock_output = {
+	.option = "sock", .argument = "PATH", .name = "the socket",
+	.help = "the socket of chrony's refclock SOCK",
+	.open = open_output, .publish = publish,
+};

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A pseudo-terminal, or standard output, that never makes its writer wait. */
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -11,7 +10,9 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "os/file.h"
 #include "outputs/terminal.h"
+#include "text/log.h"
 
 #define PTS "/dev/pts/"
 
@@ -29,26 +30,30 @@ static bool link_target(const char *path, char target[PATH_MAX])
  * A killed server leaves its link behind, and the terminal's number may since
  * have gone to anyone. A live server holds a lock on its terminal.
  */
-static void remove_stale_link(const char *path)
+static bool remove_stale_link(const char *path)
 {
 	char target[PATH_MAX];
+	bool in_use = false;
 	struct stat st;
 	int fd;
 
 	if (lstat(path, &st))
-		return;
+		return true;
 	if (st.st_uid != geteuid() || !link_target(path, target) ||
-	    strncmp(target, PTS, strlen(PTS)))
-		errx(EXIT_FAILURE,
-		     "%s exists and is not our link; remove it or choose another path",
-		     path);
+	    strncmp(target, PTS, strlen(PTS))) {
+		log_line("%s exists and is not our link; remove it or choose another path", path);
+		return false;
+	}
 	fd = open(target, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
 	if (fd >= 0) {
-		if (flock(fd, LOCK_SH | LOCK_NB))
-			errx(EXIT_FAILURE, "%s is in use by another 'gpsisactl serve'", path);
+		in_use = flock(fd, LOCK_SH | LOCK_NB);
 		close(fd);
 	}
-	unlink(path);
+	if (in_use)
+		log_line("%s is in use by another 'gpsisactl serve'", path);
+	else
+		unlink(path);
+	return !in_use;
 }
 
 /* We hold the reader's end open too, so that its settings outlast each reader. */
@@ -70,18 +75,22 @@ static bool open_terminal(struct terminal *terminal)
 	return !tcsetattr(terminal->slave, TCSANOW, &termios);
 }
 
-void terminal_open(struct terminal *terminal, const char *path)
+/* A failure is logged. */
+bool terminal_open(struct terminal *terminal, const char *path)
 {
 	*terminal = (struct terminal){ .fd = STDOUT_FILENO, .slave = -1 };
 	if (!strcmp(path, "-"))
-		return;
+		return true;
+	if (!remove_stale_link(path))
+		return false;
 
-	remove_stale_link(path);
 	if (!open_terminal(terminal))
-		err(EXIT_FAILURE, "cannot make a pseudo-terminal");
-	if (symlink(terminal->name, path))
-		err(EXIT_FAILURE, "cannot make the link %s", path);
-	terminal->link = path;
+		log_line("cannot make a pseudo-terminal: %s", strerror(errno));
+	else if (symlink(terminal->name, path))
+		log_line("cannot make the link %s: %s", path, write_error(-errno));
+	else
+		terminal->link = path;
+	return terminal->link;
 }
 
 /* Drops what nobody has read, which is stale by now, and whatever a reader sent. */
@@ -93,19 +102,14 @@ void terminal_discard(struct terminal *terminal)
 	tcflush(terminal->fd, TCIFLUSH);
 }
 
-/* Text for which there is no room is dropped. Returns false, with errno, on a lasting error. */
-bool terminal_write(struct terminal *terminal, const char *text, size_t length)
+/* Text for which there is no room is dropped. Returns 0, or a negative errno that will last. */
+int terminal_write(struct terminal *terminal, const char *text, size_t length)
 {
-	int flags = fcntl(terminal->fd, F_GETFL);
 	int error;
 
 	terminal_discard(terminal);
-	/* Standard output is shared with other programs, so put its mode back. */
-	fcntl(terminal->fd, F_SETFL, flags | O_NONBLOCK);
-	error = write(terminal->fd, text, length) < 0 ? errno : 0;
-	fcntl(terminal->fd, F_SETFL, flags);
-	errno = error;
-	return !error || error == EAGAIN;
+	error = write_without_waiting(terminal->fd, text, length);
+	return error == -EAGAIN ? 0 : error;
 }
 
 void terminal_close(struct terminal *terminal)

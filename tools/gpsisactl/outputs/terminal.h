@@ -12,8 +12,8 @@ struct terminal {
 	char name[32];
 };
 
-void terminal_open(struct terminal *terminal, const char *path);
-bool terminal_write(struct terminal *terminal, const char *text, size_t length);
+bool terminal_open(struct terminal *terminal, const char *path);
+int terminal_write(struct terminal *terminal, const char *text, size_t length);
 void terminal_discard(struct terminal *terminal);
 void terminal_close(struct terminal *terminal);
 

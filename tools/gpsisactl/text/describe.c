@@ -41,24 +41,38 @@ struct text describe_jump(const struct gpsisa_time *time)
 	return text;
 }
 
-static void times(FILE *out, const struct gpsisa_time *time)
+struct text describe_recorded_jump(const struct jump_record *record)
 {
-	bool good = GPSISA_UTC_IS_GOOD(time->flags);
-	__s64 offset = system_offset_ns(time);
+	struct gpsisa_time size = { .jump_ns = record->jump_ns, .jump_leap = record->jump_leap };
+
+	if (!record->start_sec)
+		return describe_jump(&size);
+	return format_text("at %s %s", format_date(record->start_sec).s, describe_jump(&size).s);
+}
+
+/* Of the system clock. */
+struct text describe_offset(__s64 offset_ns)
+{
+	return format_text("%s %s the card", format_span(offset_ns).s,
+			   offset_ns < 0 ? "behind" : "ahead of");
+}
+
+static void times(FILE *out, const struct sample *sample)
+{
+	const struct gpsisa_time *time = &sample->time;
 
 	if (line(out, "UTC", time->flags & GPSISA_TIME_VALID)) {
 		fputs(format_utc(time).s, out);
-		if (good)
+		if (sample->status == SAMPLE_GOOD)
 			fprintf(out, " +/- %s\n", format_span(time->error_ns).s);
-		else if (time->flags & GPSISA_TIME_TRUSTED)
-			fputs(time->jump_leap ? " (withheld)\n" : " (may be a leap second off)\n",
-			      out);
-		else
+		else if (sample->status == SAMPLE_UNTRUSTED)
 			fputs(" (not trusted)\n", out);
+		else
+			fprintf(out, " (withheld)\n" LABEL "%s\n", "Withheld",
+				sample_problem(sample));
 	}
-	if (line(out, "System clock", good))
-		fprintf(out, "%s %s the card\n", format_span(offset).s,
-			offset < 0 ? "behind" : "ahead of");
+	if (line(out, "System clock", sample_has_offset(sample)))
+		fprintf(out, "%s\n", describe_offset(card_offset_ns(time)).s);
 	if (line(out, "Leap count", time->flags & GPSISA_TIME_CARD_VALID)) {
 		fprintf(out, "%u (GPS - UTC)", time->leap_seconds);
 		if (time->week_rollovers)
@@ -88,9 +102,26 @@ static void fix(FILE *out, const struct gpsisa_snapshot *s)
 		fputs("satellites\n", out);
 }
 
-/* Nothing here tells where the card is. */
-void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
+static void jump(FILE *out, const struct facts *facts)
 {
+	const struct jump_record *record = &facts->policy->jumps.record;
+	struct jump_record accepted;
+
+	if (has_jump(&facts->sample.time))
+		fprintf(out, LABEL "%s\n", "Jump", describe_jump(&facts->sample.time).s);
+	else if (jump_is_unsettled(record))
+		fprintf(out, LABEL "%s\n", "Jump", describe_recorded_jump(record).s);
+	else if (facts_unconfirmed_jump(facts, &accepted))
+		fprintf(out, LABEL "%s; no other source has confirmed it\n", "Jump",
+			describe_recorded_jump(&accepted).s);
+}
+
+/* Nothing here tells where the card is. */
+void describe_card(FILE *out, const struct facts *facts)
+{
+	const struct gpsisa_info *info = &facts->device->info;
+	const struct gpsisa_snapshot *s = &facts->snapshot;
+
 	line(out, "Card", true);
 	fprintf(out, "%s, firmware %s", info->signature, describe_firmware(info).s);
 	if (info->port)
@@ -102,11 +133,10 @@ void describe_card(FILE *out, const struct gpsisa_info *info, const struct gpsis
 	line(out, "State", true);
 	state(out, &s->time);
 	fputc('\n', out);
-	if (has_jump(&s->time))
-		fprintf(out, LABEL "%s\n", "Jump", describe_jump(&s->time).s);
+	jump(out, facts);
 	if (line(out, "Reference", s->flags & GPSISA_VALID))
 		fprintf(out, "%s\n", gpsisa_reference_name(s->reference));
-	times(out, &s->time);
+	times(out, &facts->sample);
 	if (line(out, "Temperature", has_temperature(s)))
 		fprintf(out, "%d C\n", s->receiver.temperature_c);
 	if (line(out, "Fix", has_fix_record(s)))
@@ -166,6 +196,8 @@ void describe_event(FILE *out, const struct gpsisa_event *event)
 	fprintf(out, "%s %-4llu %-20s  system %s  ", event_name(event->type), event->sequence,
 		time->flags & GPSISA_TIME_VALID ? format_utc(time).s : "unknown",
 		format_seconds(time->system_ns).s);
+	if (GPSISA_UTC_IS_GOOD(time->flags))
+		fprintf(out, "offset %-9s  ", format_offset(system_offset_ns(time)).s);
 	state(out, time);
 	if (time->flags & GPSISA_TIME_UTC_UNSURE)
 		fputs(", may be a leap second off", out);

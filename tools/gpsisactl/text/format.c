@@ -1,11 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Times and spans as text. */
 #include <math.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "os/os.h"
 #include "text/format.h"
+
+struct text format_text(const char *format, ...)
+{
+	struct text text;
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text.s, sizeof(text.s), format, args);
+	va_end(args);
+	return text;
+}
 
 struct tm utc_fields(const struct gpsisa_time *time)
 {
@@ -27,6 +39,25 @@ struct text format_utc(const struct gpsisa_time *time)
 
 	snprintf(text.s + used, sizeof(text.s) - used, time->nsec ? ".%09uZ" : "Z", time->nsec);
 	return text;
+}
+
+struct text format_date(__s64 utc_sec)
+{
+	return format_utc(&(struct gpsisa_time){ .utc_sec = utc_sec });
+}
+
+/* In the two largest units that it fills. */
+struct text format_duration(__s64 ns)
+{
+	__s64 seconds = ns / NSEC_PER_SEC, minutes = seconds / 60, hours = minutes / 60;
+
+	if (hours >= 24)
+		return format_text("%lld d %lld h", hours / 24, hours % 24);
+	if (hours)
+		return format_text("%lld h %lld min", hours, minutes % 60);
+	if (minutes)
+		return format_text("%lld min %lld s", minutes, seconds % 60);
+	return format_text("%lld s", seconds);
 }
 
 struct text format_seconds(__s64 ns)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Status and events for programs. No string here holds a character that needs escaping. */
+/* Status and events for programs. */
 #include <stdarg.h>
 
 #include "card/fields.h"
@@ -7,6 +7,18 @@
 #include "text/format.h"
 #include "text/json.h"
 #include "text/names.h"
+
+/* For text from outside the program. A byte beyond ASCII may not be UTF-8, so it is replaced. */
+void json_string(FILE *out, const char *text)
+{
+	fputc('"', out);
+	for (const unsigned char *c = (const unsigned char *)text; *c; c++)
+		if (*c < ' ' || *c > '~')
+			fprintf(out, "\\u%04x", *c < 0x80 ? *c : 0xfffd);
+		else
+			fprintf(out, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
+	fputc('"', out);
+}
 
 static __printf(4, 5) void member(FILE *out, const char *key, bool known, const char *format, ...)
 {
@@ -68,8 +80,76 @@ static void capture_members(FILE *out, const struct gpsisa_info *info,
 	string(out, "limited_by", true, capture.limit);
 }
 
-void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s)
+static void judgement_members(FILE *out, const struct facts *facts)
 {
+	static const char * const causes[] = {
+		[SAMPLE_MAX_ERROR] = "max_error", [SAMPLE_LEAP_UNSURE] = "leap_unsure",
+		[SAMPLE_MONTH_END] = "month_end", [SAMPLE_LEAP_MISMATCH] = "leap_table",
+		[SAMPLE_JUMP_OPEN] = "jump_open", [SAMPLE_JUMP_REFUTED] = "jump_refuted",
+	};
+	const struct sample *sample = &facts->sample;
+	struct jump_record jump;
+
+	member(out, "system_offset_ns", sample_has_offset(sample), "%lld",
+	       card_offset_ns(&sample->time));
+	string(out, "withheld", causes[sample->status], causes[sample->status]);
+	boolean(out, "jump_unconfirmed", facts_unconfirmed_jump(facts, &jump));
+}
+
+static void seconds(FILE *out, const char *key, bool known, __s64 ns)
+{
+	member(out, key, known, "%lld", ns / NSEC_PER_SEC);
+}
+
+static void history_members(FILE *out, const struct gpsisa_history *history,
+			    const struct gpsisa_time *now)
+{
+	const struct gpsisa_outage *outage = &history->outage;
+	const struct gpsisa_past_jump *jump = &history->jump;
+
+	string(out, "state_since", true, format_date(past_sec(now, history->state_ns)).s);
+	seconds(out, "holdover_left_s", now->state == GPSISA_STATE_HOLDOVER,
+		history->holdover_left_ns);
+	seconds(out, "jump_wait_left_s", has_jump(now),
+		history->jump_wait_left_ns < 0 ? -NSEC_PER_SEC : history->jump_wait_left_ns);
+
+	member(out, "outages", true, "%u", outage->count);
+	string(out, "last_outage_start", outage->count,
+	       format_date(past_sec(now, outage->age_ns)).s);
+	seconds(out, "last_outage_s", outage->count, outage->length_ns);
+	string(out, "last_outage_reason", outage->count, gpsisa_reason_name(outage->reason));
+	member(out, "last_outage_drift_ns", outage->flags & GPSISA_OUTAGE_HOST_DRIFT, "%lld",
+	       outage->host_drift_ns);
+
+	member(out, "jumps", true, "%u", jump->count);
+	string(out, "last_jump_start", jump->count, format_date(past_sec(now, jump->age_ns)).s);
+	seconds(out, "last_jump_s", jump->count, jump->length_ns);
+	member(out, "last_jump_ns", jump->count, "%lld", jump->jump_ns);
+	member(out, "last_jump_leap_seconds", jump->count, "%d", jump->jump_leap);
+	string(out, "last_jump_outcome", jump->count, jump_outcome_name(jump->outcome));
+}
+
+static void settings(FILE *out, const struct device *device)
+{
+	const char *separator = "";
+
+	member(out, "settings", true, "{");
+	for (int i = 0; i < GPSISA_SETTINGS; i++) {
+		const struct gpsisa_setting_info *info = gpsisa_setting_info(i);
+		int value = device_setting(device, i);
+
+		if (value != info->initial) {
+			fprintf(out, "%s\"%s\": %d", separator, info->name, value);
+			separator = ", ";
+		}
+	}
+	fputc('}', out);
+}
+
+void json_status(FILE *out, const struct facts *facts)
+{
+	const struct gpsisa_info *info = &facts->device->info;
+	const struct gpsisa_snapshot *s = &facts->snapshot;
 	bool digits = s->time.flags & GPSISA_TIME_CARD_VALID;
 	bool fix = has_fix_record(s);
 
@@ -77,10 +157,10 @@ void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_
 	member(out, "firmware", has_firmware(info), "\"%u.%u\"", info->firmware_major,
 	       info->firmware_minor);
 	string(out, "reference", s->flags & GPSISA_VALID, gpsisa_reference_name(s->reference));
-	time_members(out, &s->time);
+	time_members(out, &facts->sample.time);
 	member(out, "jump_ns", has_jump(&s->time), "%lld", s->time.jump_ns);
 	member(out, "jump_leap_seconds", has_jump(&s->time), "%d", s->time.jump_leap);
-	member(out, "leap_seconds", digits, "%u", s->time.leap_seconds);
+	member(out, "leap_seconds", digits, "%u", facts->sample.time.leap_seconds);
 	member(out, "week_rollovers", digits, "%u", s->time.week_rollovers);
 	string(out, "fix", fix, fix_name(s->fix.type));
 	member(out, "satellites_in_view", has_in_view(s), "%u", s->fix.in_view);
@@ -94,6 +174,10 @@ void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_
 	member(out, "course_deg", has_course(s), "%u", s->motion.course_deg);
 	member(out, "temperature_c", has_temperature(s), "%d", s->receiver.temperature_c);
 	capture_members(out, info, &s->time);
+	judgement_members(out, facts);
+	if (facts->device->has_history)
+		history_members(out, &facts->device->history, &facts->sample.time);
+	settings(out, facts->device);
 	satellites(out, s);
 	fputs("}\n", out);
 }

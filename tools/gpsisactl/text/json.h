@@ -4,10 +4,12 @@
 
 #include <stdio.h>
 
-#include "gpsisa_ioctl.h"
+#include "judge/facts.h"
+
+void json_string(FILE *out, const char *text);
 
 /* Each writes one object on one line. */
-void json_status(FILE *out, const struct gpsisa_info *info, const struct gpsisa_snapshot *s);
+void json_status(FILE *out, const struct facts *facts);
 void json_event(FILE *out, const struct gpsisa_event *event);
 
 #endif

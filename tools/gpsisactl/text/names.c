@@ -13,7 +13,7 @@ static const char * const reasons[] = {
 	[GPSISA_REASON_NO_PULSES] = "the card's pulses are missing or irregular",
 	[GPSISA_REASON_LEAP_COUNT] = "the receiver's leap count is out of date",
 	[GPSISA_REASON_LEAP_WINDOW] = "waiting out a possible leap second",
-	[GPSISA_REASON_TIME_JUMP] = "the card's time jumped",
+	[GPSISA_REASON_TIME_JUMP] = "the card's time jumped, or this machine was paused",
 	[GPSISA_REASON_UNREADABLE] = "the card's time or fix cannot be read",
 	[GPSISA_REASON_RTC] = "the card runs on its RTC, not on GPS",
 	[GPSISA_REASON_NO_REFERENCE] = "the card has neither GPS nor RTC",
@@ -35,6 +35,27 @@ static const struct {
 const char *reason_text(__u32 reason)
 {
 	return reason < ARRAY_SIZE(reasons) ? reasons[reason] : "see the kernel log";
+}
+
+static const struct {
+	const char *name, *text;
+} outcomes[] = {
+	[GPSISA_JUMP_ONGOING] = { "ongoing", "that has lasted" },
+	[GPSISA_JUMP_RETURNED] = { "returned", "it went back after" },
+	[GPSISA_JUMP_WAITED] = { "waited", "the driver stopped waiting after" },
+	[GPSISA_JUMP_ACCEPTED] = { "accepted", "that was accepted after" },
+	[GPSISA_JUMP_FORGOTTEN] = { "forgotten", "the machine was suspended after" },
+};
+
+const char *jump_outcome_name(__u32 outcome)
+{
+	return outcome < ARRAY_SIZE(outcomes) ? outcomes[outcome].name : "unknown";
+}
+
+/* Its length follows. */
+const char *jump_outcome_text(__u32 outcome)
+{
+	return outcome < ARRAY_SIZE(outcomes) ? outcomes[outcome].text : "that ended after";
 }
 
 const char *fix_name(__u32 type)

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The commands and their options. Parsing and help both read these tables. */
+#include "commands/table.h"
+
+const struct command commands[] = {
+	{
+		"status", "", "show the time, fix, position, satellites and history",
+		"jxlSd", "status --json", cmd_status
+	}, {
+		"watch", "", "print a line for each event",
+		"jced", "watch --events state", cmd_watch
+	}, {
+		"top", "", "show a live view; q quits",
+		"xlSd", "top", cmd_top
+	}, {
+		"set-time", "TIME|now", "set the card's RTC to a date with a zone, or to @SECONDS",
+		"d", "set-time 2027-01-31T12:00:00Z", cmd_set_time
+	}, {
+		"accept", "", "believe the card's time after it has jumped",
+		"Sd", "accept", cmd_accept
+	}, {
+		"serve", "OUTPUT...", "pass the time on, for as long as it is trusted",
+		"tgDNxlSd", "serve --shm 0 --state /var/lib/gpsisa", cmd_serve
+	}, {
+		"witness", "", "have chronyd's NTP sources confirm or refute a jump",
+		"lSd", "witness", cmd_witness
+	}, {
+		"check", "", "report as a monitoring plugin",
+		"iwCxlSd", "check --offset-warning 1ms", cmd_check
+	}, {
+		"metrics", "", "print metrics for Prometheus",
+		"xlSd", "metrics", cmd_metrics
+	}, {
+		"doctor", "", "check the set-up, and say what to do next",
+		"jriwCxlSd", "doctor --report", cmd_doctor
+	},
+	{ }
+};
+
+const struct flag flags[] = {
+	{ 'c', "count", "N", "stop after N events" },
+	{ 'd', "device", "DEVICE", "a path, gpsisaN or N (default 0); also -d" },
+	{ 'e', "events", "LIST", "any of second (default),minute,simulated,state" },
+	{ 'g', "gpsd", "", "let gpsd accept the satellites in NMEA" },
+	{ 'h', "help", "", "show this help, or a command's; also -h" },
+	{ 'j', "json", "", "print JSON" },
+	{ 'l', "leap-file", "FILE", "the table of leap seconds, if not the system's" },
+	{ 'x', "max-error", "SPAN", "the largest error estimate to accept, such as 1ms" },
+	{ 'i', "min-signal", "DB", "warn unless four satellites reach this (30)" },
+	{ 'C', "offset-critical", "SPAN|off", "a system clock further off is critical (500ms)" },
+	{ 'w', "offset-warning", "SPAN|off", "warn of a system clock further off (100ms)" },
+	{ 'D', "ptp-domain", "N", "ptp4l's domainNumber" },
+	{ 'N', "ptp-trust-nic", "", "the NIC's clock follows the system clock" },
+	{ 'r', "report", "[FILE]", "also write a file for a bug report" },
+	{ 'S', "state", "DIR", "where serve keeps the record of a jump" },
+	{ 't', "time64", "", "the daemon has a 64-bit time_t on a 32-bit system" },
+	{ 'V', "version", "", "show the version; also -V" },
+	{ }
+};

@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * gpsisactl witness: looks for a second opinion on a jump, and for nothing else. It is apart
+ * from serve because it needs CAP_SYS_TIME, and access to chronyd.
+ */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <time.h>
+
+#include "card/fields.h"
+#include "commands/commands.h"
+#include "judge/sources.h"
+#include "os/file.h"
+#include "os/program.h"
+#include "text/log.h"
+
+#define RETRY_MS		1000
+/* Pulses for which the card must keep to one time before it is judged, and between judgements. */
+#define STEADY_PULSES		4
+/* A pulse that is further from its place begins a new time. */
+#define STEADY_NS		(10 * NSEC_PER_MSEC)
+/* Public servers expect no more requests than chronyd makes at its shortest default interval. */
+#define BURST_INTERVAL_NS	(64 * NSEC_PER_SEC)
+
+enum verdict { NO_VERDICT, CONFIRMED, REFUTED };
+
+struct witness {
+	struct device device;		/* its fd is -1 while the card is away */
+	struct policy policy;
+	struct gpsisa_time pulse;	/* the latest */
+	unsigned int steady;		/* pulses in a row with the same time in doubt */
+	__s64 steady_ns;		/* CLOCK_MONOTONIC_RAW of the first of them */
+	__s64 burst_ns;			/* and of the latest request for samples, or 0 */
+	enum verdict verdict;		/* it holds if the next pulse is steady too */
+	char grounds[128];
+	struct log card_log, log;
+};
+
+/* Without a fix the card's time is no evidence, and the reason says so first. */
+static bool is_in_doubt(const struct witness *w, const struct gpsisa_time *pulse)
+{
+	const struct jump_record *record = &w->policy.jumps.record;
+
+	if (!(pulse->flags & GPSISA_TIME_VALID) ||
+	    (pulse->state != GPSISA_STATE_LOCKED && pulse->reason != GPSISA_REASON_TIME_JUMP))
+		return false;
+	if (has_jump(pulse))
+		return true;
+	return GPSISA_UTC_IS_GOOD(pulse->flags) &&
+	       (jump_is_unsettled(record) || jump_is_unconfirmed(record, pulse->utc_sec));
+}
+
+/* Whether @next is at the time that @last leads to, a few seconds on at most. */
+static bool follows(const struct gpsisa_time *last, const struct gpsisa_time *next)
+{
+	__s64 seconds = card_utc_sec(next) - card_utc_sec(last);
+
+	return seconds > 0 && seconds <= STEADY_PULSES &&
+	       llabs(next->raw_ns - last->raw_ns - seconds * NSEC_PER_SEC) < STEADY_NS * seconds;
+}
+
+/* The system clock minus the card, in seconds. The raw clock carries the card's time on. */
+static double offset_now(const struct gpsisa_time *pulse)
+{
+	__s64 card_ns = card_utc_sec(pulse) * NSEC_PER_SEC +
+			clock_ns(CLOCK_MONOTONIC_RAW) - pulse->raw_ns;
+
+	return (clock_ns(CLOCK_REALTIME) - card_ns) / 1e9;
+}
+
+/* chronyd may not poll again for a quarter of an hour. Only its Unix socket takes this. */
+static void request_samples(struct witness *w)
+{
+	static const char * const argv[] = { "chronyc", "burst", "1/3", NULL };
+	__s64 now_ns = clock_ns(CLOCK_MONOTONIC_RAW);
+
+	if (w->burst_ns && (w->burst_ns > w->steady_ns || now_ns - w->burst_ns < BURST_INTERVAL_NS))
+		return;
+	w->burst_ns = now_ns;
+	free(program_output(argv));
+}
+
+static bool take_vote(struct witness *w, struct sources_vote *vote)
+{
+	static const char * const argv[] = {
+		"chronyc", "-cnm", "tracking", "sources", "tracking", NULL
+	};
+	const struct jump_record *record = &w->policy.jumps.record;
+	const struct gpsisa_time *pulse = &w->pulse;
+	struct sources_question question = {
+		.card_offset = offset_now(pulse),
+		.jump = (has_jump(pulse) ? utc_jump_ns(pulse->jump_ns, pulse->jump_leap) :
+			 utc_jump_ns(record->jump_ns, record->jump_leap)) / 1e9,
+		.age = (pulse->raw_ns - w->steady_ns) / 1e9,
+	};
+	char *report = program_output(argv);
+	bool counted;
+
+	question.card_error = fabs(offset_now(pulse) - question.card_offset);
+	counted = report && sources_count(vote, report, &question);
+	free(report);
+	return counted;
+}
+
+static enum verdict ask_sources(struct witness *w)
+{
+	bool in_service = !has_jump(&w->pulse) && !jump_is_unsettled(&w->policy.jumps.record);
+	struct sources_vote vote;
+
+	request_samples(w);
+	if (!take_vote(w, &vote)) {
+		log_change(&w->log, "no second opinion on the jump: chronyc cannot ask chronyd");
+		return NO_VERDICT;
+	}
+	if (sources_confirm(&vote)) {
+		snprintf(w->grounds, sizeof(w->grounds), "%d of %d NTP sources agree with the card",
+			 vote.confirm, vote.reachable);
+		return CONFIRMED;
+	}
+	if (in_service ? sources_keep_old(&vote) : sources_refute(&vote)) {
+		snprintf(w->grounds, sizeof(w->grounds),
+			 "%d of %d NTP sources disagree with the card", vote.refute,
+			 vote.reachable);
+		return REFUTED;
+	}
+	log_change(&w->log, "no second opinion on the jump: %s", vote.reachable ?
+		   "the NTP sources do not decide it yet" : "chronyd reaches no NTP source");
+	return NO_VERDICT;
+}
+
+static enum verdict find_verdict(struct witness *w)
+{
+	const struct jump_record *record = &w->policy.jumps.record;
+	const char *grounds;
+
+	leap_table_refresh(&w->policy.leaps);
+	if (!has_jump(&w->pulse))
+		return ask_sources(w);
+	if (!jump_is_unsettled(record) && table_confirms_count(&w->policy.leaps, &w->pulse))
+		grounds = "the leap table has the card's new leap count";
+	else if (jump_is_unsettled(record) && jump_is_undone(record, &w->pulse))
+		grounds = "the card agrees with the system clock again";
+	else
+		return ask_sources(w);
+	snprintf(w->grounds, sizeof(w->grounds), "%s", grounds);
+	return CONFIRMED;
+}
+
+/* Returns 0 or a negative errno. */
+static int confirm(struct witness *w)
+{
+	struct jump_file *file = &w->policy.jumps;
+
+	if (has_jump(&w->pulse) && ioctl(w->device.fd, GPSISA_ACCEPT_JUMP)) {
+		/* The card is not steady yet, or the driver has just ended the jump itself. */
+		if (errno != EAGAIN && errno != ENOMSG)
+			log_change(&w->log, "%s, but %s", w->grounds, accept_refusal(errno));
+		return 0;
+	}
+	log_line("%s: the jump is accepted: %s", w->device.path, w->grounds);
+	w->log.last[0] = '\0';
+	return file->record.status == JUMP_SETTLED ? 0 :
+	       jump_file_settle(file, card_utc_sec(&w->pulse));
+}
+
+static int refute(struct witness *w)
+{
+	struct jump_file *file = &w->policy.jumps;
+	struct jump_record *record = &file->record;
+	enum jump_status status = record->status;
+	int error;
+
+	if (status == JUMP_SETTLED) {
+		log_change(&w->log, "%s; no serve keeps a record in %s to hold it back by",
+			   w->grounds, file->directory);
+		return 0;
+	}
+	log_change(&w->log, "the jump is refuted: %s", w->grounds);
+	if (status == JUMP_REFUTED)
+		return 0;
+	record->status = JUMP_REFUTED;
+	error = jump_file_save(file);
+	if (error)
+		record->status = status;
+	return error;
+}
+
+static void take_pulse(struct witness *w, const struct gpsisa_time *pulse)
+{
+	enum verdict verdict = w->verdict;
+	int error = 0;
+
+	jump_file_refresh(&w->policy.jumps, w->device.number);
+	w->verdict = NO_VERDICT;
+	if (!is_in_doubt(w, pulse)) {
+		w->steady = 0;
+		return;
+	}
+	if (!w->steady || !follows(&w->pulse, pulse)) {
+		w->steady = 0;
+		w->steady_ns = pulse->raw_ns;
+		verdict = NO_VERDICT;
+	}
+	w->pulse = *pulse;
+	if (!(++w->steady % STEADY_PULSES))
+		w->verdict = find_verdict(w);
+	else if (verdict != NO_VERDICT)
+		error = verdict == CONFIRMED ? confirm(w) : refute(w);
+	if (error)
+		log_change(&w->card_log, "cannot write %s: %s", w->policy.jumps.path,
+			   file_replace_error(error));
+}
+
+static int step(struct witness *w)
+{
+	struct gpsisa_report record;
+	int error;
+
+	if (w->device.fd < 0) {
+		w->steady = 0;
+		error = device_open(&w->device, w->device.path, O_RDWR);
+		if (!error)
+			log_change(&w->card_log, "watching for jumps");
+		return error;
+	}
+	error = device_read_newest(&w->device, &record);
+	if (!error && !(record.event.flags & GPSISA_STAMP_LATE))
+		take_pulse(w, &record.event.time);
+	if (!error || error == -EAGAIN)
+		return 0;
+	device_close(&w->device);
+	return error;
+}
+
+int cmd_witness(const struct options *options)
+{
+	struct witness w = {
+		.device = { .path = options->device, .fd = -1 },
+		.policy = policy_of(options),
+		.card_log.subject = options->device,
+		.log.subject = options->device,
+	};
+	struct pollfd fd = { .events = POLLIN };
+	int error = step(&w);
+
+	if (error && !device_is_missing(error))
+		device_fail(&w.device, error);
+	signal(SIGPIPE, SIG_IGN);
+	for (;; error = step(&w)) {
+		if (error)
+			log_change(&w.card_log, "%s (waiting for it)",
+				   device_advice(&w.device, error));
+		fd.fd = w.device.fd;
+		if (poll(&fd, 1, fd.fd < 0 ? RETRY_MS : -1) < 0 && errno != EINTR)
+			err(EXIT_FAILURE, "poll");
+	}
+}

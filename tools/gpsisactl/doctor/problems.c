@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What check warns of, and what has happened since the driver was loaded. */
+#include <time.h>
+
+#include "card/counters.h"
+#include "doctor/doctor.h"
+#include "text/history.h"
+
+/* Returns whether there is one. */
+bool report_problem(struct doctor *doctor, struct problem problem)
+{
+	if (!problem.severity)
+		return false;
+	finding(doctor, problem.severity == SEVERITY_CRITICAL ? FAIL : WARN, problem.topic, "%s",
+		problem.text);
+	next_step(doctor, "%s", problem.step);
+	return true;
+}
+
+/* The latest snapshot, as serve would judge it. */
+struct facts doctor_facts(struct doctor *doctor)
+{
+	struct facts facts = { &doctor->device, &doctor->policy, .snapshot = doctor->snapshot };
+
+	facts_judge(&facts);
+	return facts;
+}
+
+void check_problems(struct doctor *doctor, __u64 errors_before, __s64 start_ns)
+{
+	struct facts facts = doctor_facts(doctor);
+	const struct gpsisa_history *history = &doctor->device.history;
+	int seconds = (clock_ns(CLOCK_MONOTONIC) - start_ns) / NSEC_PER_SEC;
+
+	report_problem(doctor, problem_of_sample(&facts));
+	report_problem(doctor, problem_of_jump(&facts));
+	report_problem(doctor, problem_of_jump_file(&facts));
+	report_problem(doctor, problem_of_leap_table(&facts));
+	report_problem(doctor, problem_of_signals(&facts, &doctor->thresholds));
+	report_problem(doctor,
+		       problem_of_errors(errors_before, counters_errors(&doctor->device), seconds));
+	if (!doctor->device.has_history)
+		return;
+	finding(doctor, PASS, "outages", "%s", describe_outages(history, &facts.sample.time).s);
+	finding(doctor, PASS, "jumps", "%s", describe_jumps(history, &facts.sample.time).s);
+}

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * When a jump of the card's time is settled. Pure functions.
+ *
+ * The driver forgets a jump when it is reloaded, and accepts a small one that lasts. The record
+ * outlives both. Once the driver's clock is gone, the system clock stands in for it.
+ */
+#include <math.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "card/fields.h"
+#include "judge/jump.h"
+
+/* How far a time daemon may move the system clock when it turns to another source. */
+#define SOURCE_CHANGE_MS	100
+/* A machine's RTC is read in whole seconds. A clock that was further off shows nothing. */
+#define CLOCK_ERROR_MAX_MS	2000
+/* How fast a crystal that nothing steers may drift. */
+#define CLOCK_DRIFT_PPM		50
+/* The driver accepts a jump of up to 2 s by waiting, and allows for drift besides. */
+#define SMALL_JUMP_NS		(2100 * NSEC_PER_MSEC)
+/* Time for a network to come up and a daemon to set the clock from it. */
+#define UNSET_CLOCK_WAIT_SEC	60
+/* Two jumps start further apart than this, since the card must be steady in between. */
+#define SAME_START_SEC		2
+
+bool jump_is_unconfirmed(const struct jump_record *record, __s64 utc_sec)
+{
+	return record->status == JUMP_UNCONFIRMED &&
+	       llabs(utc_sec - record->end_sec) < UNCONFIRMED_SEC;
+}
+
+static bool is_negligible(__s64 ns)
+{
+	return llabs(ns) < SOURCE_CHANGE_MS * NSEC_PER_MSEC;
+}
+
+/* Whether the leap count has moved, and taken TAI with it. */
+bool jump_keeps_utc(const struct gpsisa_time *time)
+{
+	return time->jump_leap && is_negligible(utc_jump_ns(time->jump_ns, time->jump_leap));
+}
+
+/* How far the system clock may be from the old time by now; infinite if it never kept that. */
+static double clock_tolerance_ns(const struct jump_record *record, const struct gpsisa_time *time)
+{
+	double age_sec = llabs(time->system_ns / NSEC_PER_SEC - record->start_sec);
+
+	if (record->clock_error_ms > CLOCK_ERROR_MAX_MS)
+		return INFINITY;
+	return record->clock_error_ms * 1e6 + age_sec * CLOCK_DRIFT_PPM * 1e3;
+}
+
+/* Whether the system clock shows that the card is at its old time, and not at the new one. */
+bool jump_is_undone(const struct jump_record *record, const struct gpsisa_time *time)
+{
+	double tolerance_ns = clock_tolerance_ns(record, time), ahead_ns = -card_offset_ns(time);
+
+	return fabs(ahead_ns) <= tolerance_ns &&
+	       fabs(ahead_ns - utc_jump_ns(record->jump_ns, record->jump_leap)) > tolerance_ns;
+}
+
+/* A machine whose battery is dead boots with a date that has passed. */
+static bool clock_is_unset(const struct jump_record *record, __s64 system_sec)
+{
+	return record->start_boot_sec < 0 &&
+	       system_sec < record->start_sec - CLOCK_ERROR_MAX_MS / 1000;
+}
+
+void jump_note_reboot(struct jump_record *record, __s64 system_sec)
+{
+	record->start_boot_sec = -1;
+	record->clock_error_ms = MAX(record->clock_error_ms, CLOCK_ERROR_MAX_MS);
+	/* Nothing could show that the card is back. Sources that are there refute it again. */
+	if (record->status == JUMP_REFUTED && clock_is_unset(record, system_sec))
+		record->status = JUMP_OPEN;
+}
+
+void jump_end(struct jump_record *record, enum jump_status status, __s64 utc_sec)
+{
+	record->status = status;
+	record->end_sec = utc_sec;
+	/* The system clock will follow the card, and so no longer keep the old time. */
+	record->clock_error_ms = CLOCK_ERROR_MAX_MS + 1;
+}
+
+static __s64 last_start_sec(const struct jump_input *in)
+{
+	return in->boot_sec - (in->last ? in->last->age_ns / NSEC_PER_SEC : 0);
+}
+
+/* Whether the driver's latest jump is the recorded one, so that its clock has the old time. */
+static bool is_last(const struct jump_record *record, const struct jump_input *in)
+{
+	return in->last && in->last->count && record->start_boot_sec >= 0 &&
+	       llabs(last_start_sec(in) - record->start_boot_sec) <= SAME_START_SEC;
+}
+
+static void open_record(struct jump_tracker *tracker, struct jump_record *record,
+			const struct jump_input *in)
+{
+	const struct gpsisa_time *time = &in->time;
+	__s64 offset_ns = tracker->has_offset ? tracker->offset_ns :
+			  card_offset_ns(time) + utc_jump_ns(time->jump_ns, time->jump_leap);
+
+	*record = (struct jump_record){
+		.status = JUMP_OPEN,
+		.start_boot_sec = last_start_sec(in),
+		.start_sec = (time->system_ns - offset_ns) / NSEC_PER_SEC,
+		.jump_ns = time->jump_ns,
+		.jump_leap = time->jump_leap,
+		.clock_error_ms = SOURCE_CHANGE_MS + llabs(offset_ns) / NSEC_PER_MSEC,
+	};
+	tracker->lasted_sec = 0;
+}
+
+/* The size is first seen in part. Changes of under 1% are not worth a write to the disk. */
+static void update_size(struct jump_record *record, const struct gpsisa_time *time)
+{
+	if (time->jump_leap == record->jump_leap &&
+	    llabs(time->jump_ns - record->jump_ns) <= llabs(record->jump_ns) / 100 + NSEC_PER_MSEC)
+		return;
+	record->jump_ns = time->jump_ns;
+	record->jump_leap = time->jump_leap;
+}
+
+/* The driver's rule, for a jump that the driver no longer knows of. */
+static bool has_lasted(const struct jump_tracker *tracker, const struct jump_record *record,
+		       const struct jump_input *in)
+{
+	__s64 utc_ns = llabs(utc_jump_ns(record->jump_ns, record->jump_leap));
+
+	return in->jump_wait >= 0 && tracker->lasted_sec >= in->jump_wait &&
+	       (utc_ns <= SMALL_JUMP_NS || is_negligible(record->jump_ns)) &&
+	       llabs(card_offset_ns(&in->time)) <= utc_ns + clock_tolerance_ns(record, &in->time);
+}
+
+/* The driver trusts the card. Returns what settles the jump, or NULL. */
+static const char *find_proof(const struct jump_record *record, const struct jump_input *in)
+{
+	if (is_last(record, in) && in->last->outcome == GPSISA_JUMP_RETURNED)
+		return "the card is back at its old time";
+	if (in->last && in->last->outcome == GPSISA_JUMP_ACCEPTED &&
+	    last_start_sec(in) >= record->start_boot_sec - SAME_START_SEC)
+		return "the card's time was accepted";
+	if (jump_is_undone(record, &in->time))
+		return "the card agrees with the system clock again";
+	return NULL;
+}
+
+/* The same for a reason to accept it without proof. */
+static const char *find_excuse(struct jump_tracker *tracker, const struct jump_record *record,
+			       const struct jump_input *in)
+{
+	if (record->status == JUMP_REFUTED)
+		return NULL;
+	if ((is_last(record, in) && in->last->outcome == GPSISA_JUMP_WAITED) ||
+	    has_lasted(tracker, record, in))
+		return "it has lasted for jump_wait";
+	if (clock_is_unset(record, in->time.system_ns / NSEC_PER_SEC) &&
+	    in->time.utc_sec >= record->start_sec && ++tracker->unset_sec >= UNSET_CLOCK_WAIT_SEC)
+		return "the system clock is not set, and cannot show whether the card is back";
+	return NULL;
+}
+
+/* Call once a second. Returns why an unsettled jump has ended, or NULL if none has. */
+const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
+		       const struct jump_input *in)
+{
+	const struct gpsisa_time *time = &in->time;
+	const char *cause;
+
+	if (has_jump(time)) {
+		if (!jump_is_unsettled(record) && !jump_keeps_utc(time))
+			open_record(tracker, record, in);
+		else if (is_last(record, in))
+			update_size(record, time);
+		else if (in->last)
+			tracker->lasted_sec = -1;
+		tracker->lasted_sec++;
+		return NULL;
+	}
+	if (!GPSISA_UTC_IS_GOOD(time->flags) || time->flags & GPSISA_TIME_FROM_RTC)
+		return NULL;
+
+	tracker->has_offset = true;
+	tracker->offset_ns = system_offset_ns(time);
+	if (!jump_is_unsettled(record))
+		return NULL;
+	tracker->lasted_sec++;
+	cause = find_proof(record, in);
+	if (cause) {
+		jump_end(record, JUMP_SETTLED, time->utc_sec);
+		return cause;
+	}
+	cause = find_excuse(tracker, record, in);
+	if (cause)
+		jump_end(record, JUMP_UNCONFIRMED, time->utc_sec);
+	return cause;
+}

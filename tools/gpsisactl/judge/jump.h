@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef JUMP_H
+#define JUMP_H
+
+#include "gpsisa_ioctl.h"
+#include "os/os.h"
+
+/* For how long a jump that nothing has confirmed is warned of, and may still be refuted. */
+#define UNCONFIRMED_SEC 86400
+
+enum jump_status {
+	JUMP_SETTLED,		/* or there has been none */
+	JUMP_OPEN,
+	JUMP_REFUTED,		/* by the time daemon's other sources, so waiting does not end it */
+	JUMP_UNCONFIRMED,	/* accepted only because it lasted */
+};
+
+/* A card's latest jump. Its old time is the one that the driver kept before it. */
+struct jump_record {
+	enum jump_status status;
+	__s64 start_boot_sec;	/* CLOCK_BOOTTIME; -1 if that was in an earlier boot */
+	__s64 start_sec;	/* UTC, by the old time */
+	__s64 end_sec;		/* UTC by the card, when it was settled or accepted */
+	__s64 jump_ns;		/* these two as in struct gpsisa_time */
+	int jump_leap;
+	__s64 clock_error_ms;	/* how far the system clock may have been from the old time */
+};
+
+/* What serve knows in one second. */
+struct jump_input {
+	struct gpsisa_time time;	/* after the leap table has had its say */
+	const struct gpsisa_past_jump *last;	/* NULL if the driver is too old to tell */
+	__s64 boot_sec;			/* CLOCK_BOOTTIME */
+	int jump_wait;
+};
+
+/* What it keeps between seconds, and need not store. */
+struct jump_tracker {
+	bool has_offset;
+	__s64 offset_ns;	/* of the system clock from the latest good time */
+	int lasted_sec;		/* for how long the card has kept to the time in doubt */
+	int unset_sec;		/* and for how much of that the system clock was unset */
+};
+
+static inline bool jump_is_unsettled(const struct jump_record *record)
+{
+	return record->status == JUMP_OPEN || record->status == JUMP_REFUTED;
+}
+
+/* By how much a jump moves UTC. */
+static inline __s64 utc_jump_ns(__s64 jump_ns, int jump_leap)
+{
+	return jump_ns - jump_leap * NSEC_PER_SEC;
+}
+
+bool jump_is_unconfirmed(const struct jump_record *record, __s64 utc_sec);
+bool jump_keeps_utc(const struct gpsisa_time *time);
+bool jump_is_undone(const struct jump_record *record, const struct gpsisa_time *time);
+void jump_note_reboot(struct jump_record *record, __s64 system_sec);
+void jump_end(struct jump_record *record, enum jump_status status, __s64 utc_sec);
+const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
+		       const struct jump_input *in);
+
+#endif

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What an operator should hear of beyond the driver's state: one rule for check and doctor. */
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "card/fields.h"
+#include "judge/problems.h"
+#include "text/describe.h"
+#include "text/format.h"
+
+static const struct problem no_problem;
+
+static __printf(4, 5) struct problem problem(enum severity severity, const char *topic,
+					     const char *step, const char *format, ...)
+{
+	struct problem found = { .severity = severity, .topic = topic, .step = step };
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(found.text, sizeof(found.text), format, args);
+	va_end(args);
+	return found;
+}
+
+/* A time that the driver trusts, and serve withholds. */
+struct problem problem_of_sample(const struct facts *facts)
+{
+	const char *text = sample_problem(&facts->sample);
+
+	switch (facts->sample.status) {
+	case SAMPLE_GOOD:
+	case SAMPLE_UNTRUSTED:
+		return no_problem;
+	case SAMPLE_MONTH_END:
+		return problem(SEVERITY_WARNING, "withheld", "wait a few seconds", "%s", text);
+	case SAMPLE_LEAP_MISMATCH:
+		return problem(SEVERITY_CRITICAL, "leap table",
+			       "wait 15 minutes for the receiver's almanac, and update tzdata",
+			       "%s", text);
+	case SAMPLE_JUMP_OPEN:
+	case SAMPLE_JUMP_REFUTED:
+		return problem(SEVERITY_CRITICAL, "jump", COMPARE_AND_ACCEPT, "%s: %s", text,
+			       describe_recorded_jump(&facts->policy->jumps.record).s);
+	default:
+		return problem(SEVERITY_CRITICAL, "withheld", "see that the card has a fix", "%s",
+			       text);
+	}
+}
+
+struct problem problem_of_jump(const struct facts *facts)
+{
+	struct jump_record jump;
+
+	if (!facts_unconfirmed_jump(facts, &jump))
+		return no_problem;
+	return problem(SEVERITY_WARNING, "jump", COMPARE_AND_ACCEPT,
+		       "a jump was accepted that no other source has confirmed: %s",
+		       describe_recorded_jump(&jump).s);
+}
+
+struct problem problem_of_jump_file(const struct facts *facts)
+{
+	const struct jump_file *file = &facts->policy->jumps;
+
+	if (!file->problem[0])
+		return no_problem;
+	return problem(SEVERITY_WARNING, "state file", "remove it; serve makes a new one",
+		       "%.200s %s", file->path, file->problem);
+}
+
+struct problem problem_of_leap_table(const struct facts *facts)
+{
+	const struct leap_table *table = &facts->policy->leaps;
+
+	if (!table->count)
+		return problem(SEVERITY_WARNING, "leap table",
+			       "install tzdata, or install it again",
+			       "the leap table %.200s %s", table->path, table->problem);
+	if (present_sec(&facts->sample.time) < table->expires_sec)
+		return no_problem;
+	return problem(SEVERITY_WARNING, "leap table",
+		       "update tzdata, or the next leap second will come unannounced",
+		       "the leap table %.200s expired on %.10s", table->path,
+		       format_date(table->expires_sec).s);
+}
+
+static bool exceeds(__s64 offset_ns, __u64 limit_ns)
+{
+	return limit_ns && (__u64)llabs(offset_ns) > limit_ns;
+}
+
+struct problem problem_of_clock(const struct facts *facts, const struct thresholds *thresholds)
+{
+	__s64 offset_ns = system_offset_ns(&facts->sample.time);
+	bool critical = exceeds(offset_ns, thresholds->offset_critical_ns);
+
+	/* A system clock cannot show 23:59:60. */
+	if (!sample_fits_ntp(&facts->sample) ||
+	    !(critical || exceeds(offset_ns, thresholds->offset_warning_ns)))
+		return no_problem;
+	return problem(critical ? SEVERITY_CRITICAL : SEVERITY_WARNING, "clock",
+		       "check the card against another source once, then " STEP_THE_CLOCK,
+		       "the system clock is %s", describe_offset(offset_ns).s);
+}
+
+unsigned int strong_signals(const struct gpsisa_snapshot *snapshot, unsigned int min_signal_db)
+{
+	unsigned int count = 0;
+
+	for (__u32 i = 0; i < satellite_count(snapshot); i++)
+		count += snapshot->satellites.satellite[i].snr_db >= min_signal_db;
+	return count;
+}
+
+struct problem problem_of_signals(const struct facts *facts, const struct thresholds *thresholds)
+{
+	const struct gpsisa_snapshot *s = &facts->snapshot;
+	unsigned int strong = strong_signals(s, thresholds->min_signal_db);
+
+	if (!has_fix(s) || !(s->satellites.flags & GPSISA_VALID) || strong >= MIN_SATELLITES)
+		return no_problem;
+	return problem(SEVERITY_WARNING, "signals",
+		       "a fix needs four; check the cable, and give the antenna more sky",
+		       "weak signals: %u at %u dB or more", strong, thresholds->min_signal_db);
+}
+
+/* @before and @after are from counters_errors(). */
+struct problem problem_of_errors(__u64 before, __u64 after, int seconds)
+{
+	if (after <= before)
+		return no_problem;
+	return problem(SEVERITY_WARNING, "errors",
+		       "gpsisactl metrics shows which counter grows; reseat the card",
+		       "rising errors: %llu in %d s", after - before, seconds);
+}

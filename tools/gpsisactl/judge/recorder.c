@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Keeps the record of a jump up to date for serve. Trouble with its file is only logged. */
+#include <time.h>
+
+#include "judge/recorder.h"
+#include "os/file.h"
+
+void recorder_refresh(struct recorder *recorder, const struct device *device)
+{
+	struct jump_file *file = recorder->file;
+
+	jump_file_refresh(file, device->number);
+	recorder->read_log.subject = file->path;
+	recorder->write_log.subject = file->path;
+	if (file->problem[0]) {
+		log_change(&recorder->read_log, "%s; carrying on without it", file->problem);
+	} else if (file->missing) {
+		log_change(&recorder->read_log, "there is no such file yet, so no jump is known");
+		recorder->unsaved = true;
+	}
+}
+
+/* Withholds @sample while a jump is unsettled. */
+void recorder_track(struct recorder *recorder, const struct device *device, struct sample *sample)
+{
+	struct jump_record *record = &recorder->file->record, before = *record;
+	struct jump_input input = {
+		.time = sample->time,
+		.last = device->has_history ? &device->history.jump : NULL,
+		.boot_sec = clock_ns(CLOCK_BOOTTIME) / NSEC_PER_SEC,
+	};
+	const char *cause;
+
+	if (!recorder->file->directory)
+		return;
+	if (jump_is_unsettled(record))
+		input.jump_wait = device_setting(device, GPSISA_JUMP_WAIT);
+	cause = jump_track(&recorder->tracker, record, &input);
+	if (cause)
+		log_line("%s: the jump is %s: %s", device->path,
+			 record->status == JUMP_SETTLED ? "settled" : "accepted", cause);
+	recorder->unsaved |= record->status != before.status || record->jump_ns != before.jump_ns ||
+			     record->jump_leap != before.jump_leap;
+	sample_judge_jump(sample, record);
+}
+
+void recorder_store(struct recorder *recorder)
+{
+	struct jump_file *file = recorder->file;
+	int error;
+
+	if (!recorder->unsaved)
+		return;
+	error = jump_file_save(file);
+	recorder->unsaved = error;
+	if (error)
+		log_change(&recorder->write_log,
+			   "cannot be written: %s; a restart of serve will forget a jump",
+			   file_replace_error(error));
+	else if (recorder->write_log.last[0])
+		log_change(&recorder->write_log, "is written again");
+}
