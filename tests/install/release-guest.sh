@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh
-# Runs in the guest of release.test: the released programs in /release, on the current driver.
+# usage: release-guest.sh VERSION DIRECTORY
+# Runs in the guest of release.test: the released programs in DIRECTORY, on the current driver.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh
 
-PATH=/release:$PATH
+VERSION=$1 PATH=$2:$PATH
 # 2040-02-29T12:00:00Z: far from the system clock, and past 2038.
 CARD_TIME=2214129600
 
 is_released() {
-	exits 0 gpsisactl --version && says ' 1\.0\.0$'
+	exits 0 gpsisactl --version && says " $VERSION\$"
 }
 
 status_locked() {
@@ -83,13 +84,13 @@ dead_card() {
 		values signature=GPSISA state=fault reason=no_answer trusted=false
 }
 
-check 'the gpsisactl under test is the released one' is_released
-check 'released status agrees with the card' status_locked
-check 'released watch names each pulse and the minute' watch_events
-check 'released serve feeds chronyd and NMEA' serves
-check 'released doctor finds no fault' doctor
-check 'released watch and status see holdover' holdover
-check 'the released example daemon uses only trusted pulses' example
-check 'released set-time sets the RTC, and explains a refusal' set_time
-check 'released status describes a dead card' dead_card
+check "$VERSION: gpsisactl is the one under test" is_released
+check "$VERSION: status agrees with the card" status_locked
+check "$VERSION: watch names each pulse and the minute" watch_events
+check "$VERSION: serve feeds chronyd and NMEA" serves
+check "$VERSION: doctor finds no fault" doctor
+check "$VERSION: watch and status see holdover" holdover
+check "$VERSION: example daemon uses only trusted pulses" example
+check "$VERSION: set-time sets the RTC, and explains a refusal" set_time
+check "$VERSION: status describes a dead card" dead_card
 unload

@@ -1,15 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The released version, from the checkout's history.
+# The released versions, from the checkout's history. Each COMMIT is the first release by default.
 
 RELEASE=1bb4394
+# shellcheck disable=SC2034 # for release.test
+RELEASES=("1.0.0:$RELEASE" 1.1.0:54f1140)
 
+# has_release [COMMIT]
 has_release() {
-	git -c "safe.directory=$ROOT" -C "$ROOT" cat-file -e "$RELEASE^{commit}" 2>/dev/null
+	git -c "safe.directory=$ROOT" -C "$ROOT" cat-file -e "${1:-$RELEASE}^{commit}" 2>/dev/null
 }
 
-# extract_release DIRECTORY
+# extract_release DIRECTORY [COMMIT]
 extract_release() {
 	mkdir -p "$1"
-	git -c "safe.directory=$ROOT" -C "$ROOT" archive "$RELEASE" | tar -x --no-same-owner -C "$1"
+	git -c "safe.directory=$ROOT" -C "$ROOT" archive "${2:-$RELEASE}" |
+		tar -x --no-same-owner -C "$1"
 }
