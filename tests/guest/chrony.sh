@@ -127,11 +127,17 @@ claim_is() {
 }
 
 doctor_compares_claim() {
-	card && claim_is warn 'holdover can last' '' && says 'precision 0.000[67]' &&
+	card && sleep 20 && claim_is warn 'holdover can last' '' && says 'precision 0.000[6-9]' &&
 		echo 600 >/sys/class/gpsisa/gpsisa0/holdover_limit &&
 		claim_is warn 'holdover can last' 'precision 1e-3' &&
 		claim_is warn 'max-error is 1.1' 'precision 1e-3' --max-error 1.1ms &&
 		claim_is ok '1.0* ms' 'precision 5e-4 delay 1e-3' --max-error 1ms
+}
+
+# Late interrupts leave the frequency unsure, so the default line does not cover holdover.
+doctor_measures_growth() {
+	card irq_latency_min_ns=20000,irq_latency_max_ns=280000 capture=irq && sleep 20 &&
+		claim_is warn 'holdover can last' 'precision 1e-3' && card
 }
 
 doctor_sees_prefer() {
@@ -220,6 +226,7 @@ check 'and one that takes TAI for UTC' doctor_sees_tai
 [ -e /usr/share/zoneinfo/right/UTC ] ||
 	check "and Debian 12's leapsectz line where there is no such zone" doctor_misses_zone
 check "doctor compares the line's claim with holdover and --max-error" doctor_compares_claim
+check 'and allows for an estimate that grows faster' doctor_measures_growth
 check 'doctor notices a preferred server that shuts the card out' doctor_sees_prefer
 check 'through the default holdover, clients are told no less than their error' default_holdover
 check 'two cards are combined, and every reply is synchronised' two_cards

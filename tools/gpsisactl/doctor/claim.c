@@ -5,7 +5,8 @@
  */
 #include <math.h>
 #include <stdlib.h>
-#include <sys/param.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "doctor/daemons.h"
 #include "doctor/process.h"
@@ -14,9 +15,13 @@
 
 #define TOPIC "claim"
 
-/* As the driver has them: how fast its estimate grows in holdover, and where that ends. */
+/* As the driver has them: the least rate at which its estimate grows, and where holdover ends. */
 #define HOLDOVER_PPB		2000
 #define HOLDOVER_MAX_ERROR_NS	(100 * NSEC_PER_MSEC)
+
+/* So many steps span a second. */
+#define STEPS		9
+#define STEP_US		111000
 
 /* Returns 0 if the driver has no such setting. */
 static double setting(const struct doctor *doctor, const char *name)
@@ -26,17 +31,46 @@ static double setting(const struct doctor *doctor, const char *name)
 	return read_line(text, sizeof(text), "%s/%s", doctor->sysfs, name) ? atof(text) : 0;
 }
 
+static int compare(const void *first, const void *second)
+{
+	const double *a = first, *b = second;
+
+	return (*a > *b) - (*a < *b);
+}
+
+/*
+ * Between pulses the estimate grows as it would in holdover: the faster, the noisier the
+ * pulses are. The median leaves out the steps in which a pulse takes effect.
+ */
+static double growth_ppb(const struct doctor *doctor)
+{
+	struct gpsisa_time last, now;
+	double ppb[STEPS];
+
+	if (ioctl(doctor->device.fd, GPSISA_GET_TIME, &last))
+		return 0;
+	for (size_t i = 0; i < STEPS; i++, last = now) {
+		usleep(STEP_US);
+		if (ioctl(doctor->device.fd, GPSISA_GET_TIME, &now) ||
+		    !(now.flags & last.flags & GPSISA_TIME_TRUSTED))
+			return 0;
+		ppb[i] = ((double)now.error_ns - last.error_ns) * 1e9 / (now.raw_ns - last.raw_ns);
+	}
+	qsort(ppb, STEPS, sizeof(*ppb), compare);
+	return ppb[STEPS / 2];
+}
+
 /* The card's pulses may stop, so a lower freewheel_ppb is no bound. */
 static double largest_estimate_ns(const struct doctor *doctor)
 {
 	const struct gpsisa_time *time = &doctor->snapshot.time;
 	double now_ns = time->flags & GPSISA_TIME_TRUSTED ? time->error_ns : 0;
-	double ppb = MAX(setting(doctor, "freewheel_ppb"), HOLDOVER_PPB);
+	double ppb = fmax(fmax(growth_ppb(doctor), setting(doctor, "freewheel_ppb")), HOLDOVER_PPB);
 	double end_ns = ppb * setting(doctor, "holdover_limit");
 
 	if (time->state != GPSISA_STATE_HOLDOVER)
 		end_ns += now_ns;
-	return MAX(now_ns, MIN(end_ns, HOLDOVER_MAX_ERROR_NS));
+	return fmax(now_ns, fmin(end_ns, HOLDOVER_MAX_ERROR_NS));
 }
 
 /* Returns 0 if there is none. */
