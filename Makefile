@@ -8,7 +8,7 @@ DESTDIR ?=
 DEMO := tools/vm/run --no-tests --daemons --add tools/vm/demo.sh
 
 .PHONY: all modules tools demo shell test lint matrix soak bench coverage fuzz \
-	mutants pairs deb install uninstall test-install test-clean-root clean help
+	mutants pairs deb install uninstall test-chrony test-install test-clean-root clean help
 
 all: modules tools ## gpsisa.ko, gpsisa_sim.ko and gpsisactl, for the kernel at KDIR
 
@@ -58,6 +58,9 @@ deb: ## gpsisa-dkms, gpsisa-tools and their source package, in build/deb/
 
 install uninstall: ## through DKMS; honours PREFIX and DESTDIR
 	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' tools/packaging/install $@
+
+test-chrony: ## chronyd through outages of hours, and Debian 11's under AppArmor
+	@tests/run $(addprefix tests/systems/,holdover.sh fallback.sh local.sh debian-11)
 
 test-install: ## the packages and `make install`, in a Debian guest with systemd
 	@tests/install/host.test packages
