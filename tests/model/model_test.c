@@ -288,6 +288,50 @@ static void wander(void)
 	EXPECT(llabs(truth("pulse_raw_ns") - 205 * MODEL_SECOND) < 100, true);
 }
 
+/* The mean and the greatest delay of 10,000 pulses, in us; the mean to the nearest ten. */
+static void expect_delays(const char *words, s64 mean_us, s64 least_max_us, s64 most_max_us)
+{
+	s64 sum = 0, max = 0, delay;
+	int i;
+
+	start(words);
+	exchange(0x61);
+	for (i = 0; i < 10000; i++) {
+		read_after(MODEL_SECOND);
+		model_advance(&card, now += (1500 * MS - now % MODEL_SECOND) % MODEL_SECOND);
+		delay = model_take_edge(&card) % MODEL_SECOND;
+		sum += delay;
+		max = delay > max ? delay : max;
+		model_read(&card, now);
+	}
+	EXPECT((sum / 10000 + 5 * US) / (10 * US) * 10, mean_us);
+	EXPECT(max >= least_max_us * US && max <= most_max_us * US, true);
+}
+
+static void jitter_and_steps(void)
+{
+	s64 from;
+
+	expect_delays("jitter_ns=200000", 100, 199, 200);
+	expect_delays("jitter_tail_ns=100000", 100, 700, 2000);
+
+	start("skip_every=3");
+	exchange(0x61);
+	now += 30 * MODEL_SECOND;
+	EXPECT(truth("pulses"), 20);
+
+	start("strays_at_ms=600");
+	for (now += 1500 * MS; now < 10 * MODEL_SECOND; now += 900 * MS) {
+		EXPECT(exchange(0x8f), 0x8f);
+		EXPECT(read_after(100 * MS - 100 * US), 0x51);
+	}
+
+	start("step_ppb=1000 step_period_s=10");
+	from = truth("pulse_raw_ns");
+	now += 40 * MODEL_SECOND;
+	EXPECT(truth("pulse_raw_ns") - from, 40 * MODEL_SECOND + 20 * US);
+}
+
 static void open_behaviours(void)
 {
 	static const struct {
@@ -498,6 +542,7 @@ int main(void)
 		{ "late and torn digits", late_and_torn_digits },
 		{ "pulse timing", pulse_timing },
 		{ "wander", wander },
+		{ "jitter, gaps and steps of the rate", jitter_and_steps },
 		{ "open behaviours", open_behaviours },
 		{ "busy firmware", busy_firmware },
 		{ "variants of the port", port_variants },

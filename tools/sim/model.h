@@ -85,14 +85,16 @@ struct model_settings {
 	s64 temperature_sign, altitude_sign, checksum, upload_leap, minute_second;
 	s64 missing, blank;			/* a bit for each of the key's choices */
 
-	s64 pulses, skip_pulses, double_pulses, double_us, stray, stray_at_ms;
+	s64 pulses, jitter_ns, jitter_tail_ns, skip_pulses, skip_every;
+	s64 double_pulses, double_us, stray, stray_at_ms, strays_at_ms;
 	s64 storm_hz, foreign_irq_hz;
 
 	s64 seed, flip_ppm, garble_ppm, drop_ppm, late_ppm, late_us, repeat_ppm, error_ppm;
 	s64 fault, fault_at, dead, stuck, reset;
 
 	s64 access_ns, irq_latency_min_ns, irq_latency_max_ns, irq_outlier_ppm, irq_outlier_ns;
-	s64 host_ppb, wander_ppb, wander_period_s;
+	s64 irq_tail_ppm, irq_tail_ns;
+	s64 host_ppb, wander_ppb, wander_period_s, step_ppb, step_period_s;
 };
 
 struct model_counts {
@@ -127,6 +129,7 @@ struct model {
 	/* The card's time. */
 	s64 tick_tai;			/* the second that its latest tick began */
 	s64 drift_ns;			/* how late the freewheeling ticks are */
+	s64 delay_ns;			/* how late the firmware is for the next tick */
 	s64 frozen_tai;			/* what the digits name while they are frozen */
 	s64 upload_utc;
 	s64 upload_raw_ns;
@@ -157,6 +160,7 @@ struct model {
 
 	u64 fault_random;
 	u64 latency_random;
+	u64 jitter_random;
 };
 
 /* A healthy card, for which the true POSIX time at @now is @utc_ns. */

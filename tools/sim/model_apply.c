@@ -25,6 +25,7 @@ static void model_apply(struct model *m, unsigned int effects)
 	if (effects & MODEL_RESEEDS) {
 		m->fault_random = set->seed;
 		m->latency_random = ~set->seed;
+		m->jitter_random = set->seed << 32;
 	}
 	if (effects & MODEL_STORMS) {
 		model_start_repeats(m, MODEL_AT_STORM, set->storm_hz);

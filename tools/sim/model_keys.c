@@ -10,9 +10,9 @@ const char * const model_defaults[] = {
 	"fix=2 quality=1 in_view=9 in_use=7 antenna=1 freewheel_ppb=30 status=0x7f temperature=31",
 	"latitude=23270500 longitude=-54301166 lat_hemisphere=-1 lon_hemisphere=-1",
 	"altitude_dm=1634 satellites=2:44/5:47/9:38/12:41/17:49/20:35/25:43/28:29/31:26",
-	"notice_gap_us=100 reply_us=100 pulses=1 double_us=1000 stray_at_ms=-1",
+	"notice_gap_us=100 reply_us=100 pulses=1 double_us=1000 stray_at_ms=-1 strays_at_ms=-1",
 	"temperature_sign=-1 altitude_sign=-1 minute_second=30",
-	"seed=1 late_us=100000 stuck=-1 wander_period_s=600 digit_swing_s=1",
+	"seed=1 late_us=100000 stuck=-1 wander_period_s=600 step_period_s=600 digit_swing_s=1",
 	NULL
 };
 
@@ -99,11 +99,15 @@ const struct model_key model_keys[] = {
 				      "altitude", "speed", "course")),
 
 	MODEL_RANGE(pulses, 0, 1, .shown_as = "pulses_on"),
+	MODEL_RANGE(jitter_ns, 0, 10 * MODEL_MILLION),
+	MODEL_RANGE(jitter_tail_ns, 0, MODEL_MILLION),
 	MODEL_RANGE(skip_pulses, 0, MODEL_MILLION),
+	MODEL_RANGE(skip_every, 0, MODEL_MILLION),
 	MODEL_RANGE(double_pulses, 0, MODEL_MILLION),
 	MODEL_RANGE(double_us, 1, MODEL_MILLION - 1),
 	MODEL_RANGE(stray, 0, 1),
 	MODEL_RANGE(stray_at_ms, -1, 999),
+	MODEL_RANGE(strays_at_ms, -1, 999),
 	MODEL_RANGE(storm_hz, 0, MODEL_MILLION, .effects = MODEL_STORMS),
 	MODEL_RANGE(foreign_irq_hz, 0, MODEL_MILLION, .effects = MODEL_STORMS),
 
@@ -129,8 +133,12 @@ const struct model_key model_keys[] = {
 	MODEL_RANGE(irq_latency_max_ns, 0, MODEL_SECOND),
 	MODEL_RANGE(irq_outlier_ppm, 0, MODEL_MILLION),
 	MODEL_RANGE(irq_outlier_ns, 0, MODEL_SECOND),
+	MODEL_RANGE(irq_tail_ppm, 0, MODEL_MILLION),
+	MODEL_RANGE(irq_tail_ns, 0, MODEL_SECOND),
 	MODEL_RANGE(host_ppb, -10 * MODEL_MILLION, 10 * MODEL_MILLION),
 	MODEL_RANGE(wander_ppb, 0, MODEL_MILLION),
 	MODEL_RANGE(wander_period_s, 4, MODEL_DAY),
+	MODEL_RANGE(step_ppb, -MODEL_MILLION, MODEL_MILLION),
+	MODEL_RANGE(step_period_s, 1, MODEL_DAY),
 	{}
 };

@@ -32,12 +32,27 @@ static bool model_chance(u64 *state, s64 ppm)
 s64 model_irq_latency(struct model *m)
 {
 	s64 spread = m->set.irq_latency_max_ns - m->set.irq_latency_min_ns;
+	s64 tail = m->set.irq_tail_ns - m->set.irq_latency_max_ns;
 
 	if (model_chance(&m->latency_random, m->set.irq_outlier_ppm))
 		return m->set.irq_outlier_ns;
+	if (tail > 0 && model_chance(&m->latency_random, m->set.irq_tail_ppm))
+		return m->set.irq_latency_max_ns + model_random(&m->latency_random, tail + 1);
 	if (spread <= 0)
 		return m->set.irq_latency_min_ns;
 	return m->set.irq_latency_min_ns + model_random(&m->latency_random, spread + 1);
+}
+
+/* The tail is nearly exponential: steps that go on with 15 chances in 16, and part of one more. */
+static s64 model_draw_delay(struct model *m)
+{
+	s64 step = model_div(2 * m->set.jitter_tail_ns, 31);
+	s64 delay = model_random(&m->jitter_random, m->set.jitter_ns + 1) +
+		    model_random(&m->jitter_random, step + 1);
+
+	while (step && model_random(&m->jitter_random, 16))
+		delay += step;
+	return delay;
 }
 
 static void model_note_edge(struct model *m)
@@ -278,6 +293,8 @@ static void model_send_pulse(struct model *m)
 		set->skip_pulses--;
 		return;
 	}
+	if (set->skip_every && !model_mod(m->tick_tai, set->skip_every))
+		return;
 
 	if (bits) {
 		m->count.pulses++;
@@ -317,9 +334,12 @@ static void model_play(struct model *m, enum model_event event, s64 until)
 		model_begin_second(m);
 		if (m->set.stray_at_ms >= 0)
 			model_schedule(m, MODEL_AT_STRAY, m->now + m->set.stray_at_ms * 1000000);
+		else if (m->set.strays_at_ms >= 0)
+			model_schedule(m, MODEL_AT_STRAY, m->now + m->set.strays_at_ms * 1000000);
 		m->set.stray_at_ms = -1;
 		break;
 	case MODEL_AT_TICK:
+		m->delay_ns = model_draw_delay(m);
 		model_begin_tick(m);
 		model_send_pulse(m);
 		break;

@@ -54,7 +54,7 @@ s64 model_lag_ns(const struct model *m)
 /* Exact within the present true second; each new one works it out afresh. */
 static s64 model_next_tick(const struct model *m)
 {
-	s64 into = (m->tick_tai + 1 - m->tai) * MODEL_SECOND + model_lag_ns(m);
+	s64 into = (m->tick_tai + 1 - m->tai) * MODEL_SECOND + model_lag_ns(m) + m->delay_ns;
 
 	return m->second_start + model_div(into * m->second_length, MODEL_SECOND);
 }
@@ -86,7 +86,8 @@ void model_begin_second(struct model *m)
 	m->tai++;
 	m->seconds_run++;
 	m->second_start += m->second_length;
-	m->second_length = MODEL_SECOND + m->set.host_ppb + model_wander_ppb(m);
+	m->second_length = MODEL_SECOND + m->set.host_ppb + model_wander_ppb(m) +
+			   (model_div(m->seconds_run, m->set.step_period_s) & 1) * m->set.step_ppb;
 	model_schedule_clocks(m);
 }
 
