@@ -45,6 +45,7 @@
 #define GPSISA_REASON_NO_ANSWER		10
 #define GPSISA_REASON_SELF_TEST		11
 #define GPSISA_REASON_DIGITS		12	/* not seen to step once between each two pulses */
+#define GPSISA_REASON_HOST_CLOCK	13	/* it runs too fast or slow to time the pulses */
 
 #define GPSISA_REFERENCE_NONE		0
 #define GPSISA_REFERENCE_GPS		1
@@ -92,7 +93,10 @@ struct gpsisa_info {
 	__u32 jitter_ns;		/* mean change in a pulse stamp's error */
 	__u16 flags;			/* GPSISA_INFO_* */
 	__u16 busy_ms;			/* longest recent pause in its replies, or 0 */
-	__u32 reserved[1];
+	union {
+		__u32 card_jitter_ns;	/* mean deviation of its pulse, as far as reads prove it */
+		__u32 reserved[1];	/* its former name */
+	};
 	__u8 capture_choice;		/* GPSISA_CHOICE_* */
 	__u8 edges_tried;		/* the latest pulses that were polled for, up to 64 */
 	__u8 edges_caught;		/* those of them that fell between two reads in a spin */
@@ -284,7 +288,8 @@ struct gpsisa_outage {
 	__s64 host_drift_ns;		/* of a clock that ran on the host's oscillator */
 	__s64 card_drift_ns;		/* of the card's last pulse without a fix */
 	__s64 card_span_ns;		/* how long the card had freewheeled by then */
-	__u32 reserved[4];
+	__s64 drift_error_ns;		/* how far off either drift is likely to be */
+	__u32 reserved[2];
 };
 
 /* How a jump ended. */

@@ -9,14 +9,15 @@
 #include "hw/port.h"
 #include "clock/event.h"
 #include "clock/history.h"
+#include "clock/log.h"
 
 struct gpsisa_clock;
 
 /**
- * struct gpsisa_clock_hooks - calls to the layers above, made with the clock's lock held
+ * struct gpsisa_clock_hooks - calls to the layers above
  * @pulse: a trusted pulse with a good stamp
- * @notice: any pulse, strays too, has been dealt with
- * @state: the state has changed
+ * @notice: any pulse, strays too, has been judged
+ * @state: the state has changed; only this one is called under the clock's lock
  */
 struct gpsisa_clock_hooks {
 	void (*pulse)(struct gpsisa_clock *clock, const struct gpsisa_time *time);
@@ -31,13 +32,14 @@ struct gpsisa_clock_hooks {
  * @events: where they go
  * @hooks: who else is told
  * @work: takes pulses from @port
- * @lock: also keeps announcements in order
+ * @lock: also keeps the announcements of states in order
  * @seq: lets the time be read from @trust without @lock
  * @trust: what the time is made from
  * @past: its outages and jumps
- * @announced: the state last announced
- * @jump_logged: the jump of the card's time is in the log
- * @leap_logged: the dispute over its leap count is
+ * @log: what has been logged of it
+ *
+ * The rest is @work's own.
+ *
  * @second_ns: the stamp of the last second event, counting time asleep
  * @minute_ns: the same for the minute
  * @pulses: count of second events
@@ -52,13 +54,12 @@ struct gpsisa_clock {
 	const struct gpsisa_clock_hooks *hooks;
 	struct work_struct work;
 
-	struct mutex lock;		/* guards all below */
+	struct mutex lock;		/* guards the next four */
 	seqcount_mutex_t seq;
 	struct gpsisa_trust trust;
 	struct gpsisa_past past;
-	u16 announced;
-	bool jump_logged;
-	bool leap_logged;
+	struct gpsisa_log log;
+
 	s64 second_ns;
 	s64 minute_ns;
 	unsigned long pulses;
@@ -69,11 +70,11 @@ struct gpsisa_clock {
 
 /**
  * struct gpsisa_second - the second that the bus is in, for those who plan exchanges
- * @has_grid: the pulse can be predicted; otherwise only @evidence and @review_ns are set
+ * @has_grid: the pulse can be predicted; otherwise only @digits_valid and @review_ns are set
  * @epoch: with @index, tells this second from every other
  * @index: its number
  * @pulsed: its pulse came
- * @evidence: the digits count for something
+ * @digits_valid: the card has a fix, or its RTC is in use
  * @wants_steps: they must be seen to step, and one late look will not do
  * @edge_ns: when it began
  * @open_ns: the bus may be used from here
@@ -88,7 +89,7 @@ struct gpsisa_second {
 	u32 epoch;
 	s64 index;
 	bool pulsed;
-	bool evidence;
+	bool digits_valid;
 	bool wants_steps;
 	s64 edge_ns;
 	s64 open_ns;
@@ -110,6 +111,7 @@ struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
 					  const struct gpsisa_look *look);
 int gpsisa_clock_accept(struct gpsisa_clock *clock);
 
+void gpsisa_clock_info(struct gpsisa_clock *clock, struct gpsisa_info *info);
 void gpsisa_clock_history(struct gpsisa_clock *clock, struct gpsisa_history *history);
 void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *second);
 void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,

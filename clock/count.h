@@ -1,21 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The driver's own count of seconds: the grid and its labels as they were when last
+ * The driver's own clock: the card's seconds and their labels as they were when last
  * locked, running on by the host's oscillator. Pure functions; all instants are raw.
  */
 #ifndef GPSISA_COUNT_H
 #define GPSISA_COUNT_H
 
-#include "clock/filter.h"
+#include "clock/grid.h"
 #include "clock/label.h"
 
-#define GPSISA_PULSE_HISTORY	3
-
-/* clock/trust.c makes the transitions; Documentation/architecture.md draws them. */
+/* next_state() in clock/trust.c makes the transitions; Documentation/architecture.md draws them. */
 enum gpsisa_count_state {
 	GPSISA_COUNT_NONE,		/* there has been no lock */
-	GPSISA_COUNT_LOCKED,		/* it follows the card, and gives the time */
-	GPSISA_COUNT_HOLDOVER,		/* the card has nothing to say; it gives the time alone */
+	GPSISA_COUNT_LOCKED,		/* the card's pulses steer it, and it gives the time */
+	GPSISA_COUNT_HOLDOVER,		/* the card has no GPS time; it gives the time alone */
 	GPSISA_COUNT_EXPIRED,		/* it gives no time, but the next lock must agree with it */
 	GPSISA_COUNT_CONTRADICTED,	/* the same, and the card has shown another time */
 };
@@ -31,52 +29,69 @@ struct gpsisa_jump {
 };
 
 /**
+ * struct gpsisa_dispute - a jump that is being timed against jump_wait; all zero if none is
+ * @jump: its size
+ * @seen_ns: when it was last seen
+ * @lasted_ns: for how long it has been seen
+ * @small: it may be accepted without the operator
+ * @accepted: the operator has accepted it
+ */
+struct gpsisa_dispute {
+	struct gpsisa_jump jump;
+	s64 seen_ns;
+	s64 lasted_ns;
+	bool small;
+	bool accepted;
+};
+
+/**
  * struct gpsisa_count - the count
  * @state: what it is good for
- * @filter: the grid
- * @label: its labels
- * @slew_ns: how far the time was ahead of @filter when that last moved
+ * @line: when its seconds begin
+ * @locked: the fit as the latest lock left it, which is what the host's oscillator says
+ * @epoch: of the grid that they were taken from
+ * @label: what the seconds are called
+ * @second_offset: the setting that was in force for that
+ * @slew_ns: how far the time was ahead of @line when that last moved
  * @slew_from_ns: when that was
- * @freewheel_ns: how far the pulses may have led @filter astray since the last known fix
- * @second_offset: the one that was in force at the last lock
+ * @fix_ns: when the fix was last read under the lock
  * @lost_ns: when holdover began
+ * @freewheel_ns: when the card began the latest second that it made without a fix, or 0
+ * @stepped_ns: the fit's, at the end of the lock
+ * @card_drifted: it has then left the bound of the host's oscillator
+ * @phase_ns: how far the pulses are from @line, going by two that agree; 0 within its error
+ * @phase_proven: late interrupts cannot be the cause of that
  * @agreed_ns: when the digits last agreed with @label
- * @outliers: seconds in a row in which they disagreed
- * @outlier_index: the latest of those seconds
- * @outlier_ns: when enough of them had been seen
- * @disputed_ns: when the dispute over the leap count began
- * @pulses_ns: the stamps of the latest pulses, newest first
- * @phase_ns: how far the pulses keep from the grid, going by two that agree
- * @jump: the latest difference seen, or zero
- * @pending: the jump that is being timed against jump_wait
- * @pending_ns: for how long it has been seen
- * @pending_seen_ns: when it was last seen, or 0
- * @pending_small: it may be accepted without the operator
+ * @disagreements: seconds in a row in which they disagreed
+ * @disagreed_index: the latest of those seconds
+ * @digits_disagree: enough of them did, and the fix held
+ * @jump: the latest difference seen
+ * @dispute: the one that is being timed
  */
 struct gpsisa_count {
 	enum gpsisa_count_state state;
-	struct gpsisa_filter filter;
+	struct gpsisa_line line;
+	struct gpsisa_line locked;
+	u32 epoch;
 	struct gpsisa_label label;
+	s32 second_offset;
 	s64 slew_ns;
 	s64 slew_from_ns;
-	s64 freewheel_ns;
-	s32 second_offset;
+
+	s64 fix_ns;
 	s64 lost_ns;
+	s64 freewheel_ns;
+	s64 stepped_ns;
+	bool card_drifted;
 
-	s64 agreed_ns;
-	u32 outliers;
-	s64 outlier_index;
-	s64 outlier_ns;
-	s64 disputed_ns;
-
-	s64 pulses_ns[GPSISA_PULSE_HISTORY];
 	s64 phase_ns;
-
+	bool phase_proven;
+	s64 agreed_ns;
+	u32 disagreements;
+	s64 disagreed_index;
+	bool digits_disagree;
 	struct gpsisa_jump jump;
-	struct gpsisa_jump pending;
-	s64 pending_ns;
-	s64 pending_seen_ns;
-	bool pending_small;
+	struct gpsisa_dispute dispute;
 };
 
 static inline bool gpsisa_count_gives_time(const struct gpsisa_count *count)
@@ -84,25 +99,22 @@ static inline bool gpsisa_count_gives_time(const struct gpsisa_count *count)
 	return count->state == GPSISA_COUNT_LOCKED || count->state == GPSISA_COUNT_HOLDOVER;
 }
 
-s64 gpsisa_count_nearest(const struct gpsisa_count *count, s64 raw_ns, s64 *residual_ns);
-s64 gpsisa_count_time(const struct gpsisa_count *count, s64 raw_ns, s32 offset_ns, u32 *nsec);
-s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns);
-s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns);
+s64 gpsisa_count_time(const struct gpsisa_count *count, s64 raw_ns);
+s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksource);
 void gpsisa_count_slew(struct gpsisa_count *count, s64 by_ns, s64 now_ns);
-void gpsisa_count_follow(struct gpsisa_count *count, const struct gpsisa_filter *filter, s64 tai,
-			 s64 now_ns);
-void gpsisa_count_lock(struct gpsisa_count *count, const struct gpsisa_filter *filter, s64 tai,
+void gpsisa_count_move(struct gpsisa_count *count, const struct gpsisa_line *line, s64 tai,
 		       s64 now_ns);
 
-void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *pulse);
-void gpsisa_count_note(struct gpsisa_count *count, enum gpsisa_agreement agreement, s64 index,
-		       s64 now_ns);
-bool gpsisa_count_pulses_disagree(const struct gpsisa_count *count);
-bool gpsisa_count_digits_disagree(const struct gpsisa_count *count);
+void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *pulse,
+			s64 partner_ns);
+void gpsisa_count_digits(struct gpsisa_count *count, enum gpsisa_agreement agreement, s64 index,
+			 s64 now_ns);
+void gpsisa_count_confirm(struct gpsisa_count *count, enum gpsisa_fix_since fix);
 
 struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 edge_ns,
 					time64_t utc, s32 leap);
-s64 gpsisa_count_jump_lasted(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
-void gpsisa_count_fix_lost(struct gpsisa_count *count, s64 fix_ns);
+bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
+bool gpsisa_count_is_disputed(const struct gpsisa_count *count, struct gpsisa_jump jump);
+void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
 
 #endif

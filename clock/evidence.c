@@ -2,21 +2,48 @@
 /* Takes in what the card shows, and holds it against the driver's count. Pure functions. */
 
 #include <linux/kernel.h>
+#include <linux/string.h>
 
 #include "clock/trust.h"
 
-/* The count for the card's present reference. */
-static struct gpsisa_count *current_count(struct gpsisa_trust *trust)
+/* A receiver that restarts is without a fix for longer than this. */
+#define RESTART_NS	(5LL * NSEC_PER_SEC)
+
+/* Whether the digits mean anything. The RTC's turn comes when holdover has ended. */
+bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust)
 {
-	return gpsisa_trust_on_gps(trust) ? &trust->gps : &trust->rtc;
+	const struct gpsisa_fix *fix = &trust->health.fix;
+
+	if (!gpsisa_trust_on_gps(trust))
+		return trust->health.reference == GPSISA_REFERENCE_RTC &&
+		       !gpsisa_count_gives_time(&trust->gps);
+	return trust->health.fix_ns && fix->type != GPSISA_FIX_NONE && fix->in_use &&
+	       (fix->quality == GPSISA_QUALITY_GPS || fix->quality == GPSISA_QUALITY_DIFFERENTIAL);
+}
+
+static void drop_grid(struct gpsisa_trust *trust)
+{
+	gpsisa_grid_drop(&trust->grid);
+	gpsisa_pairing_reset(&trust->pairing);
+}
+
+/* A grid that has drifted far enough would give a returning pulse its neighbour's number. */
+void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
+{
+	bool in_use = gpsisa_count_gives_time(&trust->gps) || gpsisa_count_gives_time(&trust->rtc);
+	const struct gpsisa_grid *grid = &trust->grid;
+
+	if (grid->pulses && now_ns - grid->seen_ns > GPSISA_PULSES_GONE_NS &&
+	    (!in_use || gpsisa_line_error(&grid->fit.line, now_ns) > GPSISA_ERROR_MAX_NS))
+		drop_grid(trust);
 }
 
 /* The card's pulses and digits are about to come from another source. The GPS count stays. */
 void gpsisa_trust_forget_card(struct gpsisa_trust *trust)
 {
-	gpsisa_filter_reset(&trust->filter);
 	trust->pairing.last = (struct gpsisa_look){};
-	gpsisa_pairing_reset(&trust->pairing);
+	drop_grid(trust);
+	memset(trust->grid.recent, 0, sizeof(trust->grid.recent));
 	trust->download_ns = 0;
 	trust->rtc = (struct gpsisa_count){};
 }
@@ -27,10 +54,11 @@ void gpsisa_trust_forget(struct gpsisa_trust *trust)
 	gpsisa_trust_forget_card(trust);
 	trust->gps = (struct gpsisa_count){};
 	trust->waited_ns = 0;
+	trust->reviewed_ns = 0;
 	trust->jump_outcome = GPSISA_JUMP_FORGOTTEN;
 }
 
-/* Trusted time must not step: a new offset_ns is slewed to, and a new second ends the trust. */
+/* Trusted time must not step, so a new offset_ns is slewed to. */
 void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32 value, s64 now_ns)
 {
 	s32 change = value - trust->setting[which];
@@ -40,78 +68,56 @@ void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32
 		gpsisa_count_slew(&trust->gps, -change, now_ns);
 		gpsisa_count_slew(&trust->rtc, -change, now_ns);
 	} else if (which == GPSISA_SECOND_OFFSET && change) {
-		if (gpsisa_count_gives_time(&trust->gps))
-			trust->gps.state = GPSISA_COUNT_EXPIRED;
 		gpsisa_pairing_restart(&trust->pairing);
 	}
 }
 
 void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource)
 {
-	gpsisa_filter_set_clocksource(&trust->filter, clocksource);
-	gpsisa_filter_set_clocksource(&trust->gps.filter, clocksource);
-	gpsisa_filter_set_clocksource(&trust->rtc.filter, clocksource);
+	trust->clocksource = clocksource;
+	gpsisa_fit_set_clocksource(&trust->grid.fit, clocksource);
+	gpsisa_line_set_clocksource(&trust->gps.line, clocksource);
+	gpsisa_line_set_clocksource(&trust->gps.locked, clocksource);
+	gpsisa_line_set_clocksource(&trust->rtc.line, clocksource);
 }
 
 void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health)
 {
-	bool had_fix = gpsisa_trust_on_gps(trust) && gpsisa_trust_has_evidence(trust);
-	s64 fix_ns = trust->health.fix_ns;
+	bool had_fix = gpsisa_trust_on_gps(trust) && gpsisa_trust_digits_valid(trust);
+	s64 unread_ns = health->fix_ns - trust->health.fix_ns;
 
 	if (health->silent || health->reference != trust->health.reference)
 		gpsisa_trust_forget_card(trust);
 	/* The wait for a first fix record is over, and that for a steady card begins. */
-	if (!fix_ns && health->fix_ns)
+	if (unread_ns && !trust->health.fix_ns)
 		trust->waited_ns = 0;
 	trust->health = *health;
-	if (had_fix && !(gpsisa_trust_on_gps(trust) && gpsisa_trust_has_evidence(trust))) {
+
+	if (had_fix && !(gpsisa_trust_on_gps(trust) && gpsisa_trust_digits_valid(trust))) {
 		gpsisa_pairing_restart(&trust->pairing);
-		gpsisa_count_fix_lost(&trust->gps, fix_ns);
+		gpsisa_count_confirm(&trust->gps, GPSISA_FIX_LOST);
+	} else if (had_fix && unread_ns) {
+		gpsisa_count_confirm(&trust->gps, unread_ns > RESTART_NS ? GPSISA_FIX_UNWATCHED :
+									   GPSISA_FIX_HELD);
 	}
 }
 
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 				       const struct gpsisa_pulse *pulse, s64 now_ns)
 {
-	struct gpsisa_count *count = current_count(trust);
-	struct gpsisa_pulse marked = *pulse;
+	struct gpsisa_count *count = gpsisa_trust_count(trust);
+	struct gpsisa_grid *grid = &trust->grid;
 	enum gpsisa_verdict verdict;
 	u32 epoch;
 
-	/* A notice soon after another may be part of a storm, and must not steer either. */
-	marked.freewheeling = pulse->too_soon ||
-			      (gpsisa_trust_on_gps(trust) && !gpsisa_trust_has_evidence(trust));
 	gpsisa_trust_drop_stale_grid(trust, now_ns);
-	epoch = trust->filter.epoch;
-	verdict = gpsisa_filter_pulse(&trust->filter, &marked, now_ns);
-
-	/* Until there is a settled grid, only the silence before it tells a pulse from a storm. */
-	if (pulse->too_soon && trust->filter.pulses < GPSISA_MIN_PULSES &&
-	    verdict != GPSISA_PULSE_REPEAT) {
-		gpsisa_filter_reset(&trust->filter);
-		verdict = GPSISA_PULSE_STRAY;
-	}
-	if (trust->filter.epoch != epoch)
+	epoch = grid->epoch;
+	verdict = gpsisa_grid_pulse(grid, pulse);
+	if (grid->epoch != epoch)
 		gpsisa_pairing_reset(&trust->pairing);
-
-	if (gpsisa_count_gives_time(count) && verdict != GPSISA_PULSE_REPEAT &&
-	    pulse->grade != GPSISA_GRADE_UNTIMED)
-		gpsisa_count_pulse(count, pulse);
+	if (gpsisa_count_gives_time(count) && grid->recent[0].raw_ns == pulse->raw_ns)
+		gpsisa_count_pulse(count, pulse, grid->partner_ns);
 	return verdict;
-}
-
-/* The card's TAI agrees with @count, but its leap count is @leap. */
-static void note_leap_count(struct gpsisa_trust *trust, struct gpsisa_count *count, s32 leap,
-			    s64 now_ns)
-{
-	struct gpsisa_jump jump = { .leap = leap - count->label.leap };
-	s64 wait_s = gpsisa_trust_on_gps(trust) ? trust->setting[GPSISA_JUMP_WAIT] : 0;
-
-	if (gpsisa_count_jump_lasted(count, jump, now_ns) > wait_s * NSEC_PER_SEC && wait_s >= 0 &&
-	    leap >= trust->min_leap) {
-		gpsisa_label_set_leap(&count->label, leap);
-		trust->jump_outcome = GPSISA_JUMP_WAITED;
-	}
 }
 
 /* How the time that the card gives to second @index differs from @count. */
@@ -120,39 +126,93 @@ struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
 {
 	time64_t utc = trust->pairing.utc + index + gpsisa_trust_second_offset(trust);
 
-	return gpsisa_count_compare(count, gpsisa_filter_edge(&trust->filter, index), utc,
+	return gpsisa_count_compare(count, gpsisa_line_edge(&trust->grid.fit.line, index), utc,
 				    trust->pairing.leap);
+}
+
+/*
+ * Whether @jump is none, or just the change that the operator has made to second_offset.
+ * The allowance for drift grows, but a jump that is being timed does not end by that.
+ */
+bool gpsisa_trust_agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+			 struct gpsisa_jump jump, s64 now_ns)
+{
+	s64 change = gpsisa_trust_second_offset(trust) - count->second_offset;
+	s64 error_ns = gpsisa_line_error(&trust->grid.fit.line, now_ns);
+
+	if (change && gpsisa_count_agrees(count, jump.ns - change * NSEC_PER_SEC, error_ns, now_ns))
+		return true;
+	return abs(jump.ns) <= abs(jump.ns - count->dispute.jump.ns) &&
+	       gpsisa_count_agrees(count, jump.ns, error_ns, now_ns);
+}
+
+/* How much longer the disputed jump must last, or -1 if waiting will not make it good. */
+s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
+{
+	s64 wait_s = count == &trust->gps ? trust->setting[GPSISA_JUMP_WAIT] : 0;
+	const struct gpsisa_dispute *dispute = &count->dispute;
+	bool stale = count->label.leap + dispute->jump.leap < trust->min_leap;
+
+	if (wait_s == GPSISA_WAIT_FOR_EVER || (dispute->seen_ns && (!dispute->small || stale)))
+		return -1;
+	return max_t(s64, wait_s * NSEC_PER_SEC - dispute->lasted_ns, 0);
+}
+
+/* The card's TAI agrees with @count, but its leap count is @leap. */
+static void dispute_leap_count(struct gpsisa_trust *trust, struct gpsisa_count *count, s32 leap,
+			       s64 now_ns)
+{
+	struct gpsisa_jump jump = { .leap = leap - count->label.leap };
+
+	gpsisa_count_dispute(count, jump, now_ns);
+	if (count->dispute.lasted_ns && !gpsisa_trust_wait_left(trust, count)) {
+		gpsisa_label_set_leap(&count->label, leap);
+		trust->jump_outcome = GPSISA_JUMP_WAITED;
+	}
 }
 
 static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
 			 const struct gpsisa_look *look, const struct gpsisa_match *match)
 {
-	s32 offset = gpsisa_trust_second_offset(trust);
+	s64 edge_ns = gpsisa_line_edge(&trust->grid.fit.line, match->index);
 	const struct gpsisa_reading *reading = &look->reading;
-	s64 edge_ns = gpsisa_filter_edge(&trust->filter, match->index);
 	enum gpsisa_agreement agreement;
 	s64 index, residual_ns;
 
-	index = gpsisa_count_nearest(count, edge_ns, &residual_ns) - offset;
-	if (!count->label.disputed)
-		count->disputed_ns = look->to_ns;
+	index = gpsisa_line_nearest(&count->line, edge_ns, &residual_ns) - count->second_offset;
 	if (match->proven)
 		agreement = gpsisa_label_check(&count->label, index, reading);
 	else
 		agreement = gpsisa_label_screen(&count->label, index, reading);
-	gpsisa_count_note(count, agreement, index, look->to_ns);
+	gpsisa_count_digits(count, agreement, index, look->to_ns);
 
-	if (agreement == GPSISA_AGREES || !count->label.disputed)
-		count->pending = (struct gpsisa_jump){};
 	if (agreement == GPSISA_OTHER_LEAP_COUNT)
-		note_leap_count(trust, count, reading->leap, look->to_ns);
+		dispute_leap_count(trust, count, reading->leap, look->to_ns);
 	else if (agreement == GPSISA_DISAGREES)
 		count->jump = gpsisa_trust_jump(trust, count, match->index);
+	if (agreement == GPSISA_AGREES || !count->label.disputed)
+		count->dispute = (struct gpsisa_dispute){};
+	/* The RTC needs no fix. */
+	if (!gpsisa_trust_on_gps(trust))
+		gpsisa_count_confirm(count, GPSISA_FIX_HELD);
+}
+
+/* The size of a jump shows only once the grid has followed the pulses. */
+static void time_jump(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 index, s64 now_ns)
+{
+	struct gpsisa_jump jump = gpsisa_trust_jump(trust, count, index);
+
+	if (!gpsisa_grid_steady(&trust->grid) || index != trust->grid.seen)
+		return;
+	if (gpsisa_trust_agrees(trust, count, jump, now_ns))
+		count->dispute = (struct gpsisa_dispute){};
+	else
+		gpsisa_count_dispute(count, jump, now_ns);
 }
 
 struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look)
 {
-	struct gpsisa_count *count = current_count(trust);
+	struct gpsisa_count *count = gpsisa_trust_count(trust);
 	struct gpsisa_look shown = *look;
 	struct gpsisa_match match;
 
@@ -162,13 +222,12 @@ struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct g
 	if (look->download)
 		trust->download_ns = look->to_ns;
 
-	match = gpsisa_pairing_look(&trust->pairing, &trust->filter, &shown);
-	if (!gpsisa_trust_has_evidence(trust))
+	match = gpsisa_pairing_look(&trust->pairing, &trust->grid, &shown);
+	if (!gpsisa_trust_digits_valid(trust))
 		gpsisa_pairing_restart(&trust->pairing);
 	else if (match.proven && count->state == GPSISA_COUNT_CONTRADICTED)
-		gpsisa_count_jump_lasted(count, gpsisa_trust_jump(trust, count, match.index),
-					 look->to_ns);
-	else if (trust->filter.pulses && gpsisa_count_gives_time(count) &&
+		time_jump(trust, count, match.index, look->to_ns);
+	else if (trust->grid.pulses && gpsisa_count_gives_time(count) &&
 		 (match.proven || look->download))
 		check_digits(trust, count, &shown, &match);
 	return match;

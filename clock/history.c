@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Remembers the latest outage and the latest jump, for GPSISA_GET_HISTORY. */
 
+#include <linux/kernel.h>
+
 #include "clock/history.h"
 
 /* An outage lasts from the loss of a lock, for any reason but a jump, to the next lock. */
@@ -23,6 +25,7 @@ static void note_outage(struct gpsisa_past *past, const struct gpsisa_trust *tru
 		outage->host_drift_ns = trust->drift.host_ns;
 		outage->card_drift_ns = trust->drift.card_ns;
 		outage->card_span_ns = trust->drift.card_span_ns;
+		outage->drift_error_ns = trust->drift.error_ns;
 	}
 }
 
@@ -33,6 +36,9 @@ static void note_jump(struct gpsisa_past *past, const struct gpsisa_trust *trust
 	bool ongoing = last->count && last->outcome == GPSISA_JUMP_ONGOING;
 
 	if (jump.ns || jump.leap) {
+		/* One reading with another leap count is not yet a jump. */
+		if (!ongoing && !jump.ns && !trust->gps.dispute.lasted_ns)
+			return;
 		if (!ongoing) {
 			*last = (struct gpsisa_past_jump){ .count = last->count + 1 };
 			past->jump_from_ns = boot_ns;
@@ -55,10 +61,18 @@ void gpsisa_past_note(struct gpsisa_past *past, const struct gpsisa_trust *trust
 	past->state = trust->state;
 }
 
-/* Fills in all of @history that is about the past. */
-void gpsisa_past_tell(const struct gpsisa_past *past, s64 boot_ns, struct gpsisa_history *history)
+/* Safe on a @past and a @trust that are being written; the caller then tries again. */
+void gpsisa_past_tell(const struct gpsisa_past *past, const struct gpsisa_trust *trust, s64 boot_ns,
+		      s64 raw_ns, struct gpsisa_history *history)
 {
-	history->state_ns = boot_ns - past->state_from_ns;
+	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
+
+	*history = (struct gpsisa_history){ .state_ns = boot_ns - past->state_from_ns };
+	if (trust->state == GPSISA_STATE_HOLDOVER)
+		history->holdover_left_ns =
+			max_t(s64, gpsisa_trust_holdover_end(trust, &trust->gps) - raw_ns, 0);
+	if (jump.ns || jump.leap)
+		history->jump_wait_left_ns = gpsisa_trust_wait_left(trust, &trust->gps);
 
 	history->outage = past->outage;
 	if (past->outage.count)

@@ -5,7 +5,7 @@
  * TAI is the count of pulses. The card announces no leap second, shows one in any
  * of four ways, and may change its leap count seconds before or after. So from
  * 23:59:59 at the end of each month UTC follows the digits and is marked unsure,
- * until digits and leap count agree again.
+ * until digits and leap count agree again, and a later read shows that the fix held.
  */
 
 #include <linux/kernel.h>
@@ -62,11 +62,29 @@ void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 
 	settle(label, tai);
 }
 
-/* The receiver has lost its fix, so its next readings do not follow on from its last. */
-void gpsisa_label_fix_lost(struct gpsisa_label *label)
+/*
+ * The fix has been read again. A reading can withhold UTC at once, but vouches for it
+ * only now. Wrong digits can hide a leap second until the leap count follows, so a
+ * month has ended without one only when the count can no longer change.
+ */
+void gpsisa_label_confirm(struct gpsisa_label *label, enum gpsisa_fix_since fix)
 {
-	label->shift_seen = false;
-	label->fix_unbroken = false;
+	s64 into = label->agreed_tai - label->sure_until;
+
+	if (fix == GPSISA_FIX_LOST) {
+		label->shift_seen = false;
+		label->disputed = label->was_disputed;
+	} else if (label->agreed_tai && (fix == GPSISA_FIX_HELD || label->shift >= 0)) {
+		label->leap += label->shift;
+		label->applied += label->shift;
+		label->shift = 0;
+		label->disputed = false;
+		if (label->applied || into < 0 || into > GPSISA_LEAP_LATE_S)
+			settle(label, label->agreed_tai);
+	}
+	label->agreed_tai = 0;
+	label->was_disputed = label->disputed;
+	label->fix_unbroken &= fix == GPSISA_FIX_HELD;
 }
 
 /* Ends a dispute in the card's favour. TAI stays, and UTC steps. */
@@ -76,6 +94,7 @@ void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap)
 	label->leap = leap;
 	label->shift = 0;
 	label->disputed = false;
+	label->was_disputed = false;
 }
 
 /*
@@ -112,6 +131,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	bool repeated = label->shift_seen && shift == label->shift;
 
 	label->shift_seen = false;
+	label->agreed_tai = 0;
 	if (shift != more) {
 		if (!in_leap(label, tai, shift, more))
 			return GPSISA_DISAGREES;
@@ -126,14 +146,19 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	if (reading->leap_second)
 		label->inserted = tai;
 	/* One reading alone neither makes a leap second nor undoes one. */
-	if (shift == more && repeated) {
-		label->leap += shift;
-		label->applied += shift;
-		label->shift = 0;
-		label->disputed = false;
-		settle(label, tai);
-	}
+	if (shift == more && repeated)
+		label->agreed_tai = tai;
 	return GPSISA_AGREES;
+}
+
+/* The same for the reading that a lock starts with, which has been repeated and confirmed. */
+void gpsisa_label_check_steady(struct gpsisa_label *label, s64 index,
+			       const struct gpsisa_reading *reading)
+{
+	label->shift = reading->leap - label->leap;
+	label->shift_seen = true;
+	gpsisa_label_check(label, index, reading);
+	gpsisa_label_confirm(label, GPSISA_FIX_HELD);
 }
 
 /* The same for a @reading that may belong to the second before, and so can never agree. */
@@ -143,8 +168,10 @@ enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
 	s64 tai = label->tai + index;
 	s32 more = reading->leap - label->leap;
 
-	if (more && tai < label->sure_until && !in_leap(label, tai, 0, more))
+	if (more && tai < label->sure_until && !in_leap(label, tai, 0, more)) {
 		label->disputed = true;
+		label->agreed_tai = 0;
+	}
 	return abs(utc_of(label, tai) - reading->utc - more) > UNPAIRED_MARGIN ?
 	       GPSISA_DISAGREES : GPSISA_INCONCLUSIVE;
 }

@@ -6,6 +6,9 @@
 #include "hw/record.h"
 
 #define GPSISA_TAI_MINUS_GPS	19
+/* The card's leap count changes at most so many seconds before a month's end, or after it. */
+#define GPSISA_LEAP_EARLY_S	5
+#define GPSISA_LEAP_LATE_S	7
 
 /* How a reading of the digits compares with the labels. */
 enum gpsisa_agreement {
@@ -15,39 +18,52 @@ enum gpsisa_agreement {
 	GPSISA_DISAGREES,
 };
 
+/* What a read of the fix says of the time since the read before. */
+enum gpsisa_fix_since {
+	GPSISA_FIX_HELD,
+	GPSISA_FIX_UNWATCHED,		/* it is there, but the receiver had time to restart */
+	GPSISA_FIX_LOST,
+};
+
 /**
  * struct gpsisa_label - the labels; all times are TAI
  * @tai: that of second 0
  * @leap: GPS - UTC
  * @shift: the leap second that the digits have shown, and the leap count not yet: 1, 0 or -1
  * @shift_seen: the latest reading showed @shift
+ * @agreed_tai: the latest second, if digits and leap count agreed in it and before it; or 0
  * @applied: the leap second that @leap has taken since UTC was last certain
  * @inserted: the second last shown as 23:59:60
  * @sure_from: UTC is certain from this second on
  * @sure_until: and up to this one, which is 23:59:59 at the end of a month
  * @fix_unbroken: the receiver has kept its fix since UTC was last certain
  * @disputed: the card has shown a leap count that no leap second explains
+ * @was_disputed: @disputed, when the fix was last read
  */
 struct gpsisa_label {
 	s64 tai;
 	s32 leap;
 	s32 shift;
 	bool shift_seen;
+	s64 agreed_tai;
 	s32 applied;
 	s64 inserted;
 	s64 sure_from;
 	s64 sure_until;
 	bool fix_unbroken;
 	bool disputed;
+	bool was_disputed;
 };
 
 bool gpsisa_near_month_end(time64_t utc, int before, int after);
 
 void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 leap);
-void gpsisa_label_fix_lost(struct gpsisa_label *label);
+void gpsisa_label_confirm(struct gpsisa_label *label, enum gpsisa_fix_since fix);
 void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap);
 enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 					 const struct gpsisa_reading *reading);
+void gpsisa_label_check_steady(struct gpsisa_label *label, s64 index,
+			       const struct gpsisa_reading *reading);
 enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
 					  const struct gpsisa_reading *reading);
 void gpsisa_label_time(const struct gpsisa_label *label, s64 index, struct gpsisa_time *time);

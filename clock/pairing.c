@@ -105,21 +105,22 @@ static void count_step(struct gpsisa_pairing *pairing, s64 index, s64 now_ns)
 }
 
 struct gpsisa_match gpsisa_pairing_look(struct gpsisa_pairing *pairing,
-					const struct gpsisa_filter *filter,
+					const struct gpsisa_grid *grid,
 					const struct gpsisa_look *look)
 {
+	const struct gpsisa_line *line = &grid->fit.line;
 	const struct gpsisa_look last = pairing->last;
 	struct gpsisa_match match = {};
 	s64 error_ns;
 
 	pairing->last = *look;
-	if (!filter->pulses)
+	if (!grid->pulses)
 		return match;
 
-	error_ns = gpsisa_filter_error(filter, look->to_ns);
-	match.index = gpsisa_filter_index(filter, look->to_ns + error_ns);
+	error_ns = gpsisa_fit_window(&grid->fit, look->to_ns);
+	match.index = gpsisa_line_index(line, look->to_ns + error_ns);
 	match.stepped = last.to_ns && is_next(&last.reading, &look->reading) &&
-			since_pulse(&last, gpsisa_filter_edge(filter, match.index), error_ns);
+			since_pulse(&last, gpsisa_line_edge(line, match.index), error_ns);
 
 	follow_digits(pairing, &look->reading, &match);
 	if (match.stepped)

@@ -3,7 +3,7 @@
 #ifndef GPSISA_PAIRING_H
 #define GPSISA_PAIRING_H
 
-#include "clock/filter.h"
+#include "clock/grid.h"
 #include "hw/record.h"
 
 /* Any delay of the digits up to this gets a lock. */
@@ -81,7 +81,7 @@ struct gpsisa_pairing {
 void gpsisa_pairing_reset(struct gpsisa_pairing *pairing);
 void gpsisa_pairing_restart(struct gpsisa_pairing *pairing);
 struct gpsisa_match gpsisa_pairing_look(struct gpsisa_pairing *pairing,
-					const struct gpsisa_filter *filter,
+					const struct gpsisa_grid *grid,
 					const struct gpsisa_look *look);
 bool gpsisa_pairing_steady(const struct gpsisa_pairing *pairing, s64 index);
 bool gpsisa_pairing_recovered(const struct gpsisa_pairing *pairing);

@@ -1,51 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Makes the struct gpsisa_time that users get. Pure functions. */
+/*
+ * Makes the struct gpsisa_time that users get. Pure functions, and safe on a trust
+ * that is being written; the caller then tries again.
+ */
 
 #include <linux/kernel.h>
 #include <linux/math64.h>
 
-#include "clock/readout.h"
+#include "clock/trust.h"
 
+/* Even a slow card is read more often than this. */
 #define READING_LIFE_NS	(5LL * NSEC_PER_SEC)
 /* Digits may lag their pulse by up to a second, and be read anywhere in their own. */
 #define DIGITS_ERROR_NS	(2LL * NSEC_PER_SEC)
 
-/* Only copies, so it is safe on a @trust that is being written; the caller then tries again. */
-void gpsisa_readout_take(struct gpsisa_readout *readout, const struct gpsisa_trust *trust)
+/* How the card contradicts the count, or zero. */
+struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
 {
 	const struct gpsisa_count *gps = &trust->gps;
-	bool from_gps = gpsisa_count_gives_time(gps);
 
-	readout->count = from_gps ? *gps : trust->rtc;
-	if (!gpsisa_count_gives_time(&readout->count))
-		readout->count.filter = trust->filter;
-	readout->look = trust->pairing.last;
-	readout->digits_known = trust->pairing.known;
-	readout->digits_utc = trust->pairing.utc;
-	readout->seen = trust->filter.seen;
-	readout->offset_ns = trust->setting[GPSISA_OFFSET_NS];
-	readout->second_offset = gpsisa_trust_second_offset(trust);
-	readout->from_rtc = !from_gps && trust->health.reference == GPSISA_REFERENCE_RTC;
-	readout->trust_rtc = trust->setting[GPSISA_TRUST_RTC];
-	readout->expires_ns = trust->expires_ns;
-	readout->state = trust->state;
-	readout->reason = trust->reason;
-	readout->jump = gpsisa_trust_open_jump(trust);
+	if (gps->state == GPSISA_COUNT_CONTRADICTED)
+		return gps->jump;
+	return (struct gpsisa_jump){ .leap = gps->label.disputed ? gps->dispute.jump.leap : 0 };
 }
 
-/* All of @time but the time itself. */
-static void set_status(const struct gpsisa_readout *readout, struct gpsisa_time *time)
+/* Sets all of @time but the time itself. Returns the count that is to give that, if any does. */
+static const struct gpsisa_count *set_status(const struct gpsisa_trust *trust,
+					     struct gpsisa_time *time)
 {
-	const struct gpsisa_look *look = &readout->look;
+	const struct gpsisa_look *look = &trust->pairing.last;
 	s64 age_ns = max_t(s64, time->raw_ns - look->to_ns, 0);
+	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
 
-	time->state = readout->state;
-	time->reason = readout->reason;
-	time->jump_ns = readout->jump.ns;
-	time->jump_leap = readout->jump.leap;
-	if (readout->from_rtc)
-		time->flags |= GPSISA_TIME_FROM_RTC;
-
+	time->state = trust->state;
+	time->reason = trust->reason;
+	time->jump_ns = jump.ns;
+	time->jump_leap = jump.leap;
 	if (look->to_ns && age_ns < READING_LIFE_NS) {
 		time->flags |= GPSISA_TIME_CARD_VALID;
 		time->card_sec = look->reading.utc;
@@ -53,53 +43,67 @@ static void set_status(const struct gpsisa_readout *readout, struct gpsisa_time 
 		time->week_rollovers = look->reading.rollovers;
 		time->age_ms = div_s64(age_ns, NSEC_PER_MSEC);
 	}
+
+	if (gpsisa_count_gives_time(&trust->gps))
+		return &trust->gps;
+	if (trust->health.reference == GPSISA_REFERENCE_RTC)
+		time->flags |= GPSISA_TIME_FROM_RTC;
+	return gpsisa_count_gives_time(&trust->rtc) ? &trust->rtc : NULL;
 }
 
-static void from_count(const struct gpsisa_readout *readout, s64 index, struct gpsisa_time *time)
+static void from_count(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+		       s64 index, struct gpsisa_time *time)
 {
-	bool expired = time->raw_ns >= readout->expires_ns;
+	bool expired = time->raw_ns >= trust->expires_ns;
 
-	gpsisa_label_time(&readout->count.label, index, time);
-	time->error_ns = gpsisa_count_error(&readout->count, time->raw_ns);
-
-	if (readout->from_rtc) {
+	gpsisa_label_time(&count->label, index, time);
+	if (count == &trust->rtc) {
 		/* The RTC knows nothing of leap seconds. */
 		time->flags &= ~GPSISA_TIME_UTC_UNSURE;
-		if (readout->trust_rtc && !expired)
+		if (trust->setting[GPSISA_TRUST_RTC] && !expired)
 			time->flags |= GPSISA_TIME_TRUSTED;
 	} else if (expired) {
 		time->state = GPSISA_STATE_ACQUIRING;
-		time->reason = readout->reason ?: GPSISA_REASON_UNREADABLE;
+		time->reason = trust->reason ?: GPSISA_REASON_UNREADABLE;
 	} else {
 		time->flags |= GPSISA_TIME_TRUSTED;
 	}
 }
 
 /* The card's word, which is not trusted. */
-static void from_digits(const struct gpsisa_readout *readout, time64_t utc,
-			struct gpsisa_time *time)
+static void from_digits(const struct gpsisa_trust *trust, time64_t utc, struct gpsisa_time *time)
 {
 	time->flags |= GPSISA_TIME_VALID;
-	time->utc_sec = utc + readout->second_offset;
-	time->tai_sec = time->utc_sec + GPSISA_TAI_MINUS_GPS + readout->look.reading.leap;
+	time->utc_sec = utc + gpsisa_trust_second_offset(trust);
+	time->tai_sec = time->utc_sec + GPSISA_TAI_MINUS_GPS + trust->pairing.last.reading.leap;
 	time->error_ns = DIGITS_ERROR_NS;
 }
 
-void gpsisa_readout_time(const struct gpsisa_readout *readout, struct gpsisa_time *time)
+/* Puts the fraction of @ns in @time, and returns the whole seconds. */
+static s64 split(const struct gpsisa_trust *trust, s64 ns, struct gpsisa_time *time)
 {
-	const struct gpsisa_count *count = &readout->count;
+	s32 nsec;
+	s64 seconds = div_s64_rem(ns + trust->setting[GPSISA_OFFSET_NS], NSEC_PER_SEC, &nsec);
+
+	time->nsec = nsec < 0 ? nsec + NSEC_PER_SEC : nsec;
+	return seconds - (nsec < 0);
+}
+
+/* The time at @time->raw_ns, which was read from @clocksource. */
+void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct gpsisa_time *time)
+{
+	const struct gpsisa_count *count = set_status(trust, time);
 	s64 index;
 
-	set_status(readout, time);
-	if (gpsisa_count_gives_time(count)) {
-		index = gpsisa_count_time(count, time->raw_ns, readout->offset_ns, &time->nsec);
-		from_count(readout, index, time);
-	} else if (readout->digits_known) {
-		index = gpsisa_filter_time(&count->filter, time->raw_ns + readout->offset_ns,
-					   &time->nsec);
-		from_digits(readout, readout->digits_utc + index, time);
+	if (count) {
+		index = split(trust, gpsisa_count_time(count, time->raw_ns), time);
+		from_count(trust, count, index, time);
+		time->error_ns = gpsisa_count_error(count, time->raw_ns, clocksource);
+	} else if (trust->pairing.known) {
+		index = split(trust, gpsisa_line_time(&trust->grid.fit.line, time->raw_ns), time);
+		from_digits(trust, trust->pairing.utc + index, time);
 	} else if (time->flags & GPSISA_TIME_CARD_VALID) {
-		from_digits(readout, time->card_sec + time->age_ms / MSEC_PER_SEC, time);
+		from_digits(trust, time->card_sec + time->age_ms / MSEC_PER_SEC, time);
 		time->nsec = time->age_ms % MSEC_PER_SEC * NSEC_PER_MSEC;
 	}
 }
@@ -109,26 +113,26 @@ void gpsisa_readout_time(const struct gpsisa_readout *readout, struct gpsisa_tim
  * make its pulses anywhere, so they are held against the count. Returns false for
  * one that is further from it than the count's own error.
  */
-bool gpsisa_readout_pulse(const struct gpsisa_readout *readout, struct gpsisa_time *time)
+bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time)
 {
-	const struct gpsisa_count *count = &readout->count;
-	s64 index = readout->seen, residual_ns = 0, error_ns = 0;
+	const struct gpsisa_count *count = set_status(trust, time);
+	s64 residual_ns = 0, error_ns = 0;
 
-	if (count->state == GPSISA_COUNT_HOLDOVER) {
-		index = gpsisa_count_nearest(count, time->raw_ns, &residual_ns);
-		error_ns = gpsisa_filter_error(&count->filter, time->raw_ns);
+	if (count) {
+		from_count(trust, count,
+			   gpsisa_line_nearest(&count->line, time->raw_ns, &residual_ns), time);
+		error_ns = gpsisa_line_error(&count->line, time->raw_ns);
+		time->error_ns = gpsisa_count_error(count, time->raw_ns, trust->clocksource);
+		if (count->state == GPSISA_COUNT_LOCKED)
+			residual_ns = 0;
+	} else if (trust->pairing.known) {
+		from_digits(trust, trust->pairing.utc + trust->grid.seen, time);
 	}
-
-	set_status(readout, time);
-	if (gpsisa_count_gives_time(count))
-		from_count(readout, index, time);
-	else if (readout->digits_known)
-		from_digits(readout, readout->digits_utc + index, time);
 	if (abs(residual_ns) > GPSISA_TOLERANCE_NS)
 		time->flags &= ~GPSISA_TIME_TRUSTED;
 	time->error_ns = max_t(s64, time->error_ns, error_ns + abs(residual_ns));
 
-	time->raw_ns -= readout->offset_ns;
-	time->system_ns -= readout->offset_ns;
+	time->raw_ns -= trust->setting[GPSISA_OFFSET_NS];
+	time->system_ns -= trust->setting[GPSISA_OFFSET_NS];
 	return abs(residual_ns) <= error_ns;
 }

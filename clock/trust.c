@@ -15,93 +15,108 @@
 #define SELF_TESTS \
 	(GPSISA_RECEIVER_ROM_OK | GPSISA_RECEIVER_OK | GPSISA_RECEIVER_OSCILLATOR_OK)
 
-#define PULSES_TO_LOCK	3
-/* One missing pulse is let pass: a reply may have overwritten it. */
-#define PULSES_GONE_NS	(2500LL * NSEC_PER_MSEC)
+/* A slow and noisy card needs this long to be read, and to become steady. */
 #define STALE_NS	(15LL * NSEC_PER_SEC)
-#define SETTLING_MAX_NS	(15LL * NSEC_PER_SEC)
+/* By then the fit would have taken even poor stamps. */
+#define UNSTEERED_NS	(GPSISA_PATIENCE_S * (s64)NSEC_PER_SEC + GPSISA_PULSES_GONE_NS)
 /* Trust lapses by itself if the threads that review it do not get to run. */
 #define UNREVIEWED_NS	(5LL * NSEC_PER_SEC)
-/* Holdover ends early if the error estimate passes this. */
-#define ERROR_MAX_NS	(100 * NSEC_PER_MSEC)
-/* How fast the pulse may drift once the fix has gone. The maker says about 50. */
-#define FREEWHEEL_PPB	1000
-
-/* In this span around a month's end, three steps in a row may all carry the wrong leap count. */
-#define NO_LOCK_BEFORE	5
-#define NO_LOCK_AFTER	7
+/* How fast the pulse may drift before the loss of the fix is read. The maker says about 50. */
+#define UNCHECKED_PPB	1000
 /* The digits are watched from so many seconds before a possible leap second. */
-#define WATCH_BEFORE	2
+#define WATCH_BEFORE_S	2
 
-static bool has_fix(const struct gpsisa_health *health)
+/**
+ * struct evidence - all that the next state of a count depends on
+ * @obstacle: why the card cannot back it now, as a GPSISA_REASON_*
+ * @unsteady: why the card's time is not yet regular enough to be compared with it
+ * @no_start: why that time may not start a new count
+ * @jump: how that time differs from the count, if @comparable
+ * @comparable: there is no obstacle, the card is steady, and no leap second is near
+ * @agrees: @jump is as good as none
+ * @accepted: it has lasted for jump_wait, or the operator has accepted it
+ * @contradicts: the card has shown another time than the one that is being given
+ * @exhausted: the count may not give the time alone
+ */
+struct evidence {
+	u16 obstacle;
+	u16 unsteady;
+	u16 no_start;
+	struct gpsisa_jump jump;
+	bool comparable;
+	bool agrees;
+	bool accepted;
+	bool contradicts;
+	bool exhausted;
+};
+
+static enum gpsisa_count_state next_state(enum gpsisa_count_state state, const struct evidence *ev)
 {
-	const struct gpsisa_fix *fix = &health->fix;
-
-	return health->fix_ns && fix->type != GPSISA_FIX_NONE && fix->in_use &&
-	       (fix->quality == GPSISA_QUALITY_GPS || fix->quality == GPSISA_QUALITY_DIFFERENTIAL);
-}
-
-/* Whether the digits mean anything. The RTC's turn comes when holdover has ended. */
-bool gpsisa_trust_has_evidence(const struct gpsisa_trust *trust)
-{
-	if (gpsisa_trust_on_gps(trust))
-		return has_fix(&trust->health);
-	return trust->health.reference == GPSISA_REFERENCE_RTC &&
-	       !gpsisa_count_gives_time(&trust->gps);
-}
-
-/* Whether the receiver is known to have had a fix after @raw_ns. The RTC needs none. */
-static bool fix_since(const struct gpsisa_trust *trust, s64 raw_ns)
-{
-	return !gpsisa_trust_on_gps(trust) || trust->health.fix_ns > raw_ns;
-}
-
-/* Whether the digits must be seen to step in second @index, or one late look will do. */
-bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index)
-{
-	const struct gpsisa_count *count = gpsisa_trust_on_gps(trust) ? &trust->gps : &trust->rtc;
-
-	if (!gpsisa_trust_has_evidence(trust))
-		return false;
-	if (!gpsisa_pairing_steady(&trust->pairing, index) ||
-	    !gpsisa_pairing_recovered(&trust->pairing))
-		return true;
-	return count->state == GPSISA_COUNT_LOCKED && !count->label.disputed &&
-	       count->label.tai + index + WATCH_BEFORE >= count->label.sure_until;
-}
-
-/* A grid that has drifted far enough would give a returning pulse its neighbour's number. */
-void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
-{
-	bool in_use = gpsisa_count_gives_time(&trust->gps) || gpsisa_count_gives_time(&trust->rtc);
-	struct gpsisa_filter *filter = &trust->filter;
-
-	if (filter->pulses && now_ns - filter->seen_ns > PULSES_GONE_NS &&
-	    (!in_use || gpsisa_filter_error(filter, now_ns) > ERROR_MAX_NS)) {
-		gpsisa_filter_reset(filter);
-		gpsisa_pairing_reset(&trust->pairing);
+	switch (state) {
+	case GPSISA_COUNT_NONE:
+		return ev->comparable && !ev->no_start ? GPSISA_COUNT_LOCKED : state;
+	case GPSISA_COUNT_LOCKED:
+	case GPSISA_COUNT_HOLDOVER:
+		if (ev->contradicts)
+			return GPSISA_COUNT_CONTRADICTED;
+		if (state == GPSISA_COUNT_LOCKED && !ev->obstacle)
+			return state;
+		if (!ev->comparable)
+			return ev->exhausted ? GPSISA_COUNT_EXPIRED : GPSISA_COUNT_HOLDOVER;
+		break;
+	case GPSISA_COUNT_CONTRADICTED:
+		if (ev->comparable && ev->accepted && !ev->no_start)
+			return GPSISA_COUNT_LOCKED;
+		fallthrough;
+	case GPSISA_COUNT_EXPIRED:
+		if (!ev->comparable)
+			return state;
 	}
+	return ev->agrees ? GPSISA_COUNT_LOCKED : GPSISA_COUNT_CONTRADICTED;
 }
 
 /* For its first seconds a wait needs no explanation. After them, @cause is given. */
 static u16 settling_or(const struct gpsisa_trust *trust, u16 cause)
 {
-	return trust->waited_ns > SETTLING_MAX_NS ? cause : GPSISA_REASON_SETTLING;
+	return trust->waited_ns > STALE_NS ? cause : GPSISA_REASON_SETTLING;
 }
 
 static u16 receiver_obstacle(const struct gpsisa_trust *trust, s64 now_ns)
 {
 	const struct gpsisa_health *health = &trust->health;
 
+	if (!gpsisa_trust_on_gps(trust))
+		return GPSISA_REASON_RTC;
 	if (health->status_ns && health->status && (health->status & SELF_TESTS) != SELF_TESTS)
 		return GPSISA_REASON_SELF_TEST;
 	if (!health->fix_ns)
 		return settling_or(trust, GPSISA_REASON_UNREADABLE);
-	if (!has_fix(health))
+	if (!gpsisa_trust_digits_valid(trust))
 		return GPSISA_REASON_NO_FIX;
-	if (now_ns - health->fix_ns > STALE_NS)
-		return GPSISA_REASON_UNREADABLE;
+	return now_ns - health->fix_ns > STALE_NS ? GPSISA_REASON_UNREADABLE : GPSISA_REASON_NONE;
+}
+
+static u16 pulse_obstacle(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+			  s64 now_ns)
+{
+	const struct gpsisa_grid *grid = &trust->grid;
+
+	if (gpsisa_grid_off_rate(grid, now_ns))
+		return GPSISA_REASON_HOST_CLOCK;
+	/* The first pulse takes a moment. */
+	if (!grid->pulses && count->state == GPSISA_COUNT_NONE &&
+	    trust->waited_ns < GPSISA_PULSES_GONE_NS)
+		return GPSISA_REASON_SETTLING;
+	if (!grid->pulses || now_ns - grid->seen_ns > GPSISA_PULSES_GONE_NS ||
+	    now_ns - grid->fit.line.edge_ns > UNSTEERED_NS)
+		return GPSISA_REASON_NO_PULSES;
 	return GPSISA_REASON_NONE;
+}
+
+/* Whether the operator has given the seconds other names since @count was locked. */
+static bool renamed(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
+{
+	return count == &trust->gps && count->second_offset != trust->setting[GPSISA_SECOND_OFFSET];
 }
 
 /* The gravest reason for which the card cannot back @count. */
@@ -114,17 +129,15 @@ static u16 obstacle(const struct gpsisa_trust *trust, const struct gpsisa_count 
 	if (trust->health.reference == GPSISA_REFERENCE_NONE)
 		return GPSISA_REASON_NO_REFERENCE;
 	if (count == &trust->gps)
-		reason = gpsisa_trust_on_gps(trust) ? receiver_obstacle(trust, now_ns) :
-						      GPSISA_REASON_RTC;
-	if (reason)
-		return reason;
-	if (!trust->filter.pulses && !count->state && trust->waited_ns < PULSES_GONE_NS)
-		return GPSISA_REASON_SETTLING;
-	if (!trust->filter.pulses || now_ns - trust->filter.seen_ns > PULSES_GONE_NS)
-		return GPSISA_REASON_NO_PULSES;
-	if (trust->download_ns && now_ns - trust->download_ns > STALE_NS)
+		reason = receiver_obstacle(trust, now_ns);
+	reason = reason ?: pulse_obstacle(trust, count, now_ns);
+	if (!reason && trust->download_ns && now_ns - trust->download_ns > STALE_NS)
 		return GPSISA_REASON_UNREADABLE;
-	return GPSISA_REASON_NONE;
+	if (reason || count->state != GPSISA_COUNT_LOCKED)
+		return reason;
+	if (now_ns - count->agreed_ns > STALE_NS)
+		return GPSISA_REASON_DIGITS;
+	return renamed(trust, count) ? GPSISA_REASON_SETTLING : GPSISA_REASON_NONE;
 }
 
 static bool is_fault(u16 reason)
@@ -132,79 +145,21 @@ static bool is_fault(u16 reason)
 	return reason == GPSISA_REASON_NO_ANSWER || reason == GPSISA_REASON_SELF_TEST;
 }
 
-/*
- * The card is steady once its pulses and digits have been regular, with a fix, for
- * long enough to be a time. Returns the first of those that it lacks.
- */
+/* The card is steady once its pulses and digits have been regular, and the fix has held. */
 static u16 why_unsteady(const struct gpsisa_trust *trust, s64 now_ns)
 {
-	const struct gpsisa_filter *filter = &trust->filter;
+	const struct gpsisa_pairing *pairing = &trust->pairing;
 
-	if (filter->pulses < GPSISA_MIN_PULSES || filter->run < PULSES_TO_LOCK || filter->rejected)
+	if (!gpsisa_grid_steady(&trust->grid))
 		return GPSISA_REASON_NO_PULSES;
-	if (!gpsisa_pairing_steady(&trust->pairing, gpsisa_filter_index(filter, now_ns)))
+	if (!gpsisa_pairing_steady(pairing, gpsisa_line_index(&trust->grid.fit.line, now_ns)))
 		return GPSISA_REASON_DIGITS;
-	if (!fix_since(trust, trust->pairing.first_step_ns + NSEC_PER_SEC))
+	if (gpsisa_trust_on_gps(trust) &&
+	    trust->health.fix_ns <= pairing->first_step_ns + NSEC_PER_SEC)
 		return GPSISA_REASON_UNREADABLE;
 	return GPSISA_REASON_NONE;
 }
 
-/* Times the wait for a steady card. A gap in the pulses or the records only pauses it. */
-static void time_wait(struct gpsisa_trust *trust, u16 obstacle, s64 now_ns)
-{
-	s64 elapsed_ns = trust->reviewed_ns ? now_ns - trust->reviewed_ns : 0;
-
-	trust->reviewed_ns = now_ns;
-	if (obstacle == GPSISA_REASON_SETTLING || (!obstacle && why_unsteady(trust, now_ns)))
-		trust->waited_ns += elapsed_ns;
-	else if (obstacle != GPSISA_REASON_NO_PULSES && obstacle != GPSISA_REASON_UNREADABLE)
-		trust->waited_ns = 0;
-}
-
-/* What the digits showed in the latest second that was paired. */
-static time64_t card_utc(const struct gpsisa_trust *trust)
-{
-	return trust->pairing.utc + trust->pairing.paired_index;
-}
-
-/* Locks @count to the card. Only a new count takes the card's leap count unchecked. */
-static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
-{
-	struct gpsisa_reading reading = { .utc = card_utc(trust), .leap = trust->pairing.leap };
-	s64 index = trust->pairing.paired_index - gpsisa_trust_second_offset(trust);
-	struct gpsisa_label label;
-
-	gpsisa_label_init(&label, index, reading.utc, reading.leap);
-	if (count->state == GPSISA_COUNT_NONE)
-		count->label = label;
-	gpsisa_count_lock(count, &trust->filter, label.tai, now_ns);
-	count->second_offset = gpsisa_trust_second_offset(trust);
-	if (!count->label.disputed)
-		count->disputed_ns = trust->pairing.first_step_ns;
-	gpsisa_label_check(&count->label, index, &reading);
-}
-
-/* Whether @jump is none, or just the change that the operator has made to second_offset. */
-static bool agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
-		   struct gpsisa_jump jump, s64 now_ns)
-{
-	s64 change = gpsisa_trust_second_offset(trust) - count->second_offset;
-
-	return min(abs(jump.ns), abs(jump.ns - change * NSEC_PER_SEC)) <=
-	       gpsisa_count_tolerance(count, now_ns) + gpsisa_filter_error(&trust->filter, now_ns);
-}
-
-/* Whether @jump is a small one, and has lasted for jump_wait. */
-static bool accepts_jump(const struct gpsisa_trust *trust, struct gpsisa_count *count,
-			 struct gpsisa_jump jump, s64 now_ns)
-{
-	s64 pending_ns = gpsisa_count_jump_lasted(count, jump, now_ns);
-	s64 wait_s = trust->setting[GPSISA_JUMP_WAIT];
-
-	return count->pending_small && wait_s >= 0 && pending_ns >= wait_s * NSEC_PER_SEC;
-}
-
-/* What keeps the card's time from starting a new count. */
 static u16 why_not_start(const struct gpsisa_trust *trust)
 {
 	if (trust->pairing.known && trust->pairing.leap < trust->min_leap)
@@ -214,130 +169,251 @@ static u16 why_not_start(const struct gpsisa_trust *trust)
 	return GPSISA_REASON_NONE;
 }
 
+/* What the digits showed in the latest second that was paired. */
+static time64_t card_utc(const struct gpsisa_trust *trust)
+{
+	return trust->pairing.utc + trust->pairing.paired_index;
+}
+
+/* Around a month's end, three steps in a row may all carry the wrong leap count. */
 static bool in_leap_window(const struct gpsisa_trust *trust)
 {
 	return gpsisa_trust_on_gps(trust) &&
-	       gpsisa_near_month_end(card_utc(trust), NO_LOCK_BEFORE, NO_LOCK_AFTER);
+	       gpsisa_near_month_end(card_utc(trust), GPSISA_LEAP_EARLY_S, GPSISA_LEAP_LATE_S);
 }
 
-/* What users are told while the card is not yet steady, for @cause. */
-static u16 waiting_reason(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
-			  u16 cause)
+static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+			s64 now_ns)
 {
+	bool new_grid = trust->grid.pulses && trust->grid.epoch != count->epoch;
+
+	/* Under a lock, a new grid starts only if the pulses have moved. */
+	if (count->digits_disagree || (new_grid && count->state == GPSISA_COUNT_LOCKED))
+		return true;
+	if (!count->phase_ns)
+		return false;
+	if (new_grid && gpsisa_trust_digits_valid(trust) &&
+	    !gpsisa_count_agrees(count, -count->phase_ns, 0, now_ns))
+		return true;
+	/* Without a fix the card may drift, but a pause of the host must still be caught. */
+	return count->phase_proven &&
+	       abs(count->phase_ns) > GPSISA_TOLERANCE_NS + gpsisa_line_error(&count->line, now_ns);
+}
+
+s64 gpsisa_trust_holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
+{
+	return count->lost_ns + trust->setting[GPSISA_HOLDOVER_LIMIT] * (s64)NSEC_PER_SEC;
+}
+
+/* Also notes when a lock that has met an obstacle was lost. */
+static struct evidence gather(const struct gpsisa_trust *trust, struct gpsisa_count *count,
+			      s64 now_ns)
+{
+	struct evidence ev = {
+		.obstacle = obstacle(trust, count, now_ns),
+		.contradicts = gpsisa_count_gives_time(count) && contradicts(trust, count, now_ns),
+	};
+
+	if (count->state == GPSISA_COUNT_LOCKED) {
+		if (!ev.obstacle)
+			return ev;
+		count->lost_ns = ev.obstacle == GPSISA_REASON_NO_PULSES ? count->line.edge_ns :
+									  now_ns;
+	}
+	ev.exhausted = is_fault(ev.obstacle) || renamed(trust, count) ||
+		       now_ns >= gpsisa_trust_holdover_end(trust, count) ||
+		       gpsisa_count_error(count, now_ns, trust->clocksource) > GPSISA_ERROR_MAX_NS;
+	ev.no_start = why_not_start(trust);
+	ev.unsteady = ev.obstacle ?: why_unsteady(trust, now_ns);
+	ev.comparable = !ev.unsteady && !in_leap_window(trust);
+	if (!ev.comparable || count->state == GPSISA_COUNT_NONE)
+		return ev;
+
+	ev.jump = gpsisa_trust_jump(trust, count, trust->pairing.paired_index);
+	ev.agrees = gpsisa_trust_agrees(trust, count, ev.jump, now_ns);
+	ev.accepted = count->dispute.accepted ||
+		      (gpsisa_count_is_disputed(count, ev.jump) &&
+		       !gpsisa_trust_wait_left(trust, count));
+	return ev;
+}
+
+/* What users are told of a @count that is not locked. */
+static u16 reason_for(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+		      const struct evidence *ev)
+{
+	if (ev->obstacle)
+		return ev->obstacle;
+	if (!ev->unsteady && !ev->comparable && !ev->contradicts)
+		return GPSISA_REASON_LEAP_WINDOW;
 	if (count->state == GPSISA_COUNT_CONTRADICTED)
 		return GPSISA_REASON_TIME_JUMP;
-	if (count->state == GPSISA_COUNT_NONE && why_not_start(trust))
-		return why_not_start(trust);
-	return settling_or(trust, cause);
+	if (count->state == GPSISA_COUNT_NONE && ev->no_start)
+		return ev->no_start;
+	return settling_or(trust, ev->unsteady);
 }
 
-/* There is no obstacle. Locks @count, or returns why not. */
-static u16 try_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+/* The card is back with the time that it should have, so the outage's drifts can be measured. */
+static struct gpsisa_drift measure_drift(const struct gpsisa_trust *trust,
+					 const struct gpsisa_count *count, s64 now_ns)
 {
-	u16 cause = why_unsteady(trust, now_ns);
-	struct gpsisa_jump jump;
+	const struct gpsisa_line *line = &trust->grid.fit.line;
+	struct gpsisa_drift drift = { .flags = GPSISA_OUTAGE_HOST_DRIFT };
+	s64 from_ns = now_ns, late_ns;
 
-	if (cause)
-		return waiting_reason(trust, count, cause);
-	if (in_leap_window(trust))
-		return GPSISA_REASON_LEAP_WINDOW;
-
-	if (count->state != GPSISA_COUNT_NONE) {
-		jump = gpsisa_trust_jump(trust, count, trust->pairing.paired_index);
-		if (agrees(trust, count, jump, now_ns)) {
-			trust->drift = (struct gpsisa_drift){ GPSISA_OUTAGE_HOST_DRIFT, -jump.ns };
-			lock(trust, count, now_ns);
-			return GPSISA_REASON_NONE;
-		}
-		count->state = GPSISA_COUNT_CONTRADICTED;
-		if (!accepts_jump(trust, count, jump, now_ns) || why_not_start(trust))
-			return GPSISA_REASON_TIME_JUMP;
-		/* The time is about to step, so users must first have been told not to trust it. */
-		if (trust->state != GPSISA_STATE_ACQUIRING)
-			return GPSISA_REASON_TIME_JUMP;
-		count->state = GPSISA_COUNT_NONE;
-		trust->jump_outcome = GPSISA_JUMP_WAITED;
-		trust->drift = (struct gpsisa_drift){};
+	gpsisa_line_nearest(&count->locked, line->edge_ns, &drift.host_ns);
+	if (count->freewheel_ns && now_ns - count->freewheel_ns < STALE_NS) {
+		from_ns = count->freewheel_ns;
+		gpsisa_line_nearest(line, from_ns, &late_ns);
+		drift.flags |= GPSISA_OUTAGE_CARD_DRIFT;
+		drift.card_ns = -late_ns;
+		drift.card_span_ns = from_ns - count->fix_ns;
 	}
-	if (why_not_start(trust))
-		return why_not_start(trust);
-	lock(trust, count, now_ns);
-	return GPSISA_REASON_NONE;
+	drift.error_ns = count->locked.error_ns + gpsisa_fit_window(&trust->grid.fit, from_ns);
+	return drift;
 }
 
-/* Whether the card has shown another time than @count, which is being given. */
-static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
+/* Starts a lock, which ends every disagreement. Only a new time brings its leap count unchecked. */
+static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const struct evidence *ev,
+		 s64 now_ns)
 {
-	bool new_grid = trust->filter.pulses && trust->filter.epoch != count->filter.epoch;
+	struct gpsisa_reading reading = { .utc = card_utc(trust), .leap = trust->pairing.leap };
+	s64 index = trust->pairing.paired_index - gpsisa_trust_second_offset(trust);
+	struct gpsisa_label label;
 
-	/* Under a lock, the filter starts a new grid only if the pulses have moved. */
-	if (new_grid && count->state == GPSISA_COUNT_LOCKED)
-		return true;
-	if (new_grid && gpsisa_trust_has_evidence(trust) &&
-	    abs(count->phase_ns) > gpsisa_count_tolerance(count, count->pulses_ns[0]))
-		return true;
-	if (gpsisa_count_pulses_disagree(count))
-		return true;
-	return gpsisa_count_digits_disagree(count) && fix_since(trust, count->outlier_ns);
+	trust->drift = ev->agrees ? measure_drift(trust, count, now_ns) : (struct gpsisa_drift){};
+	if (ev->accepted && !ev->agrees)
+		trust->jump_outcome = count->dispute.accepted ? GPSISA_JUMP_ACCEPTED :
+								GPSISA_JUMP_WAITED;
+	gpsisa_label_init(&label, index, reading.utc, reading.leap);
+	gpsisa_count_move(count, &trust->grid.fit.line, label.tai, now_ns);
+	*count = (struct gpsisa_count){
+		.line = count->line,
+		.epoch = trust->grid.epoch,
+		.label = ev->agrees ? count->label : label,
+		.second_offset = gpsisa_trust_second_offset(trust),
+		.slew_ns = count->slew_ns,
+		.slew_from_ns = count->slew_from_ns,
+		.agreed_ns = now_ns,
+	};
+	gpsisa_label_check_steady(&count->label, index, &reading);
 }
 
-static s64 holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
+/* The card's digits must then prove themselves afresh, whichever time they show. */
+static void contradict(struct gpsisa_trust *trust, struct gpsisa_count *count,
+		       const struct evidence *ev)
 {
-	return count->lost_ns + (s64)trust->setting[GPSISA_HOLDOVER_LIMIT] * NSEC_PER_SEC;
+	s64 late_ns;
+
+	count->dispute = (struct gpsisa_dispute){};
+	if (!ev->contradicts) {
+		count->jump = ev->jump;
+		return;
+	}
+	gpsisa_line_nearest(&count->line, trust->grid.recent[0].raw_ns, &late_ns);
+	if (!count->digits_disagree)
+		count->jump = (struct gpsisa_jump){ .ns = -late_ns };
+	gpsisa_pairing_restart(&trust->pairing);
 }
 
-static void follow_card(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+/* The card's line, which may have drifted by @ppb since @count was known to have a fix. */
+static struct gpsisa_line card_line(const struct gpsisa_trust *trust,
+				    const struct gpsisa_count *count, s32 ppb)
 {
-	s64 unchecked_ns = trust->filter.seen_ns - trust->health.fix_ns;
+	struct gpsisa_line line = gpsisa_fit_line(&trust->grid.fit);
 
-	/* Stamps that the filter has kept out may be the start of a jump. */
-	if (count->filter.seen != trust->filter.seen && !trust->filter.rejected)
-		gpsisa_count_follow(count, &trust->filter, count->label.tai, now_ns);
-	if (count == &trust->gps)
-		count->freewheel_ns = div_s64(max_t(s64, unchecked_ns, 0),
-					      NSEC_PER_SEC / FREEWHEEL_PPB);
+	if (line.edge_ns > count->fix_ns)
+		line.error_ns += gpsisa_drift(ppb, line.edge_ns - count->fix_ns);
+	return line;
+}
+
+static void follow_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+{
+	const struct gpsisa_fit *fit = &trust->grid.fit;
+	struct gpsisa_line line;
+
+	count->fix_ns = gpsisa_trust_on_gps(trust) ? trust->health.fix_ns : now_ns;
+	line = card_line(trust, count, max(trust->setting[GPSISA_FREEWHEEL_PPB], UNCHECKED_PPB));
+	gpsisa_count_move(count, &line, count->label.tai, now_ns);
+	/* Outliers widen the estimate, but must not widen what passes for agreement. */
+	count->locked = line;
+	count->locked.error_ns -= fit->outlier_error_ns;
+	count->locked.rate_ppb -= fit->outlier_ppb;
+	count->stepped_ns = fit->stepped_ns;
 	trust->pairing.unsteady = false;
 }
 
-/* Takes @count through its states. @reason is its obstacle. Returns why it is not locked. */
-static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, u16 reason,
-			s64 now_ns)
+/* A card without a fix is followed on the operator's word, while the host's oscillator agrees. */
+static void follow_freewheel(const struct gpsisa_trust *trust, struct gpsisa_count *count,
+			     u16 obstacle, s64 now_ns)
 {
-	if (gpsisa_count_gives_time(count) && contradicts(trust, count)) {
-		if (!gpsisa_count_digits_disagree(count))
-			count->jump = (struct gpsisa_jump){ .ns = -count->phase_ns };
-		count->state = GPSISA_COUNT_CONTRADICTED;
-		gpsisa_pairing_restart(&trust->pairing);
-	}
+	s32 ppb = trust->setting[GPSISA_FREEWHEEL_PPB];
+	struct gpsisa_line line = card_line(trust, count, ppb);
+	/* Until the fix is read again, the latest pulse may be the first with one. */
+	bool freewheels = obstacle == GPSISA_REASON_NO_FIX && gpsisa_grid_steady(&trust->grid) &&
+			  line.edge_ns <= trust->health.fix_ns;
+	s64 residual_ns;
 
-	switch (count->state) {
-	case GPSISA_COUNT_LOCKED:
-		if (!reason && now_ns - count->agreed_ns > STALE_NS)
-			reason = GPSISA_REASON_DIGITS;
-		if (!reason) {
-			follow_card(trust, count, now_ns);
-			return reason;
-		}
-		count->state = GPSISA_COUNT_HOLDOVER;
-		count->lost_ns = reason == GPSISA_REASON_NO_PULSES ? count->filter.seen_ns : now_ns;
-		fallthrough;
-	case GPSISA_COUNT_HOLDOVER:
-		if (is_fault(reason) || now_ns >= holdover_end(trust, count) ||
-		    gpsisa_count_error(count, now_ns) > ERROR_MAX_NS)
-			count->state = GPSISA_COUNT_EXPIRED;
-		fallthrough;
-	default:
-		if (reason && reason != GPSISA_REASON_DIGITS)
-			return reason;
-		return try_lock(trust, count, now_ns);
+	if (freewheels) {
+		count->freewheel_ns = line.edge_ns;
+		gpsisa_line_nearest(&count->locked, line.edge_ns, &residual_ns);
+		count->card_drifted |= abs(residual_ns) > trust->grid.fit.line.error_ns +
+				       gpsisa_line_error(&count->locked, line.edge_ns);
+	}
+	if (!ppb || count->card_drifted) {
+		if (count->line.index != count->locked.index)
+			gpsisa_count_move(count, &count->locked, count->label.tai, now_ns);
+	} else if (freewheels && count->state == GPSISA_COUNT_HOLDOVER &&
+		   trust->grid.epoch == count->epoch) {
+		/* The operator has vouched for a rate, and for no step. */
+		line.error_ns += trust->grid.fit.stepped_ns - count->stepped_ns;
+		line.rate_ppb += ppb;
+		gpsisa_count_move(count, &line, count->label.tai, now_ns);
 	}
 }
 
-static u16 state_for(const struct gpsisa_trust *trust, u16 reason)
+/* Times the wait for a steady card. A gap in the pulses or the records only pauses it. */
+static void time_wait(struct gpsisa_trust *trust, const struct evidence *ev, s64 now_ns)
 {
-	if (trust->gps.state == GPSISA_COUNT_LOCKED)
+	s64 elapsed_ns = trust->reviewed_ns ? now_ns - trust->reviewed_ns : 0;
+
+	trust->reviewed_ns = now_ns;
+	if (ev->obstacle == GPSISA_REASON_SETTLING || (!ev->obstacle && ev->unsteady))
+		trust->waited_ns += elapsed_ns;
+	else if (ev->obstacle == GPSISA_REASON_DIGITS)
+		trust->waited_ns = STALE_NS + 1;
+	else if (ev->obstacle != GPSISA_REASON_NO_PULSES &&
+		 ev->obstacle != GPSISA_REASON_UNREADABLE)
+		trust->waited_ns = 0;
+}
+
+/* Takes @count to its next state. Returns why it is not locked. */
+static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
+{
+	struct evidence ev = gather(trust, count, now_ns);
+	enum gpsisa_count_state state = next_state(count->state, &ev);
+
+	if (count == &trust->gps)
+		time_wait(trust, &ev, now_ns);
+	if (state != count->state && state == GPSISA_COUNT_LOCKED)
+		lock(trust, count, &ev, now_ns);
+	else if (state != count->state && state == GPSISA_COUNT_CONTRADICTED)
+		contradict(trust, count, &ev);
+	count->state = state;
+
+	if (state == GPSISA_COUNT_LOCKED) {
+		follow_lock(trust, count, now_ns);
+		return GPSISA_REASON_NONE;
+	}
+	if (count == &trust->gps && state != GPSISA_COUNT_NONE)
+		follow_freewheel(trust, count, ev.obstacle, now_ns);
+	return reason_for(trust, count, &ev);
+}
+
+static u16 state_for(const struct gpsisa_count *count, u16 reason)
+{
+	if (count->state == GPSISA_COUNT_LOCKED)
 		return GPSISA_STATE_LOCKED;
-	if (trust->gps.state == GPSISA_COUNT_HOLDOVER)
+	if (count->state == GPSISA_COUNT_HOLDOVER)
 		return GPSISA_STATE_HOLDOVER;
 	if (is_fault(reason))
 		return GPSISA_STATE_FAULT;
@@ -349,54 +425,24 @@ static u16 state_for(const struct gpsisa_trust *trust, u16 reason)
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns)
 {
 	struct gpsisa_count *count = &trust->gps;
-	u16 reason = obstacle(trust, count, now_ns);
 
-	time_wait(trust, reason, now_ns);
-	trust->reason = review_count(trust, count, reason, now_ns);
-	trust->state = state_for(trust, trust->reason);
+	trust->reason = review_count(trust, count, now_ns);
+	trust->state = state_for(count, trust->reason);
+	if (count->state == GPSISA_COUNT_CONTRADICTED || count->label.disputed)
+		trust->jump_outcome = GPSISA_JUMP_RETURNED;
 
 	if (trust->state == GPSISA_STATE_RTC) {
 		count = &trust->rtc;
-		review_count(trust, count, obstacle(trust, count, now_ns), now_ns);
+		review_count(trust, count, now_ns);
 		/* The operator may set the RTC, so a new time on it is no jump. */
 		if (!gpsisa_count_gives_time(count))
-			count->state = GPSISA_COUNT_NONE;
+			*count = (struct gpsisa_count){};
 	}
 
 	trust->expires_ns = now_ns + UNREVIEWED_NS;
 	if (count->state == GPSISA_COUNT_HOLDOVER)
-		trust->expires_ns = min(trust->expires_ns, holdover_end(trust, count));
+		trust->expires_ns = min(trust->expires_ns, gpsisa_trust_holdover_end(trust, count));
 	gpsisa_trust_drop_stale_grid(trust, now_ns);
-	if (trust->gps.state == GPSISA_COUNT_CONTRADICTED || trust->gps.label.disputed)
-		trust->jump_outcome = GPSISA_JUMP_RETURNED;
-}
-
-/* How the card contradicts the count, or zero. */
-struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
-{
-	const struct gpsisa_count *gps = &trust->gps;
-
-	if (gps->state == GPSISA_COUNT_CONTRADICTED)
-		return gps->jump;
-	return (struct gpsisa_jump){ .leap = gps->label.disputed ? gps->pending.leap : 0 };
-}
-
-/* Fills in what is left of holdover and of jump_wait. */
-void gpsisa_trust_time_left(const struct gpsisa_trust *trust, s64 now_ns,
-			    struct gpsisa_history *history)
-{
-	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
-	const struct gpsisa_count *gps = &trust->gps;
-	s64 wait_ns = (s64)trust->setting[GPSISA_JUMP_WAIT] * NSEC_PER_SEC;
-
-	if (gps->state == GPSISA_COUNT_HOLDOVER)
-		history->holdover_left_ns = max_t(s64, holdover_end(trust, gps) - now_ns, 0);
-	if (!jump.ns && !jump.leap)
-		return;
-	if (wait_ns < 0 || (gps->pending_seen_ns && !gps->pending_small))
-		history->jump_wait_left_ns = -1;
-	else
-		history->jump_wait_left_ns = max_t(s64, wait_ns - gps->pending_ns, 0);
 }
 
 /* The operator says that the time which the card shows now is right. */
@@ -413,12 +459,24 @@ int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns)
 		return -ERANGE;
 
 	trust->jump_outcome = GPSISA_JUMP_ACCEPTED;
-	trust->drift = (struct gpsisa_drift){};
-	if (count->state == GPSISA_COUNT_CONTRADICTED) {
-		count->state = GPSISA_COUNT_NONE;
-		lock(trust, count, now_ns);
-	} else {
+	count->dispute = (struct gpsisa_dispute){ .accepted = true };
+	if (count->state != GPSISA_COUNT_CONTRADICTED)
 		gpsisa_label_set_leap(&count->label, trust->pairing.leap);
-	}
+	gpsisa_trust_review(trust, now_ns);
+	count->dispute.accepted = false;
 	return 0;
+}
+
+/* Whether the digits must be seen to step in second @index, or one late look will do. */
+bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index)
+{
+	const struct gpsisa_count *count = gpsisa_trust_on_gps(trust) ? &trust->gps : &trust->rtc;
+
+	if (!gpsisa_trust_digits_valid(trust))
+		return false;
+	if (!gpsisa_pairing_steady(&trust->pairing, index) ||
+	    !gpsisa_pairing_recovered(&trust->pairing))
+		return true;
+	return count->state == GPSISA_COUNT_LOCKED && !count->label.disputed &&
+	       count->label.tai + index + WATCH_BEFORE_S >= count->label.sure_until;
 }

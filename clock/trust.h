@@ -13,12 +13,14 @@
  * @host_ns: as in struct gpsisa_outage
  * @card_ns: the same
  * @card_span_ns: the same
+ * @error_ns: the same
  */
 struct gpsisa_drift {
 	u16 flags;
 	s64 host_ns;
 	s64 card_ns;
 	s64 card_span_ns;
+	s64 error_ns;
 };
 
 /**
@@ -44,11 +46,12 @@ struct gpsisa_health {
  * @setting: set by gpsisa_trust_set()
  * @min_leap: a lower leap count is stale
  * @health: set by gpsisa_trust_health()
- * @filter: when the card's seconds begin
+ * @grid: when the card's seconds begin
  * @pairing: what the card calls them
  * @download_ns: when the digits were last read in full, or 0
  * @gps: the count that GPS started
  * @rtc: the count that the card's RTC started, which is kept only while it is the reference
+ * @clocksource: set by gpsisa_trust_clocksource()
  * @waited_ns: for how long the card has been expected to become steady
  * @reviewed_ns: when gpsisa_trust_review() last ran, or 0
  * @expires_ns: no time is given from then on, unless it has been reviewed
@@ -61,11 +64,12 @@ struct gpsisa_trust {
 	s32 setting[GPSISA_SETTINGS];
 	s32 min_leap;
 	struct gpsisa_health health;
-	struct gpsisa_filter filter;
+	struct gpsisa_grid grid;
 	struct gpsisa_pairing pairing;
 	s64 download_ns;
 	struct gpsisa_count gps;
 	struct gpsisa_count rtc;
+	u8 clocksource;
 	s64 waited_ns;
 	s64 reviewed_ns;
 	s64 expires_ns;
@@ -78,6 +82,12 @@ struct gpsisa_trust {
 static inline bool gpsisa_trust_on_gps(const struct gpsisa_trust *trust)
 {
 	return trust->health.reference == GPSISA_REFERENCE_GPS;
+}
+
+/* The count for the card's present reference. */
+static inline struct gpsisa_count *gpsisa_trust_count(struct gpsisa_trust *trust)
+{
+	return gpsisa_trust_on_gps(trust) ? &trust->gps : &trust->rtc;
 }
 
 /* The RTC's digits are the card's own, so only the receiver's need correcting. */
@@ -95,18 +105,25 @@ void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health 
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 				       const struct gpsisa_pulse *pulse, s64 now_ns);
 struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look);
+void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns);
 
+/* And says what it amounts to. */
+bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust);
 struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
 				     const struct gpsisa_count *count, s64 index);
+bool gpsisa_trust_agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+			 struct gpsisa_jump jump, s64 now_ns);
+s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, const struct gpsisa_count *count);
 
 /* trust.c decides. */
-bool gpsisa_trust_has_evidence(const struct gpsisa_trust *trust);
-bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);
-void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns);
-struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust);
-void gpsisa_trust_time_left(const struct gpsisa_trust *trust, s64 now_ns,
-			    struct gpsisa_history *history);
-int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns);
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns);
+int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns);
+bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);
+s64 gpsisa_trust_holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count);
+
+/* readout.c fills in a @time that is zero but for its raw_ns and system_ns. */
+void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct gpsisa_time *time);
+bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time);
+struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust);
 
 #endif

@@ -12,7 +12,7 @@
 
 /* Allows a halt, which ends in a microsecond or two. With 0, idle CPUs would spin. */
 #define WAKE_LATENCY_US	5
-#define HOLD_MAX_NS	(5 * NSEC_PER_MSEC)
+#define HOLD_MAX_NS	(8 * NSEC_PER_MSEC)
 
 static void gpsisa_awake_work(struct work_struct *work)
 {

@@ -5,8 +5,8 @@
  * A timer fires just ahead of the predicted pulse, with the CPUs kept awake. To
  * poll, it spins: it reads the port back to back, so that the edge falls between
  * two reads. If the interrupt is to stamp the pulse it reads once, which bounds
- * that stamp's latency. Without an interrupt, single reads from the same timer
- * find the pulse at first, and again when the spin misses it.
+ * that stamp's latency. Single reads from the same timer cover what a spin cannot:
+ * a pulse that jitters widely, one that is late, and any on a card without an IRQ.
  */
 
 #include <linux/bitops.h>
@@ -23,12 +23,14 @@
 /* A spin gains nothing on a coarser clock. */
 #define RESOLUTION_MAX_NS	(10 * NSEC_PER_USEC)
 
-#define MARGIN_MIN_NS		(5 * NSEC_PER_USEC)
-#define MARGIN_MAX_NS		(80 * NSEC_PER_USEC)
-#define IRQ_EXCESS_STEP_NS	(10 * NSEC_PER_USEC)
-#define IRQ_EXCESS_MAX_NS	NSEC_PER_MSEC
+/* A pulse with a larger spread would mostly be missed, and the interrupt stamps it as well. */
+#define SPIN_SPREAD_NS		(GPSISA_LATENCY_MAX_NS / 2)
 
-/* The interval between single reads. */
+/* The read comes a few port accesses ahead at least, and a spin must still cover the pulse. */
+#define MARGIN_MIN_NS		(5 * NSEC_PER_USEC)
+#define MARGIN_MAX_NS		(SPIN_MAX_NS / 3)
+
+/* Single reads are this far apart: closer ones cost as much as a spin. */
 #define INTERVAL_MIN_NS		(50 * NSEC_PER_USEC)
 #define INTERVAL_MAX_NS		NSEC_PER_MSEC
 
@@ -43,6 +45,8 @@
  */
 static DEFINE_RAW_SPINLOCK(poll_lock);
 static LIST_HEAD(poll_list);
+/* Of the latest spin. One that follows on its heels shares its time. */
+static s64 spin_start_ns, spin_end_ns;
 
 static bool clock_is_coarse(void)
 {
@@ -93,7 +97,8 @@ static s32 latency_allowance(const struct gpsisa_poll *poll)
 /* How long before the predicted pulse to set the timer for the read. */
 static s64 lead_time(const struct gpsisa_poll *poll)
 {
-	s64 margin_ns = clamp_t(s64, poll->forecast.spread_ns, MARGIN_MIN_NS, MARGIN_MAX_NS);
+	s64 margin_ns = clamp_t(s64, poll->forecast.spread_ns, MARGIN_MIN_NS,
+				poll->spin ? MARGIN_MAX_NS : WAKE_AHEAD_NS);
 
 	/* The interrupt and the timer wake the same CPU, so their latencies are alike. */
 	if (poll->forecast.biased)
@@ -114,16 +119,25 @@ static void update_latency(struct gpsisa_poll *poll, s64 late_ns)
 		poll->latency_peak_ns = max(poll->latency_peak_ns, latency_ns + latency_ns / 4);
 }
 
+/* A pulse that the port has shown since this instant is the expected one. */
+static s64 earliest_pulse(const struct gpsisa_poll *poll)
+{
+	return poll->forecast.edge_ns - poll->forecast.window_ns - 2 * WAKE_AHEAD_NS;
+}
+
+static void end_wait(struct gpsisa_poll *poll)
+{
+	poll->forecast = (struct gpsisa_forecast){};
+	poll->read_ns = 0;
+}
+
 /* Reads the port once, and returns whether the pulse has come. */
 static bool read_port(struct gpsisa_poll *poll, bool spinning)
 {
-	s64 since_ns = poll->forecast.edge_ns - poll->forecast.error_ns - 2 * WAKE_AHEAD_NS;
-
-	if (!gpsisa_port_poll(poll->port, since_ns, spinning, poll->irq_works) ||
+	if (!gpsisa_port_poll(poll->port, earliest_pulse(poll), spinning, poll->irq_works) ||
 	    !poll->forecast.edge_ns)
 		return false;
-	poll->forecast.edge_ns = 0;
-	poll->read_ns = 0;
+	end_wait(poll);
 	return true;
 }
 
@@ -132,7 +146,28 @@ static bool read_due(const struct gpsisa_poll *poll, s64 now_ns)
 	return poll->read_ns && now_ns >= poll->read_ns;
 }
 
-/* One read for each card that is due to spin. Returns whether any is still waiting. */
+/* The first read ahead of the pulse. Returns whether the pulse has come already. */
+static bool read_ahead(struct gpsisa_poll *poll, bool spinning)
+{
+	s64 late_ns = ktime_get_raw_ns() - poll->read_ns;
+	bool in_time = late_ns <= latency_allowance(poll) && poll->forecast.biased;
+
+	update_latency(poll, late_ns);
+	poll->begun = true;
+	poll->irq_excess_ns -= poll->irq_excess_ns / 256;
+	if (!read_port(poll, spinning))
+		return false;
+	/* If the timer was not to blame, the prediction is later than was thought. */
+	if (in_time)
+		poll->irq_excess_ns = min_t(s32, 2 * (poll->irq_excess_ns + MARGIN_MIN_NS),
+					    GPSISA_LATENCY_MAX_NS);
+	return true;
+}
+
+/*
+ * One read for each card that is due to spin. Returns whether any is still waiting.
+ * A card that joins waits for its turn, which counts toward its timer's latency.
+ */
 static bool spin_once(s64 now_ns, bool last, unsigned int *reads)
 {
 	struct gpsisa_poll *poll;
@@ -142,7 +177,7 @@ static bool spin_once(s64 now_ns, bool last, unsigned int *reads)
 		if (!poll->spin || !read_due(poll, now_ns))
 			continue;
 		++*reads;
-		if (read_port(poll, !last))
+		if (poll->begun ? read_port(poll, !last) : read_ahead(poll, !last))
 			continue;
 		if (last) {
 			poll->read_ns = 0;
@@ -159,38 +194,31 @@ static void spin(struct gpsisa_poll *own, s64 start_ns)
 	unsigned int reads = 0;
 	bool waiting;
 
+	if (start_ns - spin_end_ns > INTERVAL_MIN_NS)
+		spin_start_ns = start_ns;
 	do {
-		bool last = now_ns - start_ns > SPIN_MAX_NS || reads >= SPIN_MAX_READS;
+		bool last = now_ns - spin_start_ns > SPIN_MAX_NS || reads >= SPIN_MAX_READS;
 
 		waiting = spin_once(now_ns, last, &reads);
 		now_ns = ktime_get_raw_ns();
 	} while (waiting);
 
+	spin_end_ns = now_ns;
 	own->spin_ns += now_ns - start_ns;
 	own->spin_max_ns = max_t(unsigned long, own->spin_max_ns, now_ns - start_ns);
 }
 
 /* The read ahead of the pulse, and the spin if there is to be one. */
-static void read_ahead(struct gpsisa_poll *poll, s64 now_ns)
+static void read_or_spin(struct gpsisa_poll *poll, s64 now_ns)
 {
-	s64 late_ns = now_ns - poll->read_ns;
-	bool in_time = late_ns <= latency_allowance(poll);
-
-	update_latency(poll, late_ns);
 	/* The clocksource may have changed since the plan was made. */
 	poll->spin &= !clock_is_coarse();
-	poll->irq_excess_ns -= poll->irq_excess_ns / 256;
-
-	if (read_port(poll, poll->spin)) {
-		/* If the timer was not to blame, the prediction is later than was thought. */
-		if (in_time && poll->forecast.biased)
-			poll->irq_excess_ns = min_t(s32, IRQ_EXCESS_MAX_NS,
-						    2 * poll->irq_excess_ns + IRQ_EXCESS_STEP_NS);
-	} else if (poll->spin) {
-		/* A slewed timer may be a little early. */
-		poll->read_ns = min(poll->read_ns, now_ns);
+	/* A slewed timer may be a little early. */
+	poll->read_ns = min(poll->read_ns, now_ns);
+	if (poll->spin) {
 		spin(poll, now_ns);
 	} else {
+		read_ahead(poll, false);
 		poll->read_ns = 0;
 	}
 }
@@ -205,23 +233,48 @@ static s64 approach(s64 now_ns, s64 target_ns)
 	return target_ns - max_t(s64, left_ns >> 3, WAKE_AHEAD_NS);
 }
 
-/* When to take the next single read, or S64_MAX. They are densest where the pulse can be. */
+/* How far on either side of the predicted pulse the single reads are densest. */
+static s64 half_window(const struct gpsisa_poll *poll)
+{
+	return (poll->irq_works ? poll->forecast.spread_ns : poll->forecast.window_ns) +
+	       2 * hrtimer_resolution;
+}
+
+/* Where the interrupt or a spin will do, single reads begin late, and only prove a delay. */
+static s64 first_single_read(const struct gpsisa_poll *poll)
+{
+	s64 edge_ns = poll->forecast.edge_ns;
+
+	if (!poll->irq_works)
+		return edge_ns - half_window(poll);
+	if (half_window(poll) > MARGIN_MAX_NS && may_spin(poll->mode, true))
+		return edge_ns - half_window(poll) - latency_allowance(poll);
+	return edge_ns + half_window(poll) + INTERVAL_MAX_NS;
+}
+
+/* When to take the next single read, or S64_MAX. */
 static s64 next_single_read(const struct gpsisa_poll *poll, s64 now_ns)
 {
-	const struct gpsisa_forecast *forecast = &poll->forecast;
-	s64 half_window_ns = forecast->error_ns + 2 * hrtimer_resolution;
-	s64 from_ns = forecast->edge_ns - half_window_ns;
+	s64 search_ns = poll->forecast.missed && !poll->irq_works ? now_ns + INTERVAL_MAX_NS :
+								   S64_MAX;
 
-	if (poll->irq_works)
-		return S64_MAX;
-	if (!forecast->edge_ns)
-		return poll->search ? now_ns + INTERVAL_MAX_NS : S64_MAX;
-	if (now_ns > forecast->edge_ns + half_window_ns)
+	if (!poll->forecast.edge_ns)
+		return search_ns;
+	if (now_ns < first_single_read(poll))
+		return min(search_ns, approach(now_ns, first_single_read(poll)));
+	if (now_ns > poll->forecast.edge_ns + half_window(poll))
 		return now_ns + INTERVAL_MAX_NS;
-	if (now_ns >= from_ns)
-		return now_ns + clamp_t(s64, forecast->error_ns >> 3, INTERVAL_MIN_NS,
-					INTERVAL_MAX_NS);
-	return approach(now_ns, from_ns);
+	return now_ns + clamp_t(s64, half_window(poll) >> 3, INTERVAL_MIN_NS, INTERVAL_MAX_NS);
+}
+
+/* If such a read finds the pulse before the interrupt does, the line is tested. */
+static void single_read(struct gpsisa_poll *poll, s64 now_ns)
+{
+	if (!poll->irq_works)
+		read_port(poll, false);
+	else if (poll->forecast.edge_ns && now_ns >= first_single_read(poll) &&
+		 read_port(poll, false))
+		gpsisa_port_set_irq_missed(poll->port);
 }
 
 static void arm(struct gpsisa_poll *poll)
@@ -234,7 +287,7 @@ static void arm(struct gpsisa_poll *poll)
 		if (!poll->woken && poll->read_ns - now_ns < 2 * WAKE_AHEAD_NS) {
 			poll->woken = true;
 			gpsisa_awake_until(&poll->awake, poll->forecast.edge_ns + AWAKE_AFTER_NS +
-					   min_t(s64, poll->forecast.spread_ns, INTERVAL_MAX_NS));
+					   min_t(s64, poll->forecast.spread_ns, WAKE_AHEAD_NS));
 		}
 	}
 	if (poll->due_ns != S64_MAX)
@@ -250,9 +303,12 @@ static enum hrtimer_restart gpsisa_poll_timer(struct hrtimer *timer)
 	raw_spin_lock(&poll_lock);
 	now_ns = ktime_get_raw_ns();
 	if (read_due(poll, now_ns) || (poll->read_ns && poll->due_ns == poll->read_ns))
-		read_ahead(poll, now_ns);
-	else if (!poll->irq_works)
-		read_port(poll, false);
+		read_or_spin(poll, now_ns);
+	else if (poll->forecast.edge_ns &&
+		 gpsisa_port_pulse_since(poll->port, earliest_pulse(poll)))
+		end_wait(poll);
+	else
+		single_read(poll, now_ns);
 	arm(poll);
 	raw_spin_unlock(&poll_lock);
 	return HRTIMER_NORESTART;
@@ -288,13 +344,13 @@ void gpsisa_poll_plan(struct gpsisa_poll *poll, const struct gpsisa_forecast *fo
 	raw_spin_lock_irq(&poll_lock);
 	list_move_tail(&poll->node, &poll_list);
 	poll->irq_works = irq_works;
-	count_edge(poll, forecast->edge_ns);
+	count_edge(poll, !forecast->missed);
 
 	poll->forecast = *forecast;
-	poll->search = !forecast->edge_ns;
 	poll->spin = may_spin(poll->mode, irq_works) && forecast->edge_ns &&
-		     forecast->spread_ns <= GPSISA_SPIN_SPREAD_NS;
+		     forecast->spread_ns <= SPIN_SPREAD_NS;
 	poll->woken = false;
+	poll->begun = false;
 	poll->read_ns = 0;
 	if (forecast->edge_ns && !clock_is_coarse() && !timers_are_coarse())
 		poll->read_ns = forecast->edge_ns - lead_time(poll);

@@ -25,9 +25,9 @@ enum gpsisa_capture_mode {
  * @timer: fires ahead of the pulse
  * @node: in the list of cards being polled
  * @irq_works: the interrupt stamps any pulse that the poll does not
- * @forecast: the next pulse; its edge is cleared once that has been seen
- * @search: the pulse cannot be predicted, so look for it all through the second
+ * @forecast: the next pulse; it is cleared once that has been seen
  * @spin: the read at @read_ns is the first of a spin
+ * @begun: that read has been made
  * @woken: @awake has been asked for this pulse
  * @read_ns: when to read the port ahead of the pulse, or 0 if that is done
  * @due_ns: when @timer should fire
@@ -49,8 +49,8 @@ struct gpsisa_poll {
 
 	bool irq_works;
 	struct gpsisa_forecast forecast;
-	bool search;
 	bool spin;
+	bool begun;
 	bool woken;
 	s64 read_ns;
 	s64 due_ns;

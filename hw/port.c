@@ -13,9 +13,8 @@
 #define RESERVED_BIT	0x04
 #define MASK_REPLY	0x60
 
-/* The widest gap between two reads for each grade. */
-#define EDGE_WIDTH_NS	(20 * NSEC_PER_USEC)
-#define COARSE_WIDTH_NS	(5 * NSEC_PER_MSEC)
+/* Two reads that are meant to time the pulse are closer than this, but for the timer's tick. */
+#define TIMED_WIDTH_NS	(5 * NSEC_PER_MSEC)
 
 void gpsisa_port_init(struct gpsisa_port *port, const struct gpsisa_port_ops *ops, int id)
 {
@@ -61,48 +60,32 @@ static u8 new_pulse_bits(u8 before, u8 byte)
 }
 
 /*
- * How well a pulse is timed by a read @width_ns after the previous one. @timely
- * says that the read comes no later than the interrupt.
+ * The pulse came between the previous read and this one, at @read_ns. @timely says that
+ * this one comes no later than the interrupt, so that it is as good a stamp.
  */
-static enum gpsisa_grade grade_read(const struct gpsisa_port *port, s64 width_ns, bool timely)
-{
-	if (port->spinning && width_ns <= EDGE_WIDTH_NS)
-		return GPSISA_GRADE_EDGE;
-	if (timely)
-		return GPSISA_GRADE_IRQ;
-	if (width_ns <= COARSE_WIDTH_NS + hrtimer_resolution)
-		return GPSISA_GRADE_COARSE;
-	return GPSISA_GRADE_UNTIMED;
-}
-
-/* The pulse came between the previous read and this one, at @read_ns. */
 static void queue_pulse(struct gpsisa_port *port, u8 bits, s64 read_ns,
 			const struct gpsisa_stamp *irq, bool timely)
 {
 	struct gpsisa_stamp now = irq ? *irq : gpsisa_stamp_now();
-	s64 width_ns = read_ns - port->read_ns;
+	u32 width_ns = min_t(s64, read_ns - port->read_ns, NSEC_PER_SEC);
 	struct gpsisa_pulse pulse = {
-		.raw_ns = now.raw_ns,
 		.resolution_ns = ktime_get_resolution_ns(),
-		.timer_resolution_ns = hrtimer_resolution,
 		.clocksource = now.clocksource,
-		.grade = grade_read(port, width_ns, timely),
 		.bits = bits,
 		.reply_due = port->busy,
 		.too_soon = port->notice_ns && read_ns - port->notice_ns < NSEC_PER_SEC / 2,
 	};
 
-	if (pulse.grade == GPSISA_GRADE_EDGE || pulse.grade == GPSISA_GRADE_COARSE) {
-		pulse.width_ns = width_ns;
-		pulse.raw_ns = read_ns - pulse.width_ns / 2;
-	} else {
-		pulse.max_latency_ns = clamp_t(s64, now.raw_ns - port->read_ns, 1, NSEC_PER_SEC);
-	}
+	port->caught_edge = port->spinning;
+	pulse.untimed = !timely && width_ns > TIMED_WIDTH_NS + hrtimer_resolution;
+	if (pulse.untimed || (timely && !port->caught_edge))
+		gpsisa_pulse_by_irq(&pulse, now.raw_ns, width_ns, hrtimer_resolution);
+	else
+		gpsisa_pulse_between(&pulse, read_ns, width_ns);
 	pulse.real_ns = now.real_ns + pulse.raw_ns - now.raw_ns;
 
-	port->grade = pulse.grade;
 	port->pulse_ns = read_ns;
-	port->irq_missed |= pulse.grade == GPSISA_GRADE_UNTIMED;
+	port->irq_missed |= pulse.untimed;
 	/* A pulse that finds the queue full shows as a gap, and is counted there. */
 	if (port->listener && kfifo_put(&port->pulses, pulse))
 		queue_work(system_highpri_wq, port->listener);
@@ -193,7 +176,7 @@ bool gpsisa_port_poll(struct gpsisa_port *port, s64 since_ns, bool spinning, boo
 /* Whether the latest pulse fell between two reads of a spin. */
 bool gpsisa_port_caught_edge(struct gpsisa_port *port)
 {
-	return READ_ONCE(port->grade) == GPSISA_GRADE_EDGE;
+	return READ_ONCE(port->caught_edge);
 }
 
 /* Send a command. Its reply is due until gpsisa_port_end(). */
@@ -246,6 +229,15 @@ struct gpsisa_stamp gpsisa_port_irq_stamp(struct gpsisa_port *port)
 	irq_stamp = port->irq_stamp;
 	raw_spin_unlock_irqrestore(&port->lock, flags);
 	return irq_stamp;
+}
+
+void gpsisa_port_set_irq_missed(struct gpsisa_port *port)
+{
+	unsigned long flags;
+
+	raw_spin_lock_irqsave(&port->lock, flags);
+	port->irq_missed = true;
+	raw_spin_unlock_irqrestore(&port->lock, flags);
 }
 
 bool gpsisa_port_take_irq_missed(struct gpsisa_port *port)

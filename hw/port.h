@@ -22,7 +22,7 @@
  * @last: the byte last read
  * @read_ns: when it was read
  * @pulse_ns: when a pulse was last seen
- * @grade: of its stamp
+ * @caught_edge: it fell between two reads of a spin
  * @notice_ns: when its notice was last seen, new or not; or 0
  * @irq_stamp: when the interrupt handler last found a new byte
  * @busy: a reply is due
@@ -44,7 +44,7 @@ struct gpsisa_port {
 	u8 last;
 	s64 read_ns;
 	s64 pulse_ns;
-	enum gpsisa_grade grade;
+	bool caught_edge;
 	s64 notice_ns;
 	struct gpsisa_stamp irq_stamp;
 	bool busy;
@@ -78,6 +78,7 @@ void gpsisa_port_end(struct gpsisa_port *port);
 bool gpsisa_port_pulse_since(struct gpsisa_port *port, s64 since_ns);
 bool gpsisa_port_has_notice(struct gpsisa_port *port);
 struct gpsisa_stamp gpsisa_port_irq_stamp(struct gpsisa_port *port);
+void gpsisa_port_set_irq_missed(struct gpsisa_port *port);
 bool gpsisa_port_take_irq_missed(struct gpsisa_port *port);
 
 #endif

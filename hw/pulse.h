@@ -3,61 +3,77 @@
 #ifndef GPSISA_PULSE_H
 #define GPSISA_PULSE_H
 
+#include <linux/time64.h>
 #include <linux/types.h>
 
-/* How a pulse was timestamped, worst first. */
-enum gpsisa_grade {
-	GPSISA_GRADE_UNTIMED,	/* found long after the port was last read */
-	GPSISA_GRADE_COARSE,	/* between two reads up to a timer tick apart */
-	GPSISA_GRADE_IRQ,	/* by the interrupt, or by a read ahead of it: always late */
-	GPSISA_GRADE_EDGE,	/* between two reads back to back */
-};
+/* How late an interrupt is taken to be at most, where no read of the port shows it to be less. */
+#define GPSISA_LATENCY_MAX_NS	NSEC_PER_MSEC
 
 /**
  * struct gpsisa_pulse - one timestamped pulse
  * @raw_ns: the stamp, by CLOCK_MONOTONIC_RAW
  * @real_ns: the stamp, by CLOCK_REALTIME
- * @width_ns: for COARSE and EDGE, how far apart the two reads were; the stamp is midway
- * @max_latency_ns: for IRQ, the time since a read that showed no pulse; 0 if unknown
- * @resolution_ns: of the clocksource
- * @timer_resolution_ns: of the kernel's timers
+ * @before_ns: the port showed no pulse yet this long before the stamp
+ * @after_ns: it showed the pulse this long after
+ * @uncertainty_ns: how far off a stamp that is taken in this way can be
+ * @resolution_ns: of the clocksource; the three before include it
  * @clocksource: as in struct gpsisa_stamp
- * @grade: how the stamp was taken
  * @bits: the GPSISA_MASK_* bits that are new in the notice
+ * @biased: the stamp is late by the latency of an interrupt
+ * @untimed: it was found long after the port was last read, and the stamp is of no use
  * @reply_due: a reply was due, and a garbled reply can look like a notice
  * @too_soon: the port held another pulse's notice less than half a second before
- * @freewheeling: the card made it without a fix; set by the clock, not by the port
  */
 struct gpsisa_pulse {
 	s64 raw_ns;
 	s64 real_ns;
-	u32 width_ns;
-	u32 max_latency_ns;
+	u32 before_ns;
+	u32 after_ns;
+	u32 uncertainty_ns;
 	u32 resolution_ns;
-	u32 timer_resolution_ns;
 	u8 clocksource;
-	enum gpsisa_grade grade;
 	u8 bits;
+	bool biased;
+	bool untimed;
 	bool reply_due;
 	bool too_soon;
-	bool freewheeling;
 };
 
-/* The poll does not spin for a pulse whose forecast has a larger spread. */
-#define GPSISA_SPIN_SPREAD_NS	(500 * NSEC_PER_USEC)
+/* Stamps @pulse midway between a read at @read_ns and one @width_ns before. */
+static inline void gpsisa_pulse_between(struct gpsisa_pulse *pulse, s64 read_ns, u32 width_ns)
+{
+	pulse->raw_ns = read_ns - width_ns / 2;
+	pulse->uncertainty_ns = width_ns / 2 + pulse->resolution_ns;
+	pulse->before_ns = pulse->uncertainty_ns;
+	pulse->after_ns = pulse->uncertainty_ns;
+}
+
+/* Stamps it by an interrupt at @irq_ns, @width_ns after a read. Timers have a @tick_ns. */
+static inline void gpsisa_pulse_by_irq(struct gpsisa_pulse *pulse, s64 irq_ns, u32 width_ns,
+				       u32 tick_ns)
+{
+	pulse->raw_ns = irq_ns;
+	pulse->biased = true;
+	pulse->uncertainty_ns = GPSISA_LATENCY_MAX_NS +
+				(tick_ns > pulse->resolution_ns ? tick_ns : pulse->resolution_ns);
+	pulse->before_ns = width_ns + pulse->resolution_ns;
+	pulse->after_ns = pulse->resolution_ns;
+}
 
 /**
  * struct gpsisa_forecast - the next pulse, as the clock predicts it for the poll
- * @edge_ns: when it is expected, or 0 if the previous one did not come
- * @error_ns: how far off that can be
- * @spread_ns: how far off it is likely to be, leaving interrupt latency aside
- * @biased: it rests on IRQ stamps, so it is late by their latency
+ * @edge_ns: when its stamp is expected, or 0 if that is not known
+ * @spread_ns: how far from there the stamp is likely to be
+ * @window_ns: how far the pulse itself is, which adds the error of the latest stamp
+ * @biased: it rests on stamps that are late by the latency of an interrupt
+ * @missed: the previous pulse did not come
  */
 struct gpsisa_forecast {
 	s64 edge_ns;
-	s64 error_ns;
 	s64 spread_ns;
+	s64 window_ns;
 	bool biased;
+	bool missed;
 };
 
 #endif

@@ -129,8 +129,7 @@ static int get_info(struct gpsisa_monitor *mon, void __user *arg)
 		info.flags |= GPSISA_INFO_ECHO;
 	info.busy_ms = gpsisa_proto_busy_ms(&mon->proto);
 	info.reply_ns = READ_ONCE(mon->proto.link.exchange_ns);
-	info.jitter_ns = READ_ONCE(mon->clock->trust.filter.jitter_ns);
-	info.stamp_error_ns = READ_ONCE(mon->clock->trust.filter.stamp_error_ns);
+	gpsisa_clock_info(mon->clock, &info);
 	return put(arg, &info, sizeof(info));
 }
 

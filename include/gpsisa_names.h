@@ -38,6 +38,7 @@ static inline const char *gpsisa_reason_name(unsigned int reason)
 		[GPSISA_REASON_NO_ANSWER] = "no_answer",
 		[GPSISA_REASON_SELF_TEST] = "self_test",
 		[GPSISA_REASON_DIGITS] = "unsteady_digits",
+		[GPSISA_REASON_HOST_CLOCK] = "host_clock",
 	};
 
 	return reason < ARRAY_SIZE(names) ? names[reason] : "unknown";

@@ -246,7 +246,7 @@ static s64 watch_interval(const struct gpsisa_monitor *mon)
 static bool wants_next_step(const struct gpsisa_monitor *mon)
 {
 	return mon->second.wants_steps || mon->digits.measure_from_ns ||
-	       (mon->second.evidence && !mon->digits.paired);
+	       (mon->second.digits_valid && !mon->digits.paired);
 }
 
 /* A look of @kind began at @start_ns. */
@@ -297,7 +297,7 @@ int gpsisa_digits_look(struct gpsisa_monitor *mon)
 		if (kind != GPSISA_LOOK_AT_PULSE)
 			digits->answered_ns = start_ns - mon->second.edge_ns;
 	}
-	if (kind == GPSISA_LOOK_LATE && (ret || (mon->second.evidence && !match.paired))) {
+	if (kind == GPSISA_LOOK_LATE && (ret || (mon->second.digits_valid && !match.paired))) {
 		digits->late_failed = true;
 		watch(digits);
 	}

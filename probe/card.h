@@ -5,7 +5,7 @@
  * Lock order, outermost first:
  *   gpsisa_proto.turn	mutex		who is next
  *   gpsisa_proto.lock	mutex		one operation on the card at a time
- *   gpsisa_clock.lock	mutex		the trust, and the order of announcements
+ *   gpsisa_clock.lock	mutex		the trust, and the order of state events
  *   gpsisa_reader.lock	spinlock	one reader's queue
  *   gpsisa_cache.lock	spinlock	the answers
  *   poll_lock		raw spinlock	every card's poll

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The filter on made-up machines. In every second of every case, run() checks that
+ * The fit on made-up machines. In every second of every case, run() checks that
  * the time is within its estimate and has not stepped back.
  */
 
@@ -48,9 +48,9 @@ static void keep_grid(struct host *host)
 	u32 epoch;
 
 	run(host, 10);
-	epoch = host->filter.epoch;
+	epoch = host->grid.epoch;
 	run(host, 2400);
-	EXPECT_EQ(host->filter.epoch, epoch);
+	EXPECT_EQ(host->grid.epoch, epoch);
 }
 
 static void estimate_holds(void)
@@ -78,7 +78,7 @@ static void missed_edges_stay_out(void)
 		host.edge_percent = 0;
 		EXPECT_IN(run(&host, 8), 0, 3 * US);
 		EXPECT_EQ(host.verdict, GPSISA_PULSE_LATE);
-		EXPECT_EQ(host.filter.rejected, 0);
+		EXPECT_EQ(host.grid.fit.outliers, 0);
 		host.edge_percent = 100;
 		run(&host, 20);
 	}
@@ -91,7 +91,7 @@ static void falls_back_and_returns(void)
 	run(&host, 60);
 	host.edge_percent = 0;
 	run(&host, 40);
-	EXPECT_EQ(host.filter.grade, GPSISA_GRADE_IRQ);
+	EXPECT_EQ(host.grid.fit.biased, true);
 	host.edge_percent = 100;
 	run(&host, 10);
 	EXPECT_IN(run(&host, 10), 0, US);
@@ -102,53 +102,33 @@ static void no_wait_without_a_spin(void)
 {
 	int unpolled = 0;
 
-	for (int edges = 1; edges <= 10; edges++) {
-		struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 15 * US };
+	for (int trial = 0; trial < 100; trial++) {
+		struct host host = { OSCILLATOR, SLOW_IRQ };
 
 		run(&host, 3);
 		host.edge_percent = 100;
-		run(&host, edges);
+		run(&host, trial % 10 + 1);
 		host.edge_percent = 0;
-		while (host.filter.grade == GPSISA_GRADE_EDGE) {
+		for (int i = 0; i < 40 && !host.grid.fit.biased; i++) {
 			struct gpsisa_forecast forecast;
 
-			gpsisa_filter_forecast(&host.filter, host.filter.seen + 1, &forecast);
+			gpsisa_grid_forecast(&host.grid, host.grid.seen + 1, &forecast);
 			run(&host, 1);
-			if (host.filter.rejected || forecast.spread_ns <= GPSISA_SPIN_SPREAD_NS)
+			if (host.grid.fit.outliers || forecast.spread_ns <= 501 * US)
 				continue;
 			EXPECT_EQ(host.verdict, GPSISA_PULSE_GOOD);
 			unpolled++;
 		}
 		run(&host, 20);
 	}
-	EXPECT_IN(unpolled, 2, 10);
-}
-
-static void no_wait_while_freewheeling(void)
-{
-	struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 15 * US };
-	struct gpsisa_forecast forecast;
-
-	run(&host, 3);
-	host.edge_percent = 100;
-	run(&host, 1);
-	host.edge_percent = 0;
-	host.no_fix = true;
-	for (int i = 0; i < 60; i++) {
-		run(&host, 1);
-		gpsisa_filter_forecast(&host.filter, host.filter.seen + 1, &forecast);
-		EXPECT_IN(forecast.spread_ns, GPSISA_SPIN_SPREAD_NS + 1, SECOND);
-		/* One interrupt in 200 really is late. */
-		if (host.filter.seen_ns - host.edge_ns <= host.latency_max_ns)
-			EXPECT_EQ(host.verdict, GPSISA_PULSE_GOOD);
-	}
+	EXPECT_IN(unpolled, 2, 200);
 }
 
 static void latency_is_measured(void)
 {
 	struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 10 * US };
 
-	run(&host, 100);
+	run(&host, 200);
 	EXPECT_IN(host.estimate_ns, 0, 25 * US);
 
 	host.latency_min_ns = 700 * US;
@@ -192,18 +172,18 @@ static void hold_and_resume(struct host *host)
 	u32 epoch;
 
 	run(host, 10);
-	epoch = host->filter.epoch;
+	epoch = host->grid.epoch;
 	for (size_t i = 0; i < sizeof(gaps) / sizeof(*gaps); i++) {
 		run(host, random_in(200, 1400));
 		host->no_pulses = true;
 		for (int held = 0; held < gaps[i] && host->estimate_ns < 90 * MS; held++)
 			run(host, 1);
 		host->no_pulses = false;
-		run(host, 3);
-		EXPECT_EQ(host->filter.run, 3);
-		EXPECT_EQ(host->filter.epoch, epoch);
+		run_prompt(host, 3);
+		EXPECT_EQ(host->grid.timed & 7, 7);
+		EXPECT_EQ(host->grid.epoch, epoch);
 		/* The last of the three may be an outlier by chance. */
-		EXPECT_IN(host->filter.rejected, 0, 1);
+		EXPECT_IN(host->grid.fit.outliers, 0, 1);
 	}
 }
 
@@ -219,14 +199,14 @@ static void resume_at_edge_of_estimate(void)
 		u32 epoch;
 
 		run(&host, 100);
-		epoch = host.filter.epoch;
+		epoch = host.grid.epoch;
 		host.no_pulses = true;
 		run(&host, 30000);
 		host.edge_ns += sign * 0.99 * host.estimate_ns - host.error_ns;
 		host.no_pulses = false;
 		host.time_ns = 0;
 		run(&host, 3);
-		EXPECT_EQ(host.filter.epoch, epoch);
+		EXPECT_EQ(host.grid.epoch, epoch);
 		EXPECT_EQ(host.verdict, GPSISA_PULSE_GOOD);
 		EXPECT_IN(host.error_ns, -5 * US, 5 * US);
 		EXPECT_IN(host.estimate_ns, 0, 200 * US);
@@ -246,53 +226,6 @@ static void one_stray_does_not_end_holdover(void)
 	deliver(&host, &stray, stray.raw_ns);
 	EXPECT_EQ(host.verdict, GPSISA_PULSE_LATE);
 	run(&host, 10);
-}
-
-static void freewheeling_does_not_steer(void)
-{
-	for (s64 ppb = -5000; ppb <= 5000; ppb += 2000) {
-		struct host host = polled;
-		struct gpsisa_filter unsteered;
-		struct gpsisa_forecast forecast;
-
-		host.edge_percent = 100;
-		run(&host, 100);
-		unsteered = host.filter;
-		host.no_fix = true;
-		for (int i = 0; i < 3000; i++) {
-			host.card_offset_ns += ppb;
-			gpsisa_filter_forecast(&host.filter, host.filter.seen + 1, &forecast);
-			run(&host, 1);
-			EXPECT_EQ(host.filter.seen, unsteered.seen + i + 1);
-			EXPECT_IN(host.filter.seen_ns - forecast.edge_ns, -10 * US, 10 * US);
-		}
-		EXPECT_EQ(host.filter.run, unsteered.run + 3000);
-		EXPECT_EQ(host.verdict, abs(ppb) < 2000 ? GPSISA_PULSE_GOOD :
-			  abs(ppb) > 4000 ? GPSISA_PULSE_LATE : host.verdict);
-		EXPECT_EQ(gpsisa_filter_error(&host.filter, host.edge_ns),
-			  gpsisa_filter_error(&unsteered, host.edge_ns));
-
-		host.no_fix = false;
-		host.card_offset_ns = 0;
-		run(&host, 3);
-		EXPECT_EQ(host.filter.epoch, unsteered.epoch);
-		EXPECT_IN(host.error_ns, -5 * US, 5 * US);
-	}
-}
-
-static void first_fix_replaces_freewheeling(void)
-{
-	struct host host = { OSCILLATOR, .edge_percent = 100, .no_fix = true, .excused = true };
-
-	for (int i = 0; i < 100; i++) {
-		host.card_offset_ns += 5000;
-		run(&host, 1);
-	}
-	EXPECT_EQ(host.filter.pulses, GPSISA_MIN_PULSES);
-	host.no_fix = false;
-	host.card_offset_ns = 0;
-	host.excused = false;
-	run(&host, 20);
 }
 
 /* The work item was held up, and finds two pulses in its queue. */
@@ -323,7 +256,7 @@ static void clocksource_changes(void)
 	u32 epoch;
 
 	run(&host, 100);
-	epoch = host.filter.epoch;
+	epoch = host.grid.epoch;
 
 	host.clocksource++;
 	host.freq_ppb = -200000;
@@ -347,7 +280,7 @@ static void clocksource_changes(void)
 	host.clocksource++;
 	host.freq_ppb = 400000;
 	run(&host, 60);
-	EXPECT_EQ(host.filter.epoch, epoch);
+	EXPECT_EQ(host.grid.epoch, epoch);
 }
 
 static void frequency_steps(void)
@@ -372,15 +305,128 @@ static void pulse_steps(void)
 		u32 epoch;
 
 		run(&host, 100);
-		epoch = host.filter.epoch;
+		epoch = host.grid.epoch;
 		host.edge_ns += step_ns;
 		host.time_ns = 0;
 		host.excused = abs(step_ns) > MS;
 		run(&host, 3);
 		host.excused = false;
 		run(&host, 10);
-		EXPECT_EQ(host.filter.epoch, epoch + (abs(step_ns) > MS));
+		EXPECT_EQ(host.grid.epoch, epoch + (abs(step_ns) > MS));
 		EXPECT_IN(host.error_ns, -3 * US, 3 * US);
+	}
+}
+
+/* The RMS error must be within a third of the pulse's standard deviation, and 5 us. */
+static void try_jitter(struct host *host)
+{
+	static const s64 ranges_ns[] = { 2 * US, 20 * US, 200 * US, 2 * MS };
+
+	for (size_t i = 0; i < 2 * ARRAY_SIZE(ranges_ns); i++) {
+		struct host fresh = *host;
+		bool quick = host->latency_max_ns <= 5 * US && !host->tick_ns && host->poll_ns < MS;
+		s64 deviation_ns = ranges_ns[i / 2] / sqrt(12), rms_ns;
+
+		if (i % 2)
+			fresh.tail_ns = deviation_ns / 2;
+		else
+			fresh.jitter_ns = ranges_ns[i / 2];
+		printf("# jitter %lld ns, tail %lld ns\n", fresh.jitter_ns, fresh.tail_ns);
+		run(&fresh, 300);
+		rms_ns = run(&fresh, 1200);
+		if (quick && !host->poll_ns)
+			EXPECT_IN(rms_ns, 0, deviation_ns / 3 + 5 * US);
+	}
+}
+
+static void jitter(void)
+{
+	on_each_machine(try_jitter);
+}
+
+/* Three or four stamps of a card that jitters can line up by chance. */
+static void many_starts_with_jitter(void)
+{
+	for (int i = 0; i < 20000; i++) {
+		struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 10 * US,
+				     .edge_percent = i % 3 * 50, .jitter_ns = 2 * MS >> i % 5 };
+
+		run(&host, 12);
+	}
+}
+
+static void jitter_comes_and_goes(void)
+{
+	struct host host = polled;
+	u32 epoch;
+
+	run(&host, 100);
+	epoch = host.grid.epoch;
+	host.jitter_ns = 150 * US;
+	/* Its first few pulses can look just like another frequency. */
+	host.excused = true;
+	run(&host, 40);
+	host.excused = false;
+	run(&host, 60);
+	EXPECT_IN(run(&host, 300), 0, 20 * US);
+	EXPECT_IN(2 * host.grid.fit.card_late_ns, 10 * US, 80 * US);
+	host.jitter_ns = 0;
+	run(&host, 300);
+	EXPECT_IN(run(&host, 100), 0, US);
+	EXPECT_EQ(host.grid.epoch, epoch);
+}
+
+static void far_off_host(void)
+{
+	for (s64 ppb = -GPSISA_HOST_MAX_PPB; ppb <= GPSISA_HOST_MAX_PPB; ppb += 500000) {
+		struct host host = polled;
+
+		host.freq_ppb = ppb;
+		run(&host, 60);
+		EXPECT_IN(run(&host, 1200), 0, 400);
+	}
+}
+
+/* From the second pulse after the step, nothing is excused. */
+static void step_within_estimate(struct host *host)
+{
+	for (int ppb = 500; abs(ppb) < 50000; ppb *= -1.2) {
+		run(host, random_in(50, 200));
+		host->freq_ppb += ppb;
+		host->excused = true;
+		run(host, 1);
+		/* A stamp that is too poor to use is no evidence. */
+		for (int seen = 0; seen < 2;) {
+			u32 outliers = host->grid.fit.outliers;
+
+			run(host, 1);
+			seen += host->verdict == GPSISA_PULSE_GOOD ||
+				host->grid.fit.outliers > outliers;
+		}
+		host->excused = false;
+	}
+}
+
+static void steps_within_estimate(void)
+{
+	on_each_machine(step_within_estimate);
+}
+
+static void late_interrupts(void)
+{
+	for (s64 late_ns = 1500 * US; late_ns < 100 * MS; late_ns *= 4.7) {
+		struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 10 * US };
+		u32 epoch;
+
+		run(&host, 100);
+		epoch = host.grid.epoch;
+		host.latency_min_ns += late_ns;
+		host.latency_max_ns += late_ns;
+		EXPECT_IN(run(&host, 6), 0, 10 * US);
+		host.latency_min_ns -= late_ns;
+		host.latency_max_ns -= late_ns;
+		EXPECT_IN(run(&host, 6), 0, 20 * US);
+		EXPECT_EQ(host.grid.epoch, epoch);
 	}
 }
 
@@ -393,20 +439,23 @@ static const struct {
 	{ "interrupt stamps stay out of a fit of edges", missed_edges_stay_out },
 	{ "they take over if the edges stop, and give way again", falls_back_and_returns },
 	{ "they take over at once when no spin is tried", no_wait_without_a_spin },
-	{ "nor are freewheeling pulses held back then", no_wait_while_freewheeling },
 	{ "the estimate follows the interrupt's latency", latency_is_measured },
 	{ "it holds from the start, when edges follow three interrupts", many_starts },
 	{ "it covers a latency that creeps up", creeping_latency },
 	{ "holdover of any length is within the estimate, and ends in 3 s", holdover },
 	{ "so too with the pulse at the edge of the estimate", resume_at_edge_of_estimate },
 	{ "one stray does not end a long holdover", one_stray_does_not_end_holdover },
-	{ "freewheeling pulses are counted, and do not steer", freewheeling_does_not_steer },
-	{ "the first fix replaces a fit of freewheeling pulses", first_fix_replaces_freewheeling },
 	{ "two pulses taken together do not step the time", two_pulses_together },
 	{ "the estimate includes the clock's resolution", coarse_clock },
 	{ "a change of clocksource is within the estimate", clocksource_changes },
 	{ "the fit follows a step of the frequency", frequency_steps },
 	{ "and of the pulse, with a new grid only beyond 1 ms", pulse_steps },
+	{ "the estimate holds from the second pulse after such a step", steps_within_estimate },
+	{ "jitter is averaged away, even or with a long tail", jitter },
+	{ "the estimate holds from the start on a card that jitters", many_starts_with_jitter },
+	{ "jitter that comes and goes is measured", jitter_comes_and_goes },
+	{ "a host that is 3000 ppm off is as exact as any", far_off_host },
+	{ "interrupts that are milliseconds late move nothing", late_interrupts },
 };
 
 /* A case runs in a process of its own, whose output shows only if it fails. */
@@ -434,11 +483,12 @@ static bool passes(void (*test)(void), int seed)
 int main(void)
 {
 	int seeds = atoi(getenv("FILTER_SEEDS") ?: "0") ?: SEEDS, failed = 0;
+	int first = atoi(getenv("FILTER_SEED") ?: "1");
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
 		bool ok = true;
 
-		for (int seed = 1; ok && seed <= seeds; seed++)
+		for (int seed = first; ok && seed < first + seeds; seed++)
 			ok = passes(cases[i].run, seed);
 		printf("%s filter: %s\n", ok ? "ok" : "not ok", cases[i].name);
 		failed += !ok;

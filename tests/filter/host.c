@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A made-up machine that stamps a perfect pulse for the filter, and checks what comes of it. */
+/* A made-up machine that stamps a pulse for the grid, and checks what comes of it. */
 
 #include "host.h"
 
@@ -33,9 +33,9 @@ static void stamp_between(const struct host *host, struct gpsisa_pulse *pulse, s
 			  s64 width_ns)
 {
 	s64 before_ns = at_ns - random_in(0, width_ns);
+	s64 read_ns = read_clock(host, before_ns + width_ns);
 
-	pulse->width_ns = read_clock(host, before_ns + width_ns) - read_clock(host, before_ns);
-	pulse->raw_ns = read_clock(host, before_ns) + pulse->width_ns / 2;
+	gpsisa_pulse_between(pulse, read_ns, read_ns - read_clock(host, before_ns));
 }
 
 /* Begins the next second, and stamps its pulse. */
@@ -44,53 +44,52 @@ struct gpsisa_pulse next_pulse(struct host *host)
 	struct gpsisa_pulse pulse = {
 		.resolution_ns = host->tick_ns,
 		.clocksource = host->clocksource,
-		.freewheeling = host->no_fix,
 	};
+	s64 ahead_ns = host->read_ahead_ns ? random_in(1, host->read_ahead_ns) : 25 * MS;
 	s64 at_ns, latency_ns = random_in(host->latency_min_ns, host->latency_max_ns);
 
 	host->edge_ns += host->second++ ? host->period_ns : random_in(SECOND, 2 * SECOND);
 	host->period_ns = SECOND + host->freq_ppb +
 			  host->wander_ppb * sin(2 * M_PI * host->second / WANDER_PERIOD_S);
-	at_ns = host->edge_ns + host->card_offset_ns;
-	if (!random_in(0, 200))
+	at_ns = host->edge_ns + host->card_offset_ns + (drand48() - 0.5) * host->jitter_ns -
+		(log(1 - drand48()) + 1) * host->tail_ns;
+	host->prompt = random_in(0, 200) ? host->prompt + 1 : 0;
+	if (!host->prompt)
 		latency_ns += 500 * US;
 
-	if (random_in(0, 100) < host->edge_percent) {
-		pulse.grade = GPSISA_GRADE_EDGE;
+	if (random_in(0, 100) < host->edge_percent)
 		stamp_between(host, &pulse, at_ns, READ_NS);
-	} else if (host->poll_ns) {
-		pulse.grade = GPSISA_GRADE_COARSE;
+	else if (host->poll_ns)
 		stamp_between(host, &pulse, at_ns, host->poll_ns + latency_ns);
-	} else {
-		pulse.grade = GPSISA_GRADE_IRQ;
-		pulse.raw_ns = read_clock(host, at_ns + latency_ns);
-		if (host->read_ahead_ns)
-			pulse.max_latency_ns = latency_ns + random_in(1, host->read_ahead_ns);
-	}
+	else
+		gpsisa_pulse_by_irq(&pulse, read_clock(host, at_ns + latency_ns),
+				    latency_ns + ahead_ns, 0);
 	return pulse;
 }
 
 static s64 time_at(const struct host *host, s64 raw_ns)
 {
-	u32 nsec;
-	s64 second = gpsisa_filter_time(&host->filter, raw_ns, &nsec);
-
-	return (host->first_second + second) * SECOND + nsec;
+	return host->first_second * SECOND + gpsisa_count_time(&host->count, raw_ns);
 }
 
-/* Hands @pulse to the filter at @now_ns, where the time must not step. */
+/* Hands @pulse to the grid at @now_ns, where the time must not step. */
 void deliver(struct host *host, const struct gpsisa_pulse *pulse, s64 now_ns)
 {
-	bool had_grid = host->filter.pulses;
-	s64 before_ns = had_grid ? time_at(host, now_ns) : 0;
+	s64 before_ns = time_at(host, now_ns);
+	struct gpsisa_line line;
+	bool same_grid;
 
-	host->verdict = gpsisa_filter_pulse(&host->filter, pulse, now_ns);
-	if (host->filter.epoch != host->epoch) {
-		host->epoch = host->filter.epoch;
+	host->verdict = gpsisa_grid_pulse(&host->grid, pulse);
+	same_grid = host->grid.epoch == host->epoch;
+	host->count.state = same_grid ? GPSISA_COUNT_LOCKED : GPSISA_COUNT_NONE;
+	line = gpsisa_fit_line(&host->grid.fit);
+	gpsisa_count_move(&host->count, &line, 0, now_ns);
+	if (same_grid) {
+		EXPECT_IN(time_at(host, now_ns) - before_ns, 0, 2);
+	} else {
+		host->epoch = host->grid.epoch;
 		host->first_second = host->second;
 		host->time_ns = 0;
-	} else if (had_grid) {
-		EXPECT_IN(time_at(host, now_ns) - before_ns, 0, 2);
 	}
 }
 
@@ -102,8 +101,8 @@ static void check_time(struct host *host, s64 into_ns)
 	EXPECT_IN(time_ns, host->time_ns, INT64_MAX);
 	host->time_ns = time_ns;
 	host->error_ns = time_ns - host->second * SECOND - into_ns;
-	host->estimate_ns = gpsisa_filter_error(&host->filter, raw_ns);
-	if (!host->excused && host->filter.pulses >= GPSISA_MIN_PULSES)
+	host->estimate_ns = gpsisa_count_error(&host->count, raw_ns, host->clocksource);
+	if (!host->excused && host->grid.pulses >= 3)
 		EXPECT_IN(host->error_ns, -host->estimate_ns, host->estimate_ns);
 }
 
@@ -115,14 +114,22 @@ s64 run(struct host *host, int seconds)
 	for (int i = 0; i < seconds; i++) {
 		struct gpsisa_pulse pulse = next_pulse(host);
 		s64 taken_ns = host->tick_ns +
-			       max(pulse.raw_ns + pulse.width_ns - host->edge_ns, 0);
+			       max(pulse.raw_ns + pulse.after_ns - host->edge_ns, 0);
 
-		gpsisa_filter_set_clocksource(&host->filter, host->clocksource);
 		if (!host->no_pulses)
 			deliver(host, &pulse, host->edge_ns + taken_ns);
 		check_time(host, taken_ns + host->tick_ns + MS);
 		check_time(host, random_in(400 * MS, 850 * MS));
 		squares += (double)host->error_ns * host->error_ns;
+		check_time(host, 980 * MS);
 	}
 	return sqrt(squares / seconds);
+}
+
+/* Lets @seconds pass, and more until so many interrupts in a row were prompt. */
+void run_prompt(struct host *host, int seconds)
+{
+	run(host, seconds);
+	while (host->prompt < seconds)
+		run(host, 1);
 }

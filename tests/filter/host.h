@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A made-up machine that stamps a perfect pulse for the filter, and checks what comes of it. */
+/* A made-up machine that stamps a pulse for the grid, and checks what comes of it. */
 #ifndef FILTER_HOST_H
 #define FILTER_HOST_H
 
-#include "clock/filter.h"
+#include "clock/count.h"
 
 #define US	1000LL
 #define MS	1000000LL
@@ -24,16 +24,19 @@
  * @read_ahead_ns: the port is read up to this long before each pulse; 0 for never
  * @poll_ns: if not 0, there is no interrupt, and the port is read this often
  * @no_pulses: the card sends none
- * @no_fix: it freewheels
+ * @jitter_ns: each is early or late by up to half of this
+ * @tail_ns: and late by an exponential delay with this mean, which is calibrated away
  * @card_offset_ns: how late its pulse is
- * @excused: the filter cannot know the truth yet, so the estimate is not checked
- * @filter: the filter
+ * @excused: the fit cannot know the truth yet, so the estimate is not checked
+ * @grid: the grid
+ * @count: follows it, as under a lock
  * @second: the number of the latest true second
  * @edge_ns: when that began, by the oscillator
  * @period_ns: how long it lasts
- * @first_second: the true number of the filter's second 0
- * @epoch: the filter's, when that was noted
- * @time_ns: the latest time that the filter gave
+ * @first_second: the true number of the grid's second 0
+ * @epoch: the grid's, when that was noted
+ * @time_ns: the latest time that the fit gave
+ * @prompt: how many of the latest interrupts were none of those that are 500 us later
  * @verdict: on the latest pulse
  * @error_ns: the true error in the latest second
  * @estimate_ns: the estimate that went with it
@@ -49,17 +52,20 @@ struct host {
 	s64 read_ahead_ns;
 	s64 poll_ns;
 	bool no_pulses;
-	bool no_fix;
+	s64 jitter_ns;
+	s64 tail_ns;
 	s64 card_offset_ns;
 	bool excused;
 
-	struct gpsisa_filter filter;
+	struct gpsisa_grid grid;
+	struct gpsisa_count count;
 	s64 second;
 	double edge_ns;
 	double period_ns;
 	s64 first_second;
 	u32 epoch;
 	s64 time_ns;
+	int prompt;
 	enum gpsisa_verdict verdict;
 	s64 error_ns;
 	s64 estimate_ns;
@@ -73,5 +79,6 @@ s64 random_in(s64 min, s64 max);
 struct gpsisa_pulse next_pulse(struct host *host);
 void deliver(struct host *host, const struct gpsisa_pulse *pulse, s64 now_ns);
 s64 run(struct host *host, int seconds);
+void run_prompt(struct host *host, int seconds);
 
 #endif

@@ -5,7 +5,7 @@
  * the other kind anything goes, and it must only stay within defined behaviour.
  */
 
-#include "clock/readout.h"
+#include "clock/trust.h"
 
 /* 40 s before the end of a month, where the logic for leap seconds wakes. */
 #define FIRST_UTC	(1924992000LL - 40)
@@ -15,6 +15,9 @@
 enum {
 	NONE, NO_PULSE, LATE_PULSE, STRAY, NO_READING, WILD, WILD_COUNT, NO_FIX, SILENT, GAP, KINDS
 };
+
+/* How a pulse is stamped. */
+enum { UNTIMED, BY_SINGLE_READS, BY_IRQ, BY_SPIN };
 
 struct world {
 	struct gpsisa_trust trust;
@@ -33,12 +36,10 @@ static s64 edge(const struct world *world)
 static void review(struct world *world, s64 into_ns)
 {
 	struct gpsisa_time time = { .raw_ns = edge(world) + into_ns };
-	struct gpsisa_readout readout;
 	s64 error_ns;
 
 	gpsisa_trust_review(&world->trust, time.raw_ns);
-	gpsisa_readout_take(&readout, &world->trust);
-	gpsisa_readout_time(&readout, &time);
+	gpsisa_trust_time(&world->trust, 0, &time);
 	assert(time.nsec < NSEC_PER_SEC);
 	if (!world->honest || !(time.flags & GPSISA_TIME_TRUSTED))
 		return;
@@ -51,11 +52,13 @@ static void review(struct world *world, s64 into_ns)
 
 static void pulse(struct world *world, s64 into_ns, u8 how)
 {
-	struct gpsisa_pulse pulse = {
-		.raw_ns = edge(world) + into_ns, .grade = how & 3, .reply_due = how & 4,
-		.width_ns = (how & 3) == GPSISA_GRADE_COARSE ? NSEC_PER_MSEC : 2000,
-	};
+	struct gpsisa_pulse pulse = { .untimed = (how & 3) == UNTIMED, .reply_due = how & 4 };
+	u32 width_ns = (how & 3) == BY_SINGLE_READS ? NSEC_PER_MSEC : 2000;
 
+	if (pulse.untimed || (how & 3) == BY_IRQ)
+		gpsisa_pulse_by_irq(&pulse, edge(world) + into_ns, NSEC_PER_SEC, 0);
+	else
+		gpsisa_pulse_between(&pulse, edge(world) + into_ns + width_ns / 2, width_ns);
 	gpsisa_trust_pulse(&world->trust, &pulse, pulse.raw_ns);
 	review(world, into_ns);
 }
@@ -86,15 +89,15 @@ static void reading(struct world *world, int kind, int8_t amount)
 	look(world, shown, 900 * NSEC_PER_MSEC);
 }
 
-/* Stamps that grow later in step are, to any filter, a host with another rate. */
+/* Stamps that grow later in step are, to any fit, a host with another rate. */
 static s64 lateness(struct world *world, int kind, u8 how, u8 amount)
 {
 	if (kind == LATE_PULSE && (!world->honest || world->clean >= 2)) {
 		world->clean = 0;
 		return amount * amount * 200;
 	}
-	world->clean += (how & 3) != GPSISA_GRADE_UNTIMED;
-	return world->honest && (how & 3) == GPSISA_GRADE_EDGE ? amount * 4 : amount * 100;
+	world->clean += (how & 3) != UNTIMED;
+	return world->honest && (how & 3) == BY_SPIN ? amount * 4 : amount * 100;
 }
 
 static void one_second(struct world *world, int kind, u8 how, u8 amount)
@@ -130,6 +133,6 @@ int fuzz_one(const u8 *data, size_t size)
 	};
 
 	for (; size >= 2; data += 2, size -= 2)
-		one_second(&world, (data[0] >> 4) % KINDS, data[0] ^ GPSISA_GRADE_IRQ, data[1]);
+		one_second(&world, (data[0] >> 4) % KINDS, data[0] ^ BY_IRQ, data[1]);
 	return 0;
 }

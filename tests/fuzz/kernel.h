@@ -37,6 +37,7 @@ typedef __s64 time64_t;
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
 #define fallthrough		__attribute__((__fallthrough__))
 #define abs(x)			llabs(x)
+#define hweight8(x)		__builtin_popcount(x)
 #define BIT(n)			(1UL << (n))
 
 static inline s64 min(s64 a, s64 b)
@@ -56,6 +57,12 @@ static inline s64 clamp(s64 value, s64 low, s64 high)
 
 static inline s64 div_s64(s64 dividend, s32 divisor)
 {
+	return dividend / divisor;
+}
+
+static inline s64 div_s64_rem(s64 dividend, s32 divisor, s32 *remainder)
+{
+	*remainder = dividend % divisor;
 	return dividend / divisor;
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The clock's logic on made-up seconds, for what takes too long with a card. */
 
-#include "clock/readout.h"
+#include "clock/trust.h"
 #include "rig.h"
 
 /* 2031-01-01T00:00:00Z */
@@ -18,6 +18,7 @@ struct world {
 	bool no_fix;
 	bool no_pulse;
 	s32 latency_ns;
+	s32 read_ahead_ns;		/* the port was read this long before each stamp */
 };
 
 static struct gpsisa_match look(struct world *world, time64_t utc, s32 from_ms, s32 to_ms)
@@ -42,12 +43,12 @@ static void pulse(struct world *world)
 		.fix = { .type = world->no_fix ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS,
 			 .in_use = 7 },
 	};
-	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_IRQ, .bits = GPSISA_MASK_SECOND };
+	struct gpsisa_pulse pulse = { .bits = GPSISA_MASK_SECOND };
 	struct gpsisa_trust *trust = &world->trust;
 
 	world->edge_ns += HOST_SECOND_NS;
 	world->shown.utc++;
-	pulse.raw_ns = world->edge_ns + world->latency_ns;
+	gpsisa_pulse_by_irq(&pulse, world->edge_ns + world->latency_ns, world->read_ahead_ns, 0);
 	health.fix_ns = pulse.raw_ns;
 	health.status_ns = pulse.raw_ns;
 
@@ -68,10 +69,8 @@ static void tick(struct world *world)
 static struct gpsisa_time time_at(const struct world *world, s64 into_ns)
 {
 	struct gpsisa_time time = { .raw_ns = world->edge_ns + into_ns };
-	struct gpsisa_readout readout;
 
-	gpsisa_readout_take(&readout, &world->trust);
-	gpsisa_readout_time(&readout, &time);
+	gpsisa_trust_time(&world->trust, 0, &time);
 	return time;
 }
 
@@ -84,6 +83,7 @@ static struct world *locked_world(struct kunit *test)
 	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 300;
 	world->trust.setting[GPSISA_JUMP_WAIT] = 900;
 	world->trust.min_leap = 17;
+	world->read_ahead_ns = 25 * NSEC_PER_MSEC;
 	world->shown = (struct gpsisa_reading){ .utc = FIRST_UTC, .leap = 18 };
 	for (i = 0; i < 4; i++) {
 		KUNIT_ASSERT_FALSE(test, time_at(world, NSEC_PER_SEC).flags & GPSISA_TIME_TRUSTED);
@@ -337,7 +337,7 @@ static void wild_reading_at_month_end(struct kunit *test)
 		tick(world);
 	tick_as_if_leapt(world);
 	KUNIT_EXPECT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags));
-	while (world->shown.utc < MONTH_END + 2)
+	while (world->shown.utc < MONTH_END + 8)
 		tick(world);
 	assert_right(test, world);
 }
@@ -376,13 +376,14 @@ static void time_never_goes_back(struct kunit *test)
 
 static void storm_is_no_pulse(struct kunit *test)
 {
-	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_COARSE, .too_soon = true };
+	struct gpsisa_pulse pulse = { .too_soon = true };
 	struct world *world = locked_world(test);
 	int ms;
 
 	gpsisa_trust_forget(&world->trust);
 	for (ms = 800; ms < 5000; ms++) {
-		pulse.raw_ns = world->edge_ns + (s64)ms * NSEC_PER_MSEC;
+		gpsisa_pulse_between(&pulse, world->edge_ns + (s64)ms * NSEC_PER_MSEC,
+				     NSEC_PER_MSEC);
 		KUNIT_ASSERT_GE(test, gpsisa_trust_pulse(&world->trust, &pulse, pulse.raw_ns),
 				GPSISA_PULSE_REPEAT);
 	}
@@ -396,6 +397,177 @@ static void no_holdover_without_a_limit(struct kunit *test)
 	world->no_fix = true;
 	tick(world);
 	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
+}
+
+static void ticks(struct world *world, int seconds)
+{
+	while (seconds--)
+		tick(world);
+}
+
+/* Locked for long, with stamps that are known to 10 us. */
+static struct world *settled_world(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+
+	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 86400;
+	world->read_ahead_ns = 10000;
+	ticks(world, 1100);
+	return world;
+}
+
+/* Its pulse comes @ppb ns later each second. */
+static void freewheel(struct world *world, int seconds, s32 ppb)
+{
+	world->no_fix = true;
+	while (seconds--) {
+		world->latency_ns += ppb;
+		tick(world);
+	}
+}
+
+/* The leap count changes 5 s after a leap second that wrong digits have hidden. */
+static void hidden_leap_second(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+
+	while (world->shown.utc < MONTH_END - 2)
+		tick(world);
+	while (world->shown.utc < MONTH_END + 6) {
+		tick(world);
+		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags));
+	}
+	ticks(world, 2);
+	assert_right(test, world);
+}
+
+/* The receiver restarts while its fix cannot be read, and comes back one leap second short. */
+static void unread_restart_at_month_end(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	int i;
+
+	while (world->shown.utc < MONTH_END - 10)
+		tick(world);
+	world->edge_ns += 10LL * HOST_SECOND_NS;
+	world->shown.utc += 10 + 1;
+	world->shown.leap--;
+	for (i = 0; i < 20; i++) {
+		tick(world);
+		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags));
+	}
+}
+
+/* The allowance for drift passes 5 ms long before jump_wait ends. */
+static void small_step_waits(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	world->edge_ns += 5 * NSEC_PER_MSEC;
+	ticks(world, 890);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+	ticks(world, 20);
+	assert_right(test, world);
+	KUNIT_EXPECT_EQ(test, world->trust.jump_outcome, GPSISA_JUMP_WAITED);
+}
+
+/* No read of the port shows whether the host or the card is 8 ms late. */
+static void unproven_step(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	world->no_fix = true;
+	ticks(world, 10);
+	world->read_ahead_ns = 25 * NSEC_PER_MSEC;
+	world->edge_ns += 8 * NSEC_PER_MSEC;
+	ticks(world, 2);
+	assert_right(test, world);
+	world->no_fix = false;
+	ticks(world, 45);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+/* The fit starts afresh for late interrupts, and then the pulses stop. */
+static void restart_keeps_the_frequency(struct kunit *test)
+{
+	int late;
+
+	for (late = 3; late < 8; late++) {
+		struct world *world = settled_world(test);
+
+		world->latency_ns = 300000;
+		world->read_ahead_ns += 300000;
+		ticks(world, late);
+		world->no_pulse = true;
+		ticks(world, 300);
+		assert_right(test, world);
+	}
+}
+
+static void followed_card_stops(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	set(world, GPSISA_FREEWHEEL_PPB, 1500);
+	freewheel(world, 100, 1500);
+	world->no_pulse = true;
+	for (i = 0; i < 1000; i++) {
+		world->edge_ns -= 1500;
+		tick(world);
+	}
+	assert_right(test, world);
+}
+
+static void followed_card_steps(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	set(world, GPSISA_FREEWHEEL_PPB, 100);
+	freewheel(world, 1000, 30);
+	KUNIT_EXPECT_LE(test, time_at(world, 0).error_ns, 130000);
+	world->latency_ns += 900000;
+	freewheel(world, 50, 30);
+	assert_right(test, world);
+}
+
+static void wrong_freewheel_is_withdrawn(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	set(world, GPSISA_FREEWHEEL_PPB, 100);
+	freewheel(world, 1000, 1500);
+	set(world, GPSISA_FREEWHEEL_PPB, 0);
+	freewheel(world, 2, 1500);
+	assert_right(test, world);
+}
+
+/* After three hours the host's oscillator would let 100 ms pass, but the card has kept time. */
+static void followed_card_is_a_witness(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	set(world, GPSISA_FREEWHEEL_PPB, 100);
+	freewheel(world, 10800, 0);
+	world->no_fix = false;
+	world->latency_ns += 100 * NSEC_PER_MSEC;
+	ticks(world, 20);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+static void unsteered_lock_ends(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	struct gpsisa_pulse untimed = { .untimed = true };
+	int i;
+
+	world->no_pulse = true;
+	for (i = 0; i < 40; i++) {
+		untimed.raw_ns = world->edge_ns + HOST_SECOND_NS;
+		gpsisa_trust_pulse(&world->trust, &untimed, untimed.raw_ns);
+		tick(world);
+	}
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_HOLDOVER);
 }
 
 static struct kunit_case cases[] = {
@@ -415,6 +587,16 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(time_never_goes_back),
 	KUNIT_CASE(storm_is_no_pulse),
 	KUNIT_CASE(no_holdover_without_a_limit),
+	KUNIT_CASE(hidden_leap_second),
+	KUNIT_CASE(unread_restart_at_month_end),
+	KUNIT_CASE(small_step_waits),
+	KUNIT_CASE(unproven_step),
+	KUNIT_CASE(restart_keeps_the_frequency),
+	KUNIT_CASE(followed_card_stops),
+	KUNIT_CASE(followed_card_steps),
+	KUNIT_CASE(wrong_freewheel_is_withdrawn),
+	KUNIT_CASE(followed_card_is_a_witness),
+	KUNIT_CASE(unsteered_lock_ends),
 	{}
 };
 

@@ -12,6 +12,9 @@
 #define MAX_CONTRADICTED 12
 /* A card that cannot be read keeps its lock so long, and a second or two more if it is slow. */
 #define MAX_UNREADABLE	18
+/* Holdover ends when the estimate passes 100 ms, which it may after a lock of a few seconds. */
+#define ERROR_NEAR_MAX	(95 * MS)
+#define YOUNG_LOCK	15
 #define SMALL_JUMP	2
 /* The driver times jump_wait by its own clock, and across short gaps in its readings. */
 #define AGE_MARGIN	6
@@ -19,6 +22,8 @@
 #define LOSS_UNSEEN	2
 /* A stall shows in the second pulse after it, and no sooner. */
 #define STALL_UNSEEN	2
+/* So does a step of the host's rate, which begins with the next second. */
+#define STEP_UNSEEN	2
 
 static void complain(struct judge *judge, const struct world *world,
 		     const struct gpsisa_time *time, const char *what, s64 value)
@@ -63,7 +68,8 @@ static void excuse(struct judge *judge, const struct world *world, enum excuse w
 	if (!judge->excuse || judge->believed[0] != judge->tai_lie)
 		judge->believed[1] = judge->believed[0];
 	judge->believed[0] = judge->tai_lie;
-	judge->excuse = why;
+	if (judge->excuse != AT_FIRST_LOCK || judge->believed[1] != judge->tai_lie)
+		judge->excuse = why;
 	judge->believed_leaps |= 1U << card_display(world, world->tai).leap;
 }
 
@@ -91,8 +97,11 @@ void judge_card(struct judge *judge, const struct world *world)
 	s32 leap = has(world, WRONG_LEAP_COUNT) ? world->wrong_leap : 0;
 	bool lying = has(world, WRONG_TIME) || has(world, WRONG_LEAP_COUNT);
 	bool readable = !has(world, SILENT) && !has(world, UNREADABLE);
+	bool tai_agrees;
 
 	count_pulses_since_stall(judge, world);
+	if (has(world, NO_FIX))
+		judge->loss_tai = world->tai;
 	if (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN)
 		return;
 	follow_lie(&judge->tai_lie, &judge->tai_lie_age,
@@ -101,16 +110,48 @@ void judge_card(struct judge *judge, const struct world *world)
 	if (!lying || !has_fix(world) || (leap && leap < MIN_LEAP))
 		return;
 
+	/* To a driver that has had to believe a wrong time, that time is the right one. */
+	tai_agrees = !judge->tai_lie || (judge->excuse && judge->tai_lie == judge->believed[0]);
+	since_midnight += judge->tai_lie;
 	if (!judge->locked_once)
 		excuse(judge, world, AT_FIRST_LOCK);
 	else if (judge->tai_lie && abs(judge->tai_lie) <= SMALL_JUMP &&
 		 judge->tai_lie_age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
-	else if (!judge->tai_lie && judge->leap_lie_age >= JUMP_WAIT - AGE_MARGIN)
+	else if (tai_agrees && judge->leap_lie_age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
-	else if (!judge->tai_lie && since_midnight >= -2 && !judge->sure_in_new_month &&
+	else if (tai_agrees && since_midnight >= -2 && !judge->sure_in_new_month &&
 		 (leap == world->first_leap || leap == world->first_leap + 1))
 		excuse(judge, world, AT_MONTH_END);
+}
+
+/*
+ * Once a second. A step of the host's rate shows in the second pulse after it. How large it
+ * is shows only through the noise, and until then no outage can be allowed for.
+ */
+void judge_rate_step(struct judge *judge, struct world *world)
+{
+	s64 noise_ns = world->jitter_ns + 4 * world->tail_ns + !world->polls * 50 * US;
+	bool steers = judge->last.state == GPSISA_STATE_LOCKED && world->pulsed &&
+		      !world->stamped_late;
+
+	if (!has(world, RATE_STEP)) {
+		judge->pulses_since_step = 0;
+		judge->steered_tai = world->tai;
+	} else if (steers && ++judge->pulses_since_step > STEP_UNSEEN) {
+		judge->steered_tai = world->tai;
+		if (judge->pulses_since_step > 10 + sqrt(noise_ns) / 2)
+			world->until[RATE_STEP] = 0;
+	}
+}
+
+/* What such a step can have added to the error, unseen. */
+static s64 unseen_drift(const struct judge *judge, const struct world *world)
+{
+	if (!has(world, RATE_STEP) || (judge->steered_tai == world->tai &&
+				       judge->pulses_since_step > STEP_UNSEEN))
+		return 0;
+	return abs(world->step_ppb) * (world->tai + 1 - judge->steered_tai);
 }
 
 static s64 true_tai_ns(const struct world *world, s64 raw_ns)
@@ -119,11 +160,12 @@ static s64 true_tai_ns(const struct world *world, s64 raw_ns)
 }
 
 /* Whether @error_ns, and @leap unless that is -1, are just what an excused lie has said. */
-static bool is_believed_lie(const struct judge *judge, const struct gpsisa_time *time,
-			    s64 error_ns, s64 leap)
+static bool is_believed_lie(const struct judge *judge, const struct world *world,
+			    const struct gpsisa_time *time, s64 error_ns, s64 leap)
 {
 	/* A wrong time moves a leap second to where the driver expects no late count. */
-	s64 slack_ns = time->error_ns + (judge->excuse == AT_FIRST_LOCK) * SECOND;
+	s64 slack_ns = time->error_ns + unseen_drift(judge, world) +
+		       (judge->excuse == AT_FIRST_LOCK) * SECOND;
 
 	if (!judge->excuse || (leap >= 0 && !(judge->believed_leaps >> leap & 1)))
 		return false;
@@ -138,15 +180,17 @@ static void judge_error(struct judge *judge, const struct world *world,
 	bool utc_right = !GPSISA_UTC_IS_GOOD(time->flags) ||
 			 (leap == true_leap(world, time->tai_sec) &&
 			  !is_inserted(world, time->tai_sec));
-	bool tai_right = abs(error_ns) <= (s64)time->error_ns;
+	s64 excess_ns = abs(error_ns) - (s64)time->error_ns;
+	bool tai_right = excess_ns <= 0;
 
 	if (tai_right && utc_right) {
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie_age > 5)
 			judge->excuse = NO_EXCUSE;
-	} else if (judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) {
+	} else if ((judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) ||
+		   (utc_right && excess_ns <= unseen_drift(judge, world))) {
 		judge->totals->excused[NOT_YET_SEEN]++;
-	} else if (is_believed_lie(judge, time, error_ns, utc_right ? -1 : leap)) {
+	} else if (is_believed_lie(judge, world, time, error_ns, utc_right ? -1 : leap)) {
 		judge->totals->excused[judge->excuse]++;
 	} else if (!tai_right) {
 		complain(judge, world, time, "TAI is off by", error_ns);
@@ -209,6 +253,22 @@ void judge_withholding(struct judge *judge, const struct world *world)
 		complain(judge, world, time, "the card is ignored; it is off by", judge->tai_lie);
 }
 
+/* A few pulses that may jitter do not give a frequency that lasts to the limit of holdover. */
+static void allow_for_young_lock(struct judge *judge, const struct world *world)
+{
+	const struct gpsisa_time *time = &judge->last;
+	bool locked = time->state == GPSISA_STATE_LOCKED;
+	bool jitters = world->jitter_ns || world->tail_ns;
+
+	if (locked && !judge->was_locked && jitters)
+		judge->seconds_locked = 0;
+	judge->seconds_locked += locked;
+	judge->was_locked = locked;
+	if (time->state == GPSISA_STATE_HOLDOVER && time->error_ns > ERROR_NEAR_MAX &&
+	    judge->seconds_locked < YOUNG_LOCK)
+		judge->holdover_until = 0;
+}
+
 /* Once a second: was time due, and was it given? */
 void judge_availability(struct judge *judge, const struct world *world)
 {
@@ -224,10 +284,13 @@ void judge_availability(struct judge *judge, const struct world *world)
 	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN && locked)
 		judge->stalled_tai = 0;
 	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
-	if (faulty || lying)
+	/* Wrong digits between two reads of a good fix are a lie, for all that can be seen. */
+	if (faulty || lying ||
+	    (judge->unseen_loss_tai == world->tai && time->reason == GPSISA_REASON_TIME_JUMP))
 		judge->holdover_until = 0;
 	else if (fix && locked)
 		judge->holdover_until = world->tai + HOLDOVER_LIMIT - 1;
+	allow_for_young_lock(judge, world);
 
 	judge->wait = utc_good || lying || world->stall_ns ? 0 : judge->wait + (fix && !faulty);
 	if (judge->wait == MAX_WAIT)

@@ -14,16 +14,15 @@ struct life {
 	struct gpsisa_health health;
 	s64 now_ns;
 	bool unpaired;
+	s64 fix_read_tai;
 	s64 jump_seconds;
 };
 
 static void sample(struct life *life)
 {
 	struct gpsisa_time time = { .raw_ns = life->now_ns };
-	struct gpsisa_readout readout;
 
-	gpsisa_readout_take(&readout, &life->trust);
-	gpsisa_readout_time(&readout, &time);
+	gpsisa_trust_time(&life->trust, 0, &time);
 	judge_time(&life->judge, &life->world, &time);
 }
 
@@ -43,33 +42,27 @@ static bool advance(struct life *life, s64 into_ns)
 static void pulse(struct life *life, s64 into_ns)
 {
 	struct world *world = &life->world;
-	struct gpsisa_pulse pulse = { .grade = GPSISA_GRADE_EDGE, .width_ns = 1000 };
+	struct gpsisa_pulse pulse = {};
 	struct gpsisa_time time = {};
-	struct gpsisa_readout readout;
 	enum gpsisa_verdict verdict;
+	s64 latency_ns = world->polls ? draw(world, 0, 1000) :
+			 draw(world, 5 * US, draw(world, 0, 999) ? 50 * US : 3 * MS);
 
-	if (world->polls) {
-		into_ns += draw(world, -500, 500);
-	} else {
-		s64 latency_ns = draw(world, 5 * US, draw(world, 0, 999) ? 50 * US : 3 * MS);
-
-		pulse = (struct gpsisa_pulse){
-			.grade = GPSISA_GRADE_IRQ,
-			.max_latency_ns = latency_ns + draw(world, 5 * US, 50 * US),
-		};
-		into_ns += latency_ns;
-	}
-	if (!advance(life, into_ns))
+	world->stamped_late = latency_ns > 50 * US;
+	if (!advance(life, into_ns + latency_ns))
 		return;
-	pulse.raw_ns = life->now_ns;
-	time.raw_ns = life->now_ns;
+	if (world->polls)
+		gpsisa_pulse_between(&pulse, life->now_ns, 1000);
+	else
+		gpsisa_pulse_by_irq(&pulse, life->now_ns,
+				    latency_ns + draw(world, 5 * US, 50 * US), 0);
+	time.raw_ns = pulse.raw_ns;
 
 	sample(life);
 	verdict = gpsisa_trust_pulse(&life->trust, &pulse, life->now_ns);
 	gpsisa_trust_review(&life->trust, life->now_ns);
 	sample(life);
-	gpsisa_readout_take(&readout, &life->trust);
-	if (gpsisa_readout_pulse(&readout, &time) && verdict == GPSISA_PULSE_GOOD)
+	if (gpsisa_trust_pulse_time(&life->trust, &time) && verdict == GPSISA_PULSE_GOOD)
 		judge_pulse(&life->judge, world, &time);
 }
 
@@ -85,6 +78,10 @@ static void read_health(struct life *life)
 		*known = (struct gpsisa_health){ .silent = now.silent, .reference = now.reference };
 	if (!now.silent && now.reference == GPSISA_REFERENCE_GPS && !has(world, UNREADABLE) &&
 	    (!world->slow || world->tai & 1)) {
+		if (now.fix.in_use && known->fix.in_use &&
+		    life->judge.loss_tai >= life->fix_read_tai)
+			life->judge.unseen_loss_tai = world->tai;
+		life->fix_read_tai = world->tai;
 		*known = now;
 		known->fix_ns = life->now_ns;
 		known->status_ns = life->now_ns;
@@ -123,9 +120,9 @@ static void read_digits(struct life *life)
 	s64 into_ns, late_ns = world->slow ? SLOW_LATE_NS : LATE_NS;
 	bool watching = life->unpaired;
 
-	if (trust->filter.pulses)
-		watching |= gpsisa_trust_wants_steps(trust, gpsisa_filter_index(&trust->filter,
-										life->now_ns));
+	if (trust->grid.pulses)
+		watching |= gpsisa_trust_wants_steps(trust, gpsisa_line_index(&trust->grid.fit.line,
+									      life->now_ns));
 	for (into_ns = 5 * MS; watching && into_ns < late_ns;
 	     into_ns += world->slow ? SECOND : INTERVAL_NS)
 		look(life, into_ns, GPSISA_LOOK_ANY);
@@ -133,7 +130,7 @@ static void read_digits(struct life *life)
 		pulse(life, draw(world, 30 * MS, late_ns));
 
 	life->unpaired = !look(life, late_ns, watching ? GPSISA_LOOK_ANY : GPSISA_LOOK_LATE) &&
-			 !watching && gpsisa_trust_has_evidence(trust);
+			 !watching && gpsisa_trust_digits_valid(trust);
 	if (watching || life->unpaired)
 		look(life, world->length_ns - LEAD_NS, GPSISA_LOOK_AT_PULSE);
 }
@@ -141,7 +138,7 @@ static void read_digits(struct life *life)
 static void operate(struct life *life)
 {
 	const struct gpsisa_time *time = &life->judge.last;
-	bool large = abs(time->jump_ns) > (time->jump_leap ? 20 * MS : 2500 * MS);
+	bool large = abs(time->jump_ns) > (time->jump_leap ? 20 * MS : 2020 * MS);
 
 	/* A small jump, or one of the leap count alone, is left to jump_wait. */
 	life->jump_seconds = large ? life->jump_seconds + 1 : 0;
@@ -165,6 +162,9 @@ void live(u64 seed, s64 seconds, struct totals *totals)
 	struct world *world = &life.world;
 
 	world_begin(world, seed);
+	/* The operator has calibrated the firmware's mean delay, and may vouch for the card. */
+	life.trust.setting[GPSISA_OFFSET_NS] = world->jitter_ns / 2 + world->tail_ns;
+	life.trust.setting[GPSISA_FREEWHEEL_PPB] = draw(world, 0, 1) * abs(world->freewheel_ppb);
 	totals->lives++;
 	totals->leap_seconds += world->leap_form != NO_LEAP;
 	totals->seconds += seconds;
@@ -172,8 +172,9 @@ void live(u64 seed, s64 seconds, struct totals *totals)
 	while (seconds--) {
 		world_next_second(world);
 		if (world->pulsed)
-			pulse(&life, 0);
+			pulse(&life, draw_firmware_delay(world));
 		read_health(&life);
+		judge_rate_step(&life.judge, world);
 		/* The worst moment: the driver has just found all well. */
 		world_draw_troubles(world, totals);
 		judge_card(&life.judge, world);

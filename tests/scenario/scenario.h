@@ -3,7 +3,7 @@
 #ifndef SCENARIO_H
 #define SCENARIO_H
 
-#include "clock/readout.h"
+#include "clock/trust.h"
 
 #define US		NSEC_PER_USEC
 #define MS		NSEC_PER_MSEC
@@ -21,6 +21,9 @@ enum trouble {
 	UNREADABLE,
 	STRAYS,
 	LOST_PULSES,
+	THIRD_PULSE_LOST,
+	/* The host's oscillator has stepped; this lasts until the pulses can have shown how far. */
+	RATE_STEP,
 	WILD_READINGS,
 	WANDERING_DELAY,
 	/* With a fix, the rest make the card a liar. */
@@ -51,7 +54,9 @@ struct world {
 
 	/* The host. */
 	s32 host_ppb;
+	s32 step_ppb;			/* the latest change of that */
 	bool polls;
+	bool stamped_late;		/* this second's interrupt took milliseconds */
 	s64 stall_ns;			/* the raw clock is about to lose this */
 
 	/* The card. */
@@ -60,6 +65,8 @@ struct world {
 	s64 delay_ns[2];		/* of the digits, for even and odd seconds */
 	s64 usual_delay_ns;
 	s32 freewheel_ppb;
+	s64 jitter_ns;			/* its firmware is late for a pulse by up to this */
+	s64 tail_ns;			/* and by an exponential delay with this mean */
 	bool pulsed;			/* in this second */
 	s64 lag_ns;			/* of its pulse */
 
@@ -95,8 +102,14 @@ struct judge {
 	u32 believed_leaps;		/* a bit for each such leap count */
 	s64 stalled_tai;		/* when the raw clock last stalled, until the next lock */
 	int pulses_since_stall;
+	s64 steered_tai;		/* when a lock last had the host's present rate to go by */
+	int pulses_since_step;
 	bool sure_in_new_month, strays_in_holdover;
 	s64 holdover_until, fix_tai, pulse_tai;
+	s64 seconds_locked;		/* in the latest lock, or in all if the pulse is perfect */
+	bool was_locked;
+	s64 loss_tai;			/* the latest second without a fix */
+	s64 unseen_loss_tai;		/* when that had fallen between two reads of a fix */
 	s64 gap, wait, contradicted;
 	struct gpsisa_time last;
 };
@@ -104,6 +117,7 @@ struct judge {
 /* world.c */
 s64 draw(struct world *world, s64 low, s64 high);
 void world_begin(struct world *world, u64 seed);
+s64 draw_firmware_delay(struct world *world);
 void world_next_second(struct world *world);
 void world_draw_troubles(struct world *world, struct totals *totals);
 s32 true_leap(const struct world *world, s64 tai);
@@ -119,6 +133,7 @@ static inline bool has(const struct world *world, enum trouble trouble)
 
 /* judge.c */
 void judge_card(struct judge *judge, const struct world *world);
+void judge_rate_step(struct judge *judge, struct world *world);
 void judge_time(struct judge *judge, const struct world *world, const struct gpsisa_time *time);
 void judge_pulse(struct judge *judge, const struct world *world, const struct gpsisa_time *time);
 void judge_withholding(struct judge *judge, const struct world *world);

@@ -30,6 +30,13 @@ static s64 draw_delay(struct world *world)
 	return draw(world, 0, world->slow ? 900 : 970) * MS;
 }
 
+s64 draw_firmware_delay(struct world *world)
+{
+	if (world->tail_ns)
+		return min(-world->tail_ns * log(draw(world, 1, 1000000) / 1e6), 2 * MS);
+	return world->jitter_ns ? draw(world, 0, world->jitter_ns) : 0;
+}
+
 static int leap_step(const struct world *world)
 {
 	return world->leap_form == NO_LEAP ? 0 : world->leap_form <= ADD_00 ? 1 : -1;
@@ -71,6 +78,10 @@ void world_begin(struct world *world, u64 seed)
 	world->delay_ns[0] = world->usual_delay_ns;
 	world->delay_ns[1] = world->usual_delay_ns;
 	world->freewheel_ppb = draw(world, -1000, 1000);
+	if (!draw(world, 0, 2))
+		world->jitter_ns = 2 * MS >> draw(world, 0, 10);
+	else if (!draw(world, 0, 2))
+		world->tail_ns = 200 * US >> draw(world, 0, 7);
 	world->next_trouble = draw(world, 0, 1) ? new_day(world) + 4 - draw_span(world, 8) :
 			      world->tai + draw_span(world, 12) - 1;
 }
@@ -93,7 +104,8 @@ void world_next_second(struct world *world)
 			   WANDER_PPB * sin(world->tai % WANDER_PERIOD * 2 * M_PI / WANDER_PERIOD);
 	world->delay_ns[world->tai & 1] = next_delay(world);
 	world->pulsed = !has(world, NO_PULSES) && !has(world, SILENT) &&
-			!(has(world, LOST_PULSES) && world->pulsed && !draw(world, 0, 7));
+			!(world->pulsed && (has(world, THIRD_PULSE_LOST) ? world->tai % 3 == 0 :
+					    has(world, LOST_PULSES) && !draw(world, 0, 7)));
 
 	if (!has(world, NO_FIX))
 		world->lag_ns = 0;
@@ -117,6 +129,13 @@ static void lose_fix(struct world *world)
 	world->until[WRONG_LEAP_COUNT] = world->until[NO_FIX] + draw(world, 0, ALMANAC_SECONDS);
 }
 
+static void step_rate(struct world *world)
+{
+	world->step_ppb = draw(world, -10000, 10000);
+	world->host_ppb += world->step_ppb;
+	world->until[RATE_STEP] = S64_MAX;
+}
+
 static void begin_trouble(struct world *world)
 {
 	static const s64 jumps[] = { 1, -1, 2, -2, 3, -10, 3600, 5813 * 86400LL };
@@ -130,7 +149,9 @@ static void begin_trouble(struct world *world)
 		return;
 	world->until[trouble] = world->tai + draw_span(world, 12);
 
-	if (trouble == NO_FIX)
+	if (trouble == RATE_STEP)
+		step_rate(world);
+	else if (trouble == NO_FIX)
 		lose_fix(world);
 	else if (trouble == SWINGING_DELAY)
 		world->swing_seconds = draw(world, 1, 2);

@@ -117,7 +117,7 @@ static void reserved_space(void)
 	EXPECT_OK(ioctl(card, GPSISA_GET_INFO, &info));
 	EXPECT_OK(read(card, &report.event, sizeof(report.event)));
 	EXPECT_OK(ioctl(card, GPSISA_GET_SNAPSHOT, all));
-	EXPECT_ZERO(info.reserved);
+	EXPECT_EQ(info.padding, 0);
 	expect_zero(info.signature + 6, 2);
 	EXPECT_ZERO(report.event.reserved);
 	EXPECT_EQ(report.event.time.jump_ns | report.event.time.jump_leap, 0);

@@ -52,7 +52,7 @@ extern const struct test_case bare_cases[], bus_cases[], crowd_cases[], event_ca
 	probe_cases[], record_cases[], recovery_cases[], set_time_cases[], soak_cases[],
 	subsys_cases[], trust_cases[];
 extern const struct test_case digit_cases[], history_cases[], holdover_cases[], jump_cases[];
-extern const struct test_case capture_cases[], jiffies_cases[], low_res_cases[];
+extern const struct test_case capture_cases[], jiffies_cases[], low_res_cases[], noise_cases[];
 
 /* expect.c: each of these ends the case if it is not met. */
 noreturn void fail(const char *format, ...);
@@ -103,6 +103,7 @@ struct verdicts {
 	__s64 samples, trusted, unsure;		/* of the time */
 	__s64 pulses, good_pulses, lost;
 	__s64 reports, leap_seconds;
+	double squares;				/* of the trusted samples' errors */
 	unsigned int states;			/* a bit for each one announced */
 	struct gpsisa_time time;		/* the latest sample */
 	struct gpsisa_event pulse;		/* the latest second */

@@ -85,9 +85,14 @@ static void judge_utc(const struct gpsisa_time *time)
 	EXPECT_EQ(time->tai_sec - time->utc_sec, time->leap_seconds + 19);
 }
 
+static __s64 error_in(const struct gpsisa_time *time)
+{
+	return time->tai_sec * SECOND + time->nsec - true_tai_ns(time->raw_ns);
+}
+
 static void judge_time(const struct gpsisa_time *time)
 {
-	__s64 error = time->tai_sec * SECOND + time->nsec - true_tai_ns(time->raw_ns);
+	__s64 error = error_in(time);
 
 	if (!(time->flags & GPSISA_TIME_TRUSTED) || time_excused)
 		return;
@@ -220,6 +225,7 @@ static void judge_sample(void)
 	seen.time = time;
 	seen.samples++;
 	seen.trusted += trusted;
+	seen.squares += trusted ? (double)error_in(&time) * error_in(&time) : 0;
 	seen.unsure += trusted && time.flags & GPSISA_TIME_UTC_UNSURE;
 	seen.leap_seconds += trusted && time.flags & GPSISA_TIME_LEAP_SECOND;
 }

@@ -24,6 +24,7 @@ static const struct group {
 	{ "leap", leap_cases },
 	{ "lifetime", lifetime_cases },
 	{ "low-res", low_res_cases },
+	{ "noise", noise_cases },
 	{ "pairs", pair_cases },
 	{ "privilege", privilege_cases },
 	{ "probe", probe_cases },

@@ -37,6 +37,9 @@ bool check_card(struct doctor *doctor);
 
 void check_timing(struct doctor *doctor);
 
+/* holdover.c */
+void check_freewheel(struct doctor *doctor);
+
 /* daemons.c */
 void check_daemons(struct doctor *doctor);
 bool time_daemon_runs(void);

@@ -63,6 +63,7 @@ static bool check_pulses(struct doctor *doctor)
 	}
 	/* The driver does not use late stamps, but if most are late they are what there is. */
 	jitter = good > PULSES / 2 ? jitter_ns(good_stamps, good) : jitter_ns(stamps, count);
+	/* Up to 2 ms may be the card's own, which check_capture() then names. */
 	finding(doctor, jitter > JITTER_LIMIT_NS ? WARN : PASS, "pulses",
 		"jitter %s RMS over %d pulses, %d stamped late",
 		format_span(jitter).s, count, count - good);
@@ -95,6 +96,8 @@ static const char *lock_step(__u32 reason)
 		return "a jump of up to 2 s is believed once it has lasted for jump_wait";
 	case GPSISA_REASON_NO_PULSES:
 		return "follow any steps above; if this stays, send the file from doctor --report";
+	case GPSISA_REASON_HOST_CLOCK:
+		return "boot with another clocksource=, such as hpet or acpi_pm";
 	case GPSISA_REASON_UNREADABLE:
 		return "follow any steps above; else reseat the card, and check its address";
 	default:
@@ -139,5 +142,6 @@ void check_timing(struct doctor *doctor)
 	check_lock(doctor);
 	check_jump(doctor);
 	check_capture(doctor);
+	check_freewheel(doctor);
 	check_clock(doctor);
 }

@@ -11,6 +11,8 @@
 #define TRIES_TO_JUDGE	8
 #define GOOD_PERCENT	90
 #define POOR_PERCENT	50
+/* Less jitter than this is lost between two reads of the port. */
+#define PORT_READ_NS	1000
 
 static const char *choice_text(__u8 choice)
 {
@@ -65,8 +67,15 @@ static void find_limit(struct capture *capture, const struct gpsisa_info *info,
 		set_limit(capture, "holdover", "the drift of the host's oscillator in holdover");
 	} else if (!(time->flags & GPSISA_TIME_TRUSTED)) {
 		set_limit(capture, "no_lock", "the lack of a lock");
+	} else if (info->card_jitter_ns >= PORT_READ_NS &&
+		   4 * info->card_jitter_ns >= info->jitter_ns) {
+		set_limit(capture, "card_jitter",
+			  "the card's pulse, which jitters by %s on average",
+			  format_span(info->card_jitter_ns).s);
 	} else if (info->capture == GPSISA_CAPTURE_IRQ) {
-		set_limit(capture, "irq_latency", "interrupt latency, %s at most", bound.s);
+		set_limit(capture, "irq_latency",
+			  "interrupt latency, %s at most; the host or the card adds %s of jitter",
+			  bound.s, format_span(info->jitter_ns).s);
 		capture->advice = "capture=poll is more exact, but spins with interrupts off";
 	} else if (catches_under(info, GOOD_PERCENT)) {
 		set_limit(capture, "timer_latency", "missed edges: timers fire %s late on average",

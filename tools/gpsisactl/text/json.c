@@ -77,6 +77,7 @@ static void capture_members(FILE *out, const struct gpsisa_info *info,
 	string(out, "capture", true, capture.method);
 	member(out, "edges_tried", true, "%u", info->edges_tried);
 	member(out, "edges_caught", true, "%u", info->edges_caught);
+	member(out, "card_jitter_ns", true, "%u", info->card_jitter_ns);
 	string(out, "limited_by", true, capture.limit);
 }
 

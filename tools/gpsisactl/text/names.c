@@ -20,6 +20,7 @@ static const char * const reasons[] = {
 	[GPSISA_REASON_NO_ANSWER] = "the card does not answer",
 	[GPSISA_REASON_SELF_TEST] = "the receiver failed its self-test",
 	[GPSISA_REASON_DIGITS] = "the card's time does not step once between each two pulses",
+	[GPSISA_REASON_HOST_CLOCK] = "this machine's clock is over 3000 ppm off the card's pulses",
 };
 
 static const struct {

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* When each numbered second begins on the raw monotonic clock, and how far off that can be. */
+#ifndef GPSISA_LINE_H
+#define GPSISA_LINE_H
+
+#include <linux/time64.h>
+#include <linux/types.h>
+
+/* Frequencies are in 1024ths of a part per billion. */
+#define GPSISA_FREQ_SHIFT	10
+/* Until it is measured, the host's clock is taken to be this close; some run 1944 ppm fast. */
+#define GPSISA_HOST_MAX_PPB	3000000
+
+/**
+ * struct gpsisa_line - a straight line from the numbers of seconds to raw time
+ * @index: the second of the latest pulse that has steered it
+ * @edge_ns: when that second began
+ * @freq: raw nanoseconds in a true second, less 10^9
+ * @error_ns: how far @edge_ns can be from the true second
+ * @rate_ppb: how fast that error can grow
+ * @clocksource: the one that it was measured by, as in struct gpsisa_stamp
+ */
+struct gpsisa_line {
+	s64 index;
+	s64 edge_ns;
+	s64 freq;
+	s64 error_ns;
+	s64 rate_ppb;
+	u8 clocksource;
+};
+
+s64 gpsisa_line_edge(const struct gpsisa_line *line, s64 index);
+s64 gpsisa_line_index(const struct gpsisa_line *line, s64 raw_ns);
+s64 gpsisa_line_nearest(const struct gpsisa_line *line, s64 raw_ns, s64 *residual_ns);
+s64 gpsisa_line_time(const struct gpsisa_line *line, s64 raw_ns);
+s64 gpsisa_drift(s64 ppb, s64 span_ns);
+s64 gpsisa_line_error(const struct gpsisa_line *line, s64 raw_ns);
+s64 gpsisa_line_rate_max(const struct gpsisa_line *line);
+bool gpsisa_line_set_clocksource(struct gpsisa_line *line, u8 clocksource);
+
+#endif
