@@ -34,6 +34,12 @@ MODULE_PARM_DESC(outlier_ppm, "Outliers in a million");
 module_param(outlier_ns, uint, 0444);
 MODULE_PARM_DESC(outlier_ns, "Their delay");
 
+static unsigned int tail_ppm, tail_ns;
+module_param(tail_ppm, uint, 0444);
+MODULE_PARM_DESC(tail_ppm, "Delays in a million that lie between max_ns and tail_ns");
+module_param(tail_ns, uint, 0444);
+MODULE_PARM_DESC(tail_ns, "The greatest of those");
+
 static unsigned int awake_min_ns, awake_max_ns;
 module_param(awake_min_ns, uint, 0444);
 MODULE_PARM_DESC(awake_min_ns, "The least delay while a latency request forbids sleep");
@@ -90,6 +96,8 @@ static u32 draw_latency(const struct watch *watch)
 
 	if (prandom_u32_state(&draws) % 1000000 < outlier_ppm)
 		return outlier_ns;
+	if (tail_ns > max_ns && prandom_u32_state(&draws) % 1000000 < tail_ppm)
+		return max_ns + prandom_u32_state(&draws) % (tail_ns - max_ns + 1);
 	return least_ns + prandom_u32_state(&draws) % (greatest_delay(kept_awake) - least_ns + 1);
 }
 

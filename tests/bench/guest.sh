@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh
-# usage: guest.sh SECONDS MODEL.PART...
+# usage: guest.sh SECONDS MODEL.PART[@JITTER_US]...
 # The benchmark's side in the guest. It leaves "MODEL.PART.NAME VALUE" lines in /out/figures.
 
 set -e
@@ -10,19 +10,29 @@ set -e
 START=60
 SETTLE=300
 HOLDOVER=310
+DAY=86400
 
+# choose_model MODEL JITTER_US
 choose_model() {
-	reply_us=100 wander='wander_ppb=200 wander_period_s=3600' awake=''
+	reply_us=100 rate='host_ppb=50000 wander_ppb=200 wander_period_s=3600' awake=''
+	outlier_ppm=5000 outliers='outlier_ns=500000'
 	case $1 in
 	1) min_ns=5000 max_ns=50000 ;;
 	2) min_ns=1000 max_ns=5000 reply_us=1000 ;;
 	3) min_ns=20000 max_ns=280000 awake='awake_min_ns=1000 awake_max_ns=5000' ;;
 	4) min_ns=20000 max_ns=280000 ;;
+	5) min_ns=2000 max_ns=8000 outlier_ppm=50 ;;
 	esac
-	[ "$1" -le 2 ] || wander='wander_ppb=1000 wander_period_s=1200'
-	outlier_ppm=5000
-	outliers="outlier_ppm=$outlier_ppm outlier_ns=500000"
-	card="access_ns=1000 reply_us=$reply_us host_ppb=50000 $wander"
+	case $1 in
+	3 | 4) rate='host_ppb=50000 wander_ppb=1000 wander_period_s=1200' ;;
+	5)
+		rate='host_ppb=33300 wander_ppb=350 wander_period_s=86400 step_ppb=1300'
+		outliers='outlier_ns=762000 tail_ppm=30000 tail_ns=47000'
+		;;
+	esac
+	outliers="outlier_ppm=$outlier_ppm $outliers"
+	mean_delay_ns=$(($2 * 500))
+	card="access_ns=1000 reply_us=$reply_us jitter_ns=$(($2 * 1000)) $rate"
 	for key in latency_min_ns=$min_ns latency_max_ns=$max_ns $outliers; do
 		card="$card irq_$key"
 	done
@@ -88,7 +98,7 @@ accuracy() {
 	shift
 	plug_in
 	first_tai=$(sim_truth 0 pulse_tai)
-	insmod /modules/gpsisa.ko "$@"
+	insmod /modules/gpsisa.ko offset_ns="$mean_delay_ns" "$@"
 	record start bench-measure start $START
 	await_lock
 	busy_at_lock=$(sim_truth 0 busy_at_pulse)
@@ -105,11 +115,38 @@ accuracy() {
 	record no_antenna bench-measure holdover $HOLDOVER
 }
 
+default() {
+	accuracy "$seconds"
+}
+
 # Pulses do not name their seconds: "local" lets chronyd take those from the system clock.
+bare_stamp() {
+	under_chrony baseline "$seconds" "refclock PPS /dev/pps0 offset ${mean_delay_ns}e-9" local
+}
+
 baseline() {
 	plug_in
 	insmod /modules/bench_baseline.ko
-	under_chrony baseline "$seconds" 'refclock PPS /dev/pps0' local
+	bare_stamp
+}
+
+# The request lasts while the file is open.
+awake() {
+	plug_in
+	insmod /modules/bench_baseline.ko
+	{
+		printf 0x00000005 >&3
+		bare_stamp
+	} 3>/dev/cpu_dma_latency
+}
+
+freewheel() {
+	card="$card reply_us=0"
+	plug_in
+	start_driver freewheel_ppb=100 holdover_limit=$DAY
+	sleep 60
+	sim 0 antenna=0
+	record '' bench-measure freewheel $((DAY - 1))
 }
 
 # chronyd takes the samples that gpsisactl serve sends to its socket.
@@ -151,12 +188,14 @@ seconds=$1
 shift
 for job; do
 	echo "# model ${job%.*}: ${job#*.}"
-	choose_model "${job%.*}"
-	case ${job#*.} in
-	default) accuracy "$seconds" ;;
+	part=${job#*.} jitter_us=0
+	[ "$part" = "${part%@*}" ] || jitter_us=${part#*@}
+	choose_model "${job%.*}" "$jitter_us"
+	case $part in
+	irq@*) accuracy "$seconds" capture=irq ;;
 	irq) accuracy $(((seconds + 1) / 2)) capture=irq ;;
 	noirq) card="$card irq=none" && accuracy $(((seconds + 1) / 2)) ;;
-	*) "${job#*.}" ;;
+	*) "${part%@*}" ;;
 	esac
 	unplug
 done

@@ -6,7 +6,7 @@
 #include "measure.h"
 
 /* A sample stays this clear of the pulse, so that it is plain which second it is in. */
-#define MARGIN_NS (2 * MILLISECOND)
+#define MARGIN_NS (5 * MILLISECOND)
 
 #define START_WITHIN_NS	2000
 #define START_SAMPLES	4	/* a second */
@@ -117,6 +117,7 @@ void measure_driver(int seconds)
 	}
 	if (!good)
 		errx(1, "every pulse was marked late");
+	figure("good_share", 1.0 * good / seconds);
 	figure("caught_share", 1.0 * caught / seconds);
 	figure("worst_share", worst_share);
 	describe_series("pulse", pulse, good);
@@ -167,4 +168,32 @@ void measure_holdover(int seconds)
 	figure("worst_share", worst_share);
 	figure("error", last_error);
 	figure("estimate", last_estimate);
+}
+
+/* The card has just lost its fix. A loss of trust would last, so it is read every ten seconds. */
+void measure_freewheel(int seconds)
+{
+	double error, worst_share = 0, worst_error = 0, estimate = 0;
+	int card = open_or_die(CARD, O_RDONLY), held = 0;
+	struct truth truth = truth_now();
+	long long first_s = truth.tai_ns / SECOND;
+	struct gpsisa_time time;
+
+	while (held < seconds) {
+		sleep_ns(fmin(9, seconds - held - 1) * SECOND);
+		truth = truth_now();
+		await_sample(&truth);
+		error = fabs(time_error(card, &time, &truth));
+		if (!(time.flags & GPSISA_TIME_TRUSTED))
+			break;
+		held = truth.tai_ns / SECOND - first_s;
+		worst_error = fmax(worst_error, error);
+		worst_share = fmax(worst_share, error / time.error_ns);
+		estimate = time.error_ns;
+	}
+	figure("seconds", held);
+	figure("error", worst_error);
+	figure("card_error", llabs(truth.lag_ns));
+	figure("estimate", estimate);
+	figure("worst_share", worst_share);
 }

@@ -38,19 +38,36 @@ void measure_cpu(int seconds)
 	figure("busy_share", 1.0 * (busy_ns(timer_list) - start_ns) / (seconds * SECOND));
 }
 
-/* Every slab and page allocation in the kernel, while a process reads @pulses pulses. */
+/* How many of the traced allocations have the driver in their stack. */
+static int driver_allocations(void)
+{
+	FILE *trace = fdopen(open_or_die(TRACING "trace", O_RDONLY), "r");
+	int count = 0, counted = 0;
+	char line[256];
+
+	while (fgets(line, sizeof(line), trace)) {
+		if (strstr(line, "<stack trace>"))
+			counted = 0;
+		else if (!strncmp(line, " => ", 4) && strstr(line, "[gpsisa]"))
+			count += !counted++;
+	}
+	fclose(trace);
+	return count;
+}
+
+/* The driver's slab and page allocations, while a process reads @pulses pulses. */
 void measure_allocations(int pulses)
 {
-	int stats = open_or_die(TRACING "per_cpu/cpu0/stats", O_RDONLY);
 	int tracing = open_or_die(TRACING "tracing_on", O_WRONLY);
-	int card = open_or_die(CARD, O_RDONLY);
+	int count, card = open_or_die(CARD, O_RDONLY);
 	struct gpsisa_event event;
-	long long count;
 
 	write_to(tracing, "0");
 	set(TRACING "set_event", "kmem:kmalloc\n");
 	set(TRACING "events/kmem/kmem_cache_alloc/enable", "1");
 	set(TRACING "events/kmem/mm_page_alloc/enable", "1");
+	set(TRACING "options/stacktrace", "1");
+	set(TRACING "options/sym-offset", "1");
 	set(TRACING "trace", "\n");
 
 	/* The first turn takes this program's own page faults. */
@@ -61,16 +78,13 @@ void measure_allocations(int pulses)
 			write_to(tracing, "1");
 	}
 	write_to(tracing, "0");
-	count = number_after(text_of(stats), "entries:");
-	/* The trace names the task and the caller of each. */
-	if (count)
-		fputs(text_of(open_or_die(TRACING "trace", O_RDONLY)), stderr);
+	count = driver_allocations();
 
 	write_to(tracing, "1");
 	close(open_or_die(CARD, O_RDONLY));
 	set(TRACING "set_event", "\n");
-	if (number_after(text_of(stats), "entries:") == count)
-		errx(1, "the trace does not see the allocations of open()");
+	if (driver_allocations() == count)
+		errx(1, "the trace does not see the driver's allocations in open()");
 	figure("count", count);
 }
 

@@ -12,6 +12,7 @@ static const struct measurement {
 	{ "driver", "SECONDS", measure_driver },
 	{ "baseline", "SECONDS", measure_baseline },
 	{ "holdover", "SECONDS", measure_holdover },
+	{ "freewheel", "SECONDS", measure_freewheel },
 	{ "reading", "CALLS", measure_reading },
 	{ "snapshot", "SNAPSHOTS", measure_snapshot },
 	{ "readers", "PROCESSES", measure_readers },

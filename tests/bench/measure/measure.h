@@ -31,6 +31,7 @@ struct truth {
 	long long raw_ns;
 	long long tai_ns;
 	long long pulse_raw_ns;
+	long long lag_ns;
 	long long utc;
 	long long host_ppb;
 	long long reads;
@@ -58,6 +59,7 @@ void measure_start(int seconds);
 void measure_driver(int seconds);
 void measure_baseline(int seconds);
 void measure_holdover(int seconds);
+void measure_freewheel(int seconds);
 
 /* bus.c */
 void measure_reading(int calls);

@@ -13,6 +13,7 @@ struct truth truth_now(void)
 		.raw_ns = number_after(text, "raw_ns="),
 		.tai_ns = number_after(text, "\ntai_ns="),
 		.pulse_raw_ns = number_after(text, "\npulse_raw_ns="),
+		.lag_ns = number_after(text, "\nlag_ns="),
 		.utc = number_after(text, "\nutc="),
 		.host_ppb = number_after(text, "\nhost_ppb="),
 		.reads = number_after(text, "\nreads="),

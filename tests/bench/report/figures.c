@@ -6,7 +6,7 @@
 
 #include "report.h"
 
-#define MAX_FIGURES 16384
+#define MAX_FIGURES 65536
 
 static struct figure figures[MAX_FIGURES], *end = figures;
 

@@ -10,10 +10,14 @@ int main(int argc, char **argv)
 
 	if (argc == 2 && !strcmp(argv[1], "table"))
 		print = print_table;
+	if (argc == 2 && !strcmp(argv[1], "jitter"))
+		print = print_jitter_table;
+	if (argc == 2 && !strcmp(argv[1], "freewheel"))
+		print = print_freewheel_table;
 	if (argc == 2 && !strcmp(argv[1], "plot"))
 		print = print_plot;
 	if (!print) {
-		fputs("usage: bench-report table|plot <FIGURES\n", stderr);
+		fputs("usage: bench-report table|jitter|freewheel|plot <FIGURES\n", stderr);
 		return 2;
 	}
 	read_figures();

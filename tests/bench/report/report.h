@@ -3,6 +3,7 @@
 #ifndef REPORT_H
 #define REPORT_H
 
+/* Of the first table and the plot. */
 #define MODELS 4
 
 /* A line "MODEL.NAME VALUE", or "MODEL.NAME VALUE SHARE" for a point of a distribution. */
@@ -17,8 +18,10 @@ struct figure {
 void read_figures(void);
 const struct figure *next_figure(const struct figure *after, int model, const char *name);
 
-/* table.c and plot.c */
+/* table.c, jitter.c and plot.c */
 void print_table(void);
+void print_jitter_table(void);
+void print_freewheel_table(void);
 void print_plot(void);
 
 #endif

@@ -62,6 +62,12 @@ static bool system_baseline(struct cell *cell)
 	return cell->model != 3 || ratio >= 200;
 }
 
+static bool system_awake(struct cell *cell)
+{
+	say(cell, "%.1f µs", us(cell, "awake.system.rms"));
+	return true;
+}
+
 static bool system_sock(struct cell *cell)
 {
 	double rms = us(cell, "sock.system.rms");
@@ -265,6 +271,7 @@ static const struct row {
 	  system_default },
 	{ "… fed by `gpsisactl serve --sock`", "at most twice that", system_sock },
 	{ "… on a bare interrupt stamp, and the ratio", "≥ 200× in model 3", system_baseline },
+	{ "… on a bare stamp, with deep sleep turned off", "", system_awake },
 	{ "… with `capture=irq`", "", system_irq },
 	{ "… on a card with no IRQ", "", system_no_irq },
 	{ "PTP clock, RMS error", "≤ 1 µs", ptp_clock },
@@ -284,7 +291,7 @@ static const struct row {
 	{ "Port writes for a full snapshot", "≤ 135", snapshot_writes },
 	{ "Port writes a second with 1, 64, 640 readers", "within 10%", reader_writes },
 	{ "Exchanges running at a pulse: default, irq", "0", quiet_bus },
-	{ "Allocations on the pulse path: default, irq", "0", pulse_allocations },
+	{ "Allocations on the driver's path: default, irq", "0", pulse_allocations },
 	{ "Memory for a card, for an open file", "≤ 8 KiB a file", memory_use },
 	{ "Timer latency that the driver saw: mean, outliers", "the model's", timer_latency },
 	{}
