@@ -12,7 +12,10 @@
 /* The bus is quiet this long around a pulse; a minute notice may follow on its heels. */
 #define QUIET_NS		(2 * NSEC_PER_MSEC)
 
-/* The time at @when, or now if that is NULL. Does not wait for the mutex, or touch the port. */
+/*
+ * The time at @when, or now if that is NULL. Does not touch the port.
+ * It takes no lock, but on PREEMPT_RT waits on the mutex for a writer that was preempted.
+ */
 void gpsisa_clock_read(struct gpsisa_clock *clock, const struct gpsisa_stamp *when,
 		       struct gpsisa_time *time)
 {

@@ -33,7 +33,7 @@ struct gpsisa_clock_hooks {
  * @hooks: who else is told
  * @work: takes pulses from @port
  * @lock: also keeps the announcements of states in order
- * @seq: lets the time be read from @trust without @lock
+ * @seq: lets @trust and @past be read without @lock, unless a PREEMPT_RT writer holds it
  * @trust: what the time is made from
  * @past: its outages and jumps
  * @log: what has been logged of it

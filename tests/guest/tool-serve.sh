@@ -41,8 +41,9 @@ zda_is_true() {
 starts_early() {
 	serve --nmea /tmp/nmea
 	sleep 2
-	load && wait_for 10 state_is 0 locked && sampled && between -20000 "$offset" 20000 &&
-		between -30 "$precision" -13
+	load && wait_for 10 state_is 0 locked && sampled && between -20000 "$offset" 20000 || return
+	# At first the card may be one that jitters by 2 ms.
+	between -30 "$precision" -7 && sleep 8 && sampled && sampled && between -30 "$precision" -13
 }
 
 sentences() {
