@@ -31,7 +31,7 @@ set_clock_off() {
 clock_error() {
 	exits 0 gpsisactl watch --json --count 1 &&
 		between "$1" "$(value system_time |
-			awk -F. -v utc="$(sim_truth 0 utc)" '{ printf "%.9f", $1 - utc + $2 / 1e9 }')" "$2"
+			awk -F. -v utc="$(sim_truth 0 utc)" '{ printf "%.9f", $1 - utc + ("0." $2) }')" "$2"
 }
 
 clock_is_right() {
