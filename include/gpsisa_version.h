@@ -3,6 +3,6 @@
 #ifndef GPSISA_VERSION_H
 #define GPSISA_VERSION_H
 
-#define GPSISA_VERSION "1.1.0"
+#define GPSISA_VERSION "1.2.0"
 
 #endif
