@@ -8,6 +8,8 @@
 . /srv/gpsisa/tests/install/setup.sh
 # shellcheck source=tests/install/services.sh
 . /srv/gpsisa/tests/install/services.sh
+# shellcheck source=tests/install/unattended.sh
+. /srv/gpsisa/tests/install/unattended.sh
 set -o pipefail
 export LC_ALL=C HOME=/root DEBIAN_FRONTEND=noninteractive
 cd / || exit
@@ -69,6 +71,38 @@ stage_no_card() {
 	check "packages: purge leaves nothing behind" leaves_nothing
 }
 
+stage_unattended() {
+	list_files >/srv/files
+	check "unattended: the packages install" dpkg -i /srv/deb/*.deb || return
+	fit_cards
+	check "unattended: the quick start's commands run" follow /usr "Quick start"
+	check "unattended: chronyd selects the card" chrony_locks
+	check "unattended: serve has started the witness, and has no capability" has_witness 0
+
+	check "sandbox: paths that it makes read-only stop nothing else" outlives_bad_paths
+	check "sandbox: the manual's line makes them writable" writes_elsewhere
+	check "sandbox: and the other reaches a socket of another user" reaches_foreign_socket
+
+	check "two cards: each has its serve and its witness" feeds_second_card
+	check "two cards: the second takes over from the first" second_card_takes_over
+
+	check "unattended: a network server is added" add_server
+	check "unattended: the time comes back after a pause of an hour" recovers_from 3600
+	check "unattended: and after a step back, with chronyd restarted meanwhile" recovers_anew
+	check "unattended: without the server, a jump of an hour is refused" refuses_hour
+}
+
+stage_rebooted() {
+	check "reboot: the jump is still withheld, and the clock is left alone" still_refuses
+	check "reboot: a setting in modprobe.d has lasted" \
+		grep -x 'Settings *offset_ns=250' <(gpsisactl status)
+	check "reboot: the time is served once the card is back" serves_again
+	check "reboot: the witness stops with serve" stops_with_serve
+	undo_set_up
+	check "reboot: the packages purge" dpkg --purge gpsisa-dkms gpsisa-tools
+	check "reboot: purge leaves nothing behind" leaves_nothing
+}
+
 stage_make_install() {
 	list_files >/srv/files
 	check "source: git clone and sudo make install" \
@@ -104,6 +138,7 @@ stage_upgrade() {
 	check "upgrade: the new packages install over them" dpkg -i /srv/deb/*.deb || return
 	check "upgrade: DKMS has the new version alone, and no file is lost" replaces_release
 	check "upgrade: serve was restarted" serve_has_replaced "$serve"
+	check "upgrade: it has started the witness" has_witness 0
 	check "upgrade: it is still enabled" systemctl is-enabled gpsisa-serve
 	check "upgrade: gpsd still reports" gpsd_reports
 	check "upgrade: chronyd still has the card" chrony_locks
