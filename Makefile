@@ -64,6 +64,7 @@ test-chrony: ## chronyd through outages of hours, and Debian 11's under AppArmor
 
 test-install: ## the packages and `make install`, in a Debian guest with systemd
 	@tests/install/host.test packages
+	@$(if $(SCENARIOS),:,tests/run tests/install/jumps.sh)
 	@tests/install/systemd $(SCENARIOS)
 
 test-clean-root: ## `make demo` and `make test` in Debian roots that have only git and make
