@@ -43,7 +43,8 @@ starts_early() {
 	sleep 2
 	load && wait_for 10 state_is 0 locked && sampled && between -20000 "$offset" 20000 || return
 	# At first the card may be one that jitters by 2 ms.
-	between -30 "$precision" -7 && sleep 8 && sampled && sampled && between -30 "$precision" -13
+	between -30 "$precision" -7 && sleep 8 && sampled && sampled && between -30 "$precision" -13 &&
+		exits 0 cat log && never_says 'pulses are missing'
 }
 
 sentences() {

@@ -164,8 +164,23 @@ top_shows() {
 	(sleep 4 && sim 0 antenna=0) &
 	exits 0 ptyrun 24 80 9 q gpsisactl top &&
 		says 'State +locked' 'State +holdover \(no satellite fix' '38.784167 N' \
-			'System clock minus card, last [5-9] s, range' 'PRN 2 +44 dB #{22} ' \
-			'PRN 31 +26 dB #{13} ' '\[\?25h.\[\?1049l$'
+			'System clock minus card, last [5-9] s, range' 'PRN 2 +44 dB #{11} ' \
+			'PRN 31 +26 dB #{7} ' '\[\?25h.\[\?1049l$'
+}
+
+# The signal is 44 dB for half of the time and 30 dB for the rest; the fix ends after 16 of 20 s.
+top_for_antenna() {
+	fresh locked || return
+	(sleep 10 && sim 0 satellites=2:30/5:47 && sleep 6 && sim 0 fix=0 quality=0) &
+	TERM=dumb exits 0 ptyrun 24 80 20 q gpsisactl top && never_says "$(printf '\033')" &&
+		tail -n 3 out >last && mv last out &&
+		says 'PRN 2 +30 dB #{8} +30/3[678] ' 'a fix (7[5-9]|8[0-9])% of the time'
+}
+
+top_small() {
+	fresh locked && exits 0 ptyrun 19 80 3 q gpsisactl top && never_says 'Position|Motion' &&
+		says 'PRN 31 ' 'minus card' '^.{0,8}UTC ' &&
+		exits 0 ptyrun 14 80 3 q gpsisactl top && says 'PRN 31 ' 'minus card' 'State +locked'
 }
 
 top_reload() {
@@ -200,5 +215,7 @@ check 'status shows the RTC as untrusted' status_rtc
 check 'a refused set-time leaves the card alone' set_refused
 check 'set-time fails on a card that expects another upload' set_in_another_format
 check 'top follows the card, and q restores the terminal' top_shows
+check 'top shows the lowest and mean signals, and spares a dumb terminal' top_for_antenna
+check 'top keeps the chart and the signals on a small screen' top_small
 check 'top on a tiny terminal outlives a reload, and ^C ends it' top_reload
 unload

@@ -258,7 +258,8 @@ full_disk() {
 
 without_state() {
 	stop "$server" && STATE_DIRECTORY='' serve && jumps shown_offset=3600 && reload &&
-		card_is_fed 10
+		card_is_fed 10 && jumps shown_offset=3601 && driver_accepts && sleep 2 &&
+		logs 'warning: a jump was accepted.*moved by \+(1\.0 s|1000\.0 ms)'
 }
 
 # The manual's procedure. The pulse reaches the driver 300 us late.

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <langinfo.h>
+#include <limits.h>
 #include <locale.h>
 #include <math.h>
 #include <poll.h>
@@ -22,8 +23,9 @@
 #define HISTORY		240
 #define CHART_ROWS	4
 #define MARGIN		14	/* the labels' columns, and a spare one at the right */
-#define BAR_WIDTH	25
-#define BAR_DB		2	/* for each cell */
+#define BAR_WIDTH	14
+#define BAR_DB		4	/* for each cell */
+#define SIGNAL_COLUMNS	36	/* of one satellite */
 #define RETRY_MS	1000
 
 /* From an empty cell to a full one, by eighths. */
@@ -33,6 +35,19 @@ static const char * const unicode_cells[] = {
 
 static const char * const ascii_cells[] = { " ", "_", "_", ".", ".", ":", ":", "#", "#" };
 
+/* What a small screen does without. */
+static const char * const spare_lines[] = {
+	"Motion", "Position", "Temperature", "Reference", "\n", "\n", "Leap count", "Fix", "UTC",
+	"System clock ", NULL
+};
+
+/* Of one satellite, over the reports that have listed it. */
+struct signal {
+	unsigned int reports;
+	__u8 lowest_db;
+	__u64 sum_db;
+};
+
 struct view {
 	struct device device;
 	struct policy policy;
@@ -40,10 +55,27 @@ struct view {
 	int error;			/* why there is no report, or 0 */
 	double history[HISTORY];	/* offsets in ns, newest last; NAN where untrusted */
 	int samples;
+	struct signal signal[UCHAR_MAX + 1];	/* by PRN */
+	unsigned int reports, fixes;
 	const char * const *cells;
 };
 
-static void remember(struct view *view)
+static void remember_signals(struct view *view)
+{
+	const struct gpsisa_snapshot *s = &view->facts.snapshot;
+
+	view->reports++;
+	view->fixes += has_fix(s);
+	for (__u32 i = 0; i < satellite_count(s); i++) {
+		struct signal *signal = &view->signal[s->satellites.satellite[i].prn];
+		__u8 db = s->satellites.satellite[i].snr_db;
+
+		signal->lowest_db = signal->reports++ ? MIN(signal->lowest_db, db) : db;
+		signal->sum_db += db;
+	}
+}
+
+static void remember_offset(struct view *view)
 {
 	const struct gpsisa_time *time = &view->facts.sample.time;
 
@@ -86,16 +118,21 @@ static void draw_history(FILE *out, const struct view *view)
 static void draw_signals(FILE *out, const struct view *view)
 {
 	const struct gpsisa_snapshot *s = &view->facts.snapshot;
-	__u32 count = satellite_count(s);
+	__u32 count = satellite_count(s), across = MAX(1, screen_columns() / SIGNAL_COLUMNS);
 
-	fputs(count ? "\n" : "\nNo satellites\n", out);
+	fprintf(out, "\n%s; a fix %.0f%% of the time\n",
+		count ? "Signals, with lowest/mean" : "No satellites",
+		floor(100.0 * view->fixes / view->reports));
 	for (__u32 i = 0; i < count; i++) {
 		const struct gpsisa_satellite *satellite = &s->satellites.satellite[i];
+		const struct signal *signal = &view->signal[satellite->prn];
 
 		fprintf(out, "PRN %-3u%2u dB ", satellite->prn, satellite->snr_db);
 		for (int cell = 0; cell < BAR_WIDTH; cell++)
 			fputs(view->cells[cell * BAR_DB < satellite->snr_db ? 7 : 0], out);
-		fputs(i % 2 || i == count - 1 ? "\n" : "  ", out);
+		fprintf(out, " %2u/%-2.0f%s", signal->lowest_db,
+			(double)signal->sum_db / signal->reports,
+			(i + 1) % across && i + 1 < count ? "   " : "\n");
 	}
 }
 
@@ -118,7 +155,7 @@ static void draw(const struct view *view)
 		draw_signals(out, view);
 	}
 	fclose(out);
-	screen_show(text);
+	screen_show(text, spare_lines);
 }
 
 static int attach(struct view *view, const char *path)
@@ -146,7 +183,8 @@ static void update(struct view *view)
 	}
 	view->facts.snapshot = report.snapshot;
 	facts_judge(&view->facts);
-	remember(view);
+	remember_offset(view);
+	remember_signals(view);
 }
 
 /* At the end of input, stop listening rather than quit. */

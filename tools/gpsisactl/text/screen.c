@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A full-screen terminal, by the escape codes that all of them know. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <termios.h>
@@ -17,9 +18,11 @@
 
 static struct termios saved;
 static bool have_keyboard;
+static bool dumb;	/* it knows no escape codes, so each screen follows the last */
 
 void screen_open(void)
 {
+	dumb = !strcmp(getenv("TERM") ?: "", "dumb");
 	have_keyboard = !tcgetattr(STDIN_FILENO, &saved);
 	if (have_keyboard) {
 		struct termios keys = saved;
@@ -31,12 +34,12 @@ void screen_open(void)
 		tcsetattr(STDIN_FILENO, TCSANOW, &keys);
 	}
 	setvbuf(stdout, NULL, _IOFBF, BUFSIZ);
-	fputs(ENTER, stdout);
+	fputs(dumb ? "" : ENTER, stdout);
 }
 
 void screen_close(void)
 {
-	fputs(LEAVE, stdout);
+	fputs(dumb ? "" : LEAVE, stdout);
 	fflush(stdout);
 	if (have_keyboard)
 		tcsetattr(STDIN_FILENO, TCSAFLUSH, &saved);
@@ -57,11 +60,28 @@ int screen_columns(void)
 	return size().ws_col;
 }
 
-/* Replaces the screen with as many lines of @text as fit. */
-void screen_show(const char *text)
+static int count_lines(const char *text)
 {
-	int rows = size().ws_row;
+	int count = 0;
 
+	for (; *text; text++)
+		count += *text == '\n';
+	return count;
+}
+
+/* Removes the first line that begins with @start. */
+static void remove_line(char *text, const char *start)
+{
+	for (char *end; (end = strchr(text, '\n')); text = end + 1) {
+		if (!strncmp(text, start, strlen(start))) {
+			memmove(text, end + 1, strlen(end + 1) + 1);
+			return;
+		}
+	}
+}
+
+static void replace_screen(const char *text, int rows)
+{
 	fputs(HOME, stdout);
 	for (int row = 0; row < rows && *text; row++) {
 		int length = strcspn(text, "\n");
@@ -70,5 +90,21 @@ void screen_show(const char *text)
 		text += length + (text[length] == '\n');
 	}
 	fputs(CLEAR_REST, stdout);
+}
+
+/*
+ * Shows as much of @text as fits. The lines that begin as in @spare, which ends with NULL, are
+ * the first to go, in that order.
+ */
+void screen_show(char *text, const char *const *spare)
+{
+	int rows = size().ws_row;
+
+	while (*spare && count_lines(text) > rows)
+		remove_line(text, *spare++);
+	if (dumb)
+		printf("\n%s", text);
+	else
+		replace_screen(text, rows);
 	fflush(stdout);
 }

@@ -7,6 +7,6 @@
 void screen_open(void);
 void screen_close(void);
 int screen_columns(void);
-void screen_show(const char *text);
+void screen_show(char *text, const char *const *spare);
 
 #endif
