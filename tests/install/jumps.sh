@@ -24,6 +24,8 @@ check 'a card that was wrong at its first lock is accepted once it is right' wro
 check 'the time comes back by itself after a pause of 30 s' short_pause
 check 'the same after a pause of an hour' long_pause
 check 'a server also confirms a jump that the driver has forgotten' confirmed_after_reload
+check 'a jump that ends while serve is stopped is settled' ends_unseen
+check 'but not by one that ends after a reload' glitch_after_reload
 check 'a bad server stops neither a steady card nor one that has come back' bad_server
 check 'also if the correction moves TAI' corrected_tai
 check 'a missing, damaged or newer record gets one line, and stops nothing' bad_records

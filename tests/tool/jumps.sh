@@ -200,6 +200,20 @@ confirmed_after_reload() {
 	serves_truth 600
 }
 
+# The system clock cannot show so small a jump, so only the driver knows that it has ended.
+ends_unseen() {
+	begin '' && echo 900 >/sys/class/gpsisa/gpsisa0/jump_wait &&
+		jumps phase_step_ns=30000000 && stop "$server" && sim 0 phase_step_ns=-30000000 &&
+		wait_for 20 state_is 0 locked && jumps shown_offset=5 && sim 0 shown_offset=0 &&
+		wait_for 20 state_is 0 locked && serve && serves_truth
+}
+
+# A jump that comes and goes after a reload says nothing of the first.
+glitch_after_reload() {
+	jumps shown_offset=3600 && reload && jumps shown_offset=3605 && sim 0 shown_offset=3600 &&
+		wait_for 20 state_is 0 locked && starves 1
+}
+
 bad_server() {
 	begin '' 'server 127.0.0.3 port 1123 iburst minpoll 2 noselect' || return
 	truentp 127.0.0.3 5 &

@@ -10,7 +10,7 @@
 #define START		1800000000
 #define MS		NSEC_PER_MSEC
 
-#define HEAD		"version 1\nboot this\nstart_boottime 50\nstart_utc 1800000000\nend_utc 0\n"
+#define HEAD		"version 1\nboot this binding 7 start_boottime 50 start_utc 9 end_utc 0\n"
 #define SIZE		"jump_ns 3600000000000\njump_leap 0\nclock_error_ms 100\n"
 
 #define TRACKING(fast)	"47505300,GPS,1,1800000000.5," fast ",0,0,1,0,0,0,0,1,Normal\n"
@@ -103,6 +103,27 @@ static const char *track(const struct locked_case *c)
 	return names[record.status];
 }
 
+/* A jump of 5 ms ended unseen. The driver's latest began @gap_sec later, and went back. */
+static const char *after_another(__u64 binding, int gap_sec, bool seen_trusted)
+{
+	struct gpsisa_past_jump last = { .count = 1, .outcome = GPSISA_JUMP_WAITED };
+	struct jump_tracker tracker = { };
+	struct jump_record record = {
+		.status = JUMP_REFUTED, .binding = 7, .jump_ns = 5 * MS, .clock_error_ms = 100,
+	};
+	struct jump_input input = {
+		.time.flags = GPSISA_TIME_VALID | GPSISA_TIME_TRUSTED,
+		.last = &last, .binding = binding, .jump_wait = 900,
+	};
+
+	if (seen_trusted)
+		jump_track(&tracker, &record, &input);
+	last = (struct gpsisa_past_jump){ .count = 2, .outcome = GPSISA_JUMP_RETURNED };
+	input.boot_sec = gap_sec;
+	jump_track(&tracker, &record, &input);
+	return jump_is_unsettled(&record) ? "unsettled" : "settled";
+}
+
 /* The card jumped 1 s ahead of the system clock, 10 s ago. */
 static const struct {
 	const char *name, *report, *expected;
@@ -149,6 +170,10 @@ void test_jump(void)
 	char name[80];
 
 	test_file();
+	expect("jump: another came and went", after_another(7, 899, false), "settled");
+	expect("jump: so late that it may have lasted", after_another(7, 900, false), "unsettled");
+	expect("jump: after it was seen to last", after_another(7, 10, true), "unsettled");
+	expect("jump: after a reload", after_another(8, 10, false), "unsettled");
 	for (size_t i = 0; i < ARRAY_SIZE(locked_cases); i++) {
 		snprintf(name, sizeof(name), "jump: %s", locked_cases[i].name);
 		expect(name, track(&locked_cases[i]), locked_cases[i].expected);

@@ -94,6 +94,16 @@ bool device_attribute(const struct device *device, const char *name, __s64 *valu
 	return true;
 }
 
+/* A number that changes when the driver binds to the card anew; 0 if it is not known. */
+__u64 device_binding(const struct device *device)
+{
+	char path[64];
+	struct stat st;
+
+	snprintf(path, sizeof(path), SYSFS_CLASS "/gpsisa%d", device->number);
+	return stat(path, &st) ? 0 : st.st_ino;
+}
+
 /* The default, if the driver is too old to have that setting. */
 int device_setting(const struct device *device, enum gpsisa_setting setting)
 {

@@ -28,6 +28,7 @@ int device_read_newest(struct device *device, struct gpsisa_report *record);
 
 void device_read_history(struct device *device);
 bool device_attribute(const struct device *device, const char *name, __s64 *value);
+__u64 device_binding(const struct device *device);
 int device_setting(const struct device *device, enum gpsisa_setting setting);
 
 bool device_is_missing(int error);

@@ -70,6 +70,7 @@ static bool clock_is_unset(const struct jump_record *record, __s64 system_sec)
 
 void jump_note_reboot(struct jump_record *record, __s64 system_sec)
 {
+	record->binding = 0;
 	record->start_boot_sec = -1;
 	record->clock_error_ms = MAX(record->clock_error_ms, CLOCK_ERROR_MAX_MS);
 	/* Nothing could show that the card is back. Sources that are there refute it again. */
@@ -90,11 +91,23 @@ static __s64 last_start_sec(const struct jump_input *in)
 	return in->boot_sec - (in->last ? in->last->age_ns / NSEC_PER_SEC : 0);
 }
 
-/* Whether the driver's latest jump is the recorded one, so that its clock has the old time. */
+static bool is_same_driver(const struct jump_record *record, const struct jump_input *in)
+{
+	return in->last && record->binding && record->binding == in->binding;
+}
+
+/* Whether the driver's latest jump is the recorded one. */
 static bool is_last(const struct jump_record *record, const struct jump_input *in)
 {
-	return in->last && in->last->count && record->start_boot_sec >= 0 &&
+	return is_same_driver(record, in) &&
 	       llabs(last_start_sec(in) - record->start_boot_sec) <= SAME_START_SEC;
+}
+
+/* Whether it is from the old time too: the recorded one ended unseen, before it could last. */
+static bool is_superseded(const struct jump_record *record, const struct jump_input *in)
+{
+	return is_same_driver(record, in) && !is_last(record, in) &&
+	       (in->jump_wait < 0 || last_start_sec(in) - record->start_boot_sec < in->jump_wait);
 }
 
 static void open_record(struct jump_tracker *tracker, struct jump_record *record,
@@ -106,6 +119,7 @@ static void open_record(struct jump_tracker *tracker, struct jump_record *record
 
 	*record = (struct jump_record){
 		.status = JUMP_OPEN,
+		.binding = in->binding,
 		.start_boot_sec = last_start_sec(in),
 		.start_sec = (time->system_ns - offset_ns) / NSEC_PER_SEC,
 		.jump_ns = time->jump_ns,
@@ -139,7 +153,8 @@ static bool has_lasted(const struct jump_tracker *tracker, const struct jump_rec
 /* The driver trusts the card. Returns what settles the jump, or NULL. */
 static const char *find_proof(const struct jump_record *record, const struct jump_input *in)
 {
-	if (is_last(record, in) && in->last->outcome == GPSISA_JUMP_RETURNED)
+	if ((is_last(record, in) || is_superseded(record, in)) &&
+	    in->last->outcome == GPSISA_JUMP_RETURNED)
 		return "the card is back at its old time";
 	if (in->last && in->last->outcome == GPSISA_JUMP_ACCEPTED &&
 	    last_start_sec(in) >= record->start_boot_sec - SAME_START_SEC)
@@ -172,7 +187,8 @@ const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
 	const char *cause;
 
 	if (has_jump(time)) {
-		if (!jump_is_unsettled(record) && !jump_keeps_utc(time))
+		if ((!jump_is_unsettled(record) || is_superseded(record, in)) &&
+		    !jump_keeps_utc(time))
 			open_record(tracker, record, in);
 		else if (is_last(record, in))
 			update_size(record, time);
@@ -197,5 +213,7 @@ const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
 	cause = find_excuse(tracker, record, in);
 	if (cause)
 		jump_end(record, JUMP_UNCONFIRMED, time->utc_sec);
+	/* The driver has taken the card's new time. */
+	record->binding = 0;
 	return cause;
 }

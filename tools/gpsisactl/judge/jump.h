@@ -18,6 +18,7 @@ enum jump_status {
 /* A card's latest jump. Its old time is the one that the driver kept before it. */
 struct jump_record {
 	enum jump_status status;
+	__u64 binding;		/* of the driver whose clock has the old time; 0 if none has */
 	__s64 start_boot_sec;	/* CLOCK_BOOTTIME; -1 if that was in an earlier boot */
 	__s64 start_sec;	/* UTC, by the old time */
 	__s64 end_sec;		/* UTC by the card, when it was settled or accepted */
@@ -31,6 +32,7 @@ struct jump_input {
 	struct gpsisa_time time;	/* after the leap table has had its say */
 	const struct gpsisa_past_jump *last;	/* NULL if the driver is too old to tell */
 	__s64 boot_sec;			/* CLOCK_BOOTTIME */
+	__u64 binding;			/* see device_binding() */
 	int jump_wait;
 };
 

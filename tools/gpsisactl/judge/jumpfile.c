@@ -38,8 +38,9 @@ static void print_record(FILE *out, const void *data)
 {
 	const struct jump_record *r = data;
 
-	fprintf(out, "version %d\nboot %s\nstart_boottime %lld\nstart_utc %lld\nend_utc %lld\n",
-		VERSION, this_boot(), r->start_boot_sec, r->start_sec, r->end_sec);
+	fprintf(out, "version %d\nboot %s\nbinding %llu\n", VERSION, this_boot(), r->binding);
+	fprintf(out, "start_boottime %lld\nstart_utc %lld\nend_utc %lld\n", r->start_boot_sec,
+		r->start_sec, r->end_sec);
 	fprintf(out, "jump_ns %lld\njump_leap %d\nclock_error_ms %lld\nstatus %s\n",
 		r->jump_ns, r->jump_leap, r->clock_error_ms, statuses[r->status]);
 }
@@ -61,8 +62,9 @@ const char *jump_record_parse(struct jump_record *record, const char *text, cons
 	if (version > VERSION)
 		return "is from a newer version of gpsisactl";
 	text += used;
-	if (sscanf(text, " boot %39s start_boottime %11lld start_utc %11lld end_utc %11lld%n", boot,
-		   &r.start_boot_sec, &r.start_sec, &r.end_sec, &used) != 4 ||
+	if (sscanf(text,
+		   " boot %39s binding %20llu start_boottime %11lld start_utc %11lld end_utc %11lld%n",
+		   boot, &r.binding, &r.start_boot_sec, &r.start_sec, &r.end_sec, &used) != 5 ||
 	    sscanf(text + used,
 		   " jump_ns %20lld jump_leap %5d clock_error_ms %15lld status %15s %c",
 		   &r.jump_ns, &r.jump_leap, &r.clock_error_ms, status, &more) != 4)

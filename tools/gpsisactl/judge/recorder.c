@@ -2,6 +2,7 @@
 /* Keeps the record of a jump up to date for serve. Trouble with its file is only logged. */
 #include <time.h>
 
+#include "card/fields.h"
 #include "judge/recorder.h"
 #include "os/file.h"
 
@@ -20,6 +21,13 @@ void recorder_refresh(struct recorder *recorder, const struct device *device)
 	}
 }
 
+static bool differ(const struct jump_record *a, const struct jump_record *b)
+{
+	return a->status != b->status || a->binding != b->binding ||
+	       a->start_boot_sec != b->start_boot_sec || a->jump_ns != b->jump_ns ||
+	       a->jump_leap != b->jump_leap;
+}
+
 /* Withholds @sample while a jump is unsettled. */
 void recorder_track(struct recorder *recorder, const struct device *device, struct sample *sample)
 {
@@ -33,14 +41,15 @@ void recorder_track(struct recorder *recorder, const struct device *device, stru
 
 	if (!recorder->file->directory)
 		return;
-	if (jump_is_unsettled(record))
+	if (jump_is_unsettled(record) || has_jump(&sample->time)) {
+		input.binding = device_binding(device);
 		input.jump_wait = device_setting(device, GPSISA_JUMP_WAIT);
+	}
 	cause = jump_track(&recorder->tracker, record, &input);
 	if (cause)
 		log_line("%s: the jump is %s: %s", device->path,
 			 record->status == JUMP_SETTLED ? "settled" : "accepted", cause);
-	recorder->unsaved |= record->status != before.status || record->jump_ns != before.jump_ns ||
-			     record->jump_leap != before.jump_leap;
+	recorder->unsaved |= differ(record, &before);
 	sample_judge_jump(sample, record);
 }
 
