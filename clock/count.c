@@ -131,10 +131,10 @@ static s64 worst_drift(const struct gpsisa_line *line, s64 raw_ns)
 /* Whether a card that is @jump_ns ahead at @raw_ns, give or take @error_ns, has the same time. */
 bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns)
 {
-	s64 followed_ns;
-
 	/* Where a freewheeling card was followed, that is a second witness. */
-	gpsisa_line_nearest(&count->locked, count->line.edge_ns, &followed_ns);
+	s64 followed_ns = gpsisa_line_time(&count->locked, raw_ns) -
+			  gpsisa_line_time(&count->line, raw_ns);
+
 	return abs(jump_ns) - error_ns <=
 	       min_t(s64, worst_drift(&count->locked, raw_ns), AGREEMENT_MAX_NS) &&
 	       abs(jump_ns + followed_ns) - error_ns <=

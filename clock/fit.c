@@ -96,16 +96,18 @@ static s64 distance(const struct sample *sample, s64 by_ns)
 }
 
 /*
- * And from the true second, for one who reads the clocksource. A short window follows
- * single stamps, which may be far out in the jitter's tail.
+ * And from the true second, for one who reads the clocksource. A stamp far out in the jitter's
+ * tail can hide the line's error, so jitter that the reads do not span counts twice. A short
+ * window follows such a stamp, so there it counts up to 16 times.
  */
 static s64 error_bound(const struct gpsisa_fit *fit, const struct sample *sample, s64 by_ns)
 {
 	s64 jitter_ns = jitter_bound(fit);
-	s64 tail_ns = min_t(s64, jitter_ns << (TAIL_WINDOW / max(fit->stamps, 3)),
-			    2 * JITTER_MAX_NS);
+	s64 short_ns = min_t(s64, jitter_ns << (TAIL_WINDOW / max(fit->stamps, 3)),
+			     2 * JITTER_MAX_NS);
 
-	return distance(sample, by_ns) + max(jitter_ns, tail_ns) + CARD_ERROR_NS +
+	jitter_ns += max_t(s64, jitter_ns - sample->before - sample->pulse->after_ns, 0);
+	return distance(sample, by_ns) + max(jitter_ns, short_ns) + CARD_ERROR_NS +
 	       sample->pulse->resolution_ns;
 }
 

@@ -163,8 +163,10 @@ enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gps
 /* Whether three of the last four seconds had their pulse, and nothing speaks against the fit. */
 bool gpsisa_grid_steady(const struct gpsisa_grid *grid)
 {
+	bool moving = grid->recent[0].run > 1 && grid->recent[0].raw_ns != grid->seen_ns;
+
 	return confirmed(grid) && hweight8(grid->timed & 0xf) >= PULSES_TO_CONFIRM &&
-	       !grid->fit.outliers;
+	       !grid->fit.outliers && !moving;
 }
 
 /* Whether the notices come evenly, but by the host's clock not nearly a second apart. */
