@@ -20,7 +20,7 @@
 #define READINGS_TO_DISAGREE	2
 /* Receivers slip by a second or two. A larger jump is accepted only by the operator. */
 #define SMALL_JUMP_NS		(2LL * NSEC_PER_SEC)
-/* A slow card is read every other second. In a longer gap a jump was not seen to last. */
+/* A slow card is read every other second. Readings further apart are not in a row. */
 #define SIGHTING_GAP_NS		(3LL * NSEC_PER_SEC)
 
 static s64 slew_left(const struct gpsisa_count *count, s64 raw_ns)
@@ -92,9 +92,10 @@ void gpsisa_count_digits(struct gpsisa_count *count, enum gpsisa_agreement agree
 	if (agreement == GPSISA_AGREES || agreement == GPSISA_OTHER_LEAP_COUNT) {
 		count->agreed_ns = now_ns;
 		count->disagreements = 0;
-	} else if (agreement == GPSISA_DISAGREES &&
-		   (!count->disagreements || index != count->disagreed_index)) {
-		count->disagreements++;
+	} else if (agreement == GPSISA_DISAGREES) {
+		if (abs(index - count->disagreed_index) * NSEC_PER_SEC > SIGHTING_GAP_NS)
+			count->disagreements = 0;
+		count->disagreements += !count->disagreements || index != count->disagreed_index;
 		count->disagreed_index = index;
 	}
 }

@@ -261,9 +261,12 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 	s64 freq_change = div_s64(sample->residual * (6LL << GPSISA_FREQ_SHIFT), n * (n + 1));
 	/* What the noise does not explain may be the start of another frequency. */
 	s64 excess_ns = max_t(s64, abs(sample->proven) - jitter_bound(fit), 0);
+	s32 previous_ns = !fit->outliers || fit->outlier_error_ns ? abs(fit->residual_ns) : 0;
 
 	fit->stamps = n;
 	move(fit, sample, div_s64(sample->residual * (4LL * n - 2), n * (n + 1)));
+	/* This stamp may be near the line by chance, so the bound covers the one before too. */
+	fit->line.error_ns += max(previous_ns - fit->stamp_error_ns, 0);
 	if (sample->pulse->uncertainty_ns <= KIND_FACTOR * (s64)fit->uncertainty_ns)
 		fit->kind_index = sample->index;
 	fit->line.freq += div_s64(freq_change, sample->gap);

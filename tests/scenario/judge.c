@@ -253,8 +253,11 @@ void judge_withholding(struct judge *judge, const struct world *world)
 		complain(judge, world, time, "the card is ignored; it is off by", judge->tai_lie);
 }
 
-/* A few pulses that may jitter do not give a frequency that lasts to the limit of holdover. */
-static void allow_for_young_lock(struct judge *judge, const struct world *world)
+/*
+ * A few pulses that may jitter do not give a frequency that lasts to the limit of holdover.
+ * After an hour it can be half a second off. Returns whether such a count is making the card wait.
+ */
+static bool allow_for_young_lock(struct judge *judge, const struct world *world)
 {
 	const struct gpsisa_time *time = &judge->last;
 	bool locked = time->state == GPSISA_STATE_LOCKED;
@@ -264,9 +267,13 @@ static void allow_for_young_lock(struct judge *judge, const struct world *world)
 		judge->seconds_locked = 0;
 	judge->seconds_locked += locked;
 	judge->was_locked = locked;
+	if (locked)
+		judge->locked_tai = world->tai;
 	if (time->state == GPSISA_STATE_HOLDOVER && time->error_ns > ERROR_NEAR_MAX &&
 	    judge->seconds_locked < YOUNG_LOCK)
 		judge->holdover_until = 0;
+	return jitters && judge->seconds_locked < YOUNG_LOCK && abs(time->jump_ns) > SECOND / 2 &&
+	       world->tai - judge->locked_tai > HOLDOVER_LIMIT;
 }
 
 /* Once a second: was time due, and was it given? */
@@ -279,18 +286,18 @@ void judge_availability(struct judge *judge, const struct world *world)
 	bool locked = time->state == GPSISA_STATE_LOCKED;
 	struct totals *totals = judge->totals;
 	bool utc_good = GPSISA_UTC_IS_GOOD(time->flags);
-	bool due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
+	bool drifted, due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
 
 	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN && locked)
 		judge->stalled_tai = 0;
 	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
 	/* Wrong digits between two reads of a good fix are a lie, for all that can be seen. */
 	if (faulty || lying ||
-	    (judge->unseen_loss_tai == world->tai && time->reason == GPSISA_REASON_TIME_JUMP))
+	    (world->tai - judge->unseen_loss_tai <= 2 * LOSS_UNSEEN && time->jump_ns))
 		judge->holdover_until = 0;
 	else if (fix && locked)
 		judge->holdover_until = world->tai + HOLDOVER_LIMIT - 1;
-	allow_for_young_lock(judge, world);
+	drifted = allow_for_young_lock(judge, world);
 
 	judge->wait = utc_good || lying || world->stall_ns ? 0 : judge->wait + (fix && !faulty);
 	if (judge->wait == MAX_WAIT)
@@ -299,7 +306,7 @@ void judge_availability(struct judge *judge, const struct world *world)
 	if (!judge->locked_once || faulty || lying || (!fix && world->tai > judge->holdover_until))
 		due = false;
 	/* After a stall, or a lie that was believed, the right time is a jump and must wait. */
-	if (due && (judge->stalled_tai || judge->excuse)) {
+	if (due && (judge->stalled_tai || judge->excuse || drifted)) {
 		totals->waiting += !trusted;
 		due = false;
 	}

@@ -107,6 +107,7 @@ struct judge {
 	bool sure_in_new_month, strays_in_holdover;
 	s64 holdover_until, fix_tai, pulse_tai;
 	s64 seconds_locked;		/* in the latest lock, or in all if the pulse is perfect */
+	s64 locked_tai;
 	bool was_locked;
 	s64 loss_tai;			/* the latest second without a fix */
 	s64 unseen_loss_tai;		/* when that had fallen between two reads of a fix */
