@@ -272,12 +272,14 @@ static struct gpsisa_drift measure_drift(const struct gpsisa_trust *trust,
 	return drift;
 }
 
-/* Starts a lock, which ends every disagreement. Only a new time brings its leap count unchecked. */
+/* Starts a lock, which ends any jump. Only a new time brings its leap count unchecked. */
 static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const struct evidence *ev,
 		 s64 now_ns)
 {
 	struct gpsisa_reading reading = { .utc = card_utc(trust), .leap = trust->pairing.leap };
 	s64 index = trust->pairing.paired_index - gpsisa_trust_second_offset(trust);
+	/* An outage only pauses the wait for a new leap count. */
+	bool leap_disputed = ev->agrees && count->state != GPSISA_COUNT_CONTRADICTED;
 	struct gpsisa_label label;
 
 	trust->drift = ev->agrees ? measure_drift(trust, count, now_ns) : (struct gpsisa_drift){};
@@ -294,6 +296,7 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const s
 		.slew_ns = count->slew_ns,
 		.slew_from_ns = count->slew_from_ns,
 		.agreed_ns = now_ns,
+		.dispute = leap_disputed ? count->dispute : (struct gpsisa_dispute){},
 	};
 	gpsisa_label_check_steady(&count->label, index, &reading);
 }

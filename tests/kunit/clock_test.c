@@ -555,6 +555,22 @@ static void followed_card_is_a_witness(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
 
+static void outages_pause_the_wait(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	world->shown.leap++;
+	world->shown.utc--;
+	for (i = 0; i < 4; i++) {
+		KUNIT_ASSERT_FALSE(test, i && GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
+		freewheel(world, 100, 0);
+		world->no_fix = false;
+		ticks(world, 250);
+	}
+	assert_right(test, world);
+}
+
 static void unsteered_lock_ends(struct kunit *test)
 {
 	struct world *world = settled_world(test);
@@ -596,6 +612,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(followed_card_steps),
 	KUNIT_CASE(wrong_freewheel_is_withdrawn),
 	KUNIT_CASE(followed_card_is_a_witness),
+	KUNIT_CASE(outages_pause_the_wait),
 	KUNIT_CASE(unsteered_lock_ends),
 	{}
 };
