@@ -71,16 +71,19 @@ run_unit() {
 }
 
 unit_steps_at_first() {
-	card && set_clock_off 1 && mkdir unit || return
+	card && set_clock_off 1 && mkdir -p unit /var/lib/gpsisa &&
+		echo 'status refuted' >/var/lib/gpsisa/gpsisa0.jump || return
 	run_unit &
-	sleep 15 && clock_is_right
+	sleep 8 && ! pidof phc2sys
+	set -- $?
+	rm /var/lib/gpsisa/gpsisa0.jump && sleep 20 && clock_is_right && return "$1"
 }
 
 # The clock gains 5 ms, which it takes 10 s to slew away.
 unit_rides_out() {
 	echo 0 >/sys/class/gpsisa/gpsisa0/holdover_limit && sim 0 antenna=0 && sleep 10 &&
 		adjtimex -q -t 10001 && sleep 50 && adjtimex -q -t 10000 && cat unit.log &&
-		[ "$(grep -c ended unit.log)" = 1 ] && [ "$(grep -c waiting unit.log)" = 1 ] &&
+		[ "$(grep -c ended unit.log)" = 1 ] && [ "$(grep -c waiting unit.log)" = 2 ] &&
 		sim 0 antenna=1 && wait_for 30 pidof phc2sys && sleep 5 && clock_error 0.002 0.005 &&
 		within 40 clock_is_right
 	set -- $?
@@ -233,7 +236,7 @@ check 'a virtual clock is refused' no_virtual_clocks
 check 'phc2sys corrects a clock that is hours wrong' phc_to_system
 check 'phc2sys exits when the time is no longer trusted' phc2sys_ends
 check 'the PTP clock and the PPS source then give nothing' interfaces_silent
-check "gpsisa-phc2sys steps the clock when it starts" unit_steps_at_first
+check "gpsisa-phc2sys waits for a jump to be settled, then steps the clock" unit_steps_at_first
 check 'it is quiet through an outage, and does not step the clock after it' unit_rides_out
 check 'phc2sys is a second ahead after a leap second' phc2sys_leap
 check 'chronyd selects the card and corrects a clock that is hours wrong' chrony_corrects

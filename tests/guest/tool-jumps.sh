@@ -6,7 +6,7 @@
 . /tests/tool/jumps.sh
 
 check 'a server that disagrees keeps a jump withheld after jump_wait' refuted
-check 'until the card is back' comes_back
+check 'until the card is back' comes_back '1 of 1 NTP sources agree'
 check 'with no other source a small jump is accepted, with a warning' alone
 check 'a large jump stays withheld after a reload' outlasts_reload
 check 'the time comes back by itself after a pause of 30 s' short_pause

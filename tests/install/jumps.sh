@@ -8,7 +8,7 @@
 JUMP_WAIT=900
 check 'a server that disagrees keeps a jump withheld after jump_wait' refuted
 check 'also when it falls silent, and the driver is reloaded' stays_refuted
-check 'until the card is back' comes_back
+check 'until the card is back' comes_back 'the card agrees with the system clock again'
 check 'with no other source a small jump is accepted, with a warning' alone
 check 'a server that comes later refutes it only if it has the old time' refuted_late
 JUMP_WAIT=15

@@ -116,8 +116,12 @@ still_refuses() {
 	explain gpsisa-serve gpsisa-witness@0
 }
 
+# After a reboot the system clock is too coarse for proof, so a warning stays until accept.
 serves_again() {
-	sim 0 shown_offset=0 && chrony_locks && client_is_off 0 && is_watched 1 0 && return
+	sim 0 shown_offset=0 &&
+		wait_for 180 grep -qx 'status unconfirmed' /var/lib/gpsisa/gpsisa0.jump &&
+		chrony_locks && client_is_off 0 && is_watched 1 1 && gpsisactl accept &&
+		is_watched 1 0 && return
 	explain gpsisa-serve gpsisa-witness@0
 }
 

@@ -97,8 +97,9 @@ stays_refuted() {
 	killall truentp && reload && starves $((JUMP_WAIT + 5)) && client_is_off 0
 }
 
+# comes_back GROUNDS: a server is asked first, and has 80 s to answer.
 comes_back() {
-	jumps shown_offset=0 && serves_truth && checks 0 && logs 'agrees with the system clock again'
+	jumps shown_offset=0 && serves_truth 100 && checks 0 && logs "accepted: $1"
 }
 
 alone() {
@@ -150,8 +151,10 @@ other_wrong_time() {
 	jumps shown_offset=60 && starves 10 && reboot_at 0 && starves 10
 }
 
+# The system clock is too coarse by now to prove it.
 back_after_reboot() {
-	sim 0 shown_offset=0 && reboot_at 1 && serves_truth
+	sim 0 shown_offset=0 && reboot_at 1 && serves_truth 100 && exits 0 gpsisactl status &&
+		says 'no other source has confirmed'
 }
 
 operator_accepts() {

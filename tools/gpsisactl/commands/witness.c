@@ -15,7 +15,7 @@
 
 #include "card/fields.h"
 #include "commands/commands.h"
-#include "judge/sources.h"
+#include "judge/verdict.h"
 #include "os/file.h"
 #include "os/program.h"
 #include "text/log.h"
@@ -25,10 +25,6 @@
 #define STEADY_PULSES		4
 /* A pulse that is further from its place begins a new time. */
 #define STEADY_NS		(10 * NSEC_PER_MSEC)
-/* Public servers expect no more requests than chronyd makes at its shortest default interval. */
-#define BURST_INTERVAL_NS	(64 * NSEC_PER_SEC)
-
-enum verdict { NO_VERDICT, CONFIRMED, REFUTED };
 
 struct witness {
 	struct device device;		/* its fd is -1 while the card is away */
@@ -36,7 +32,7 @@ struct witness {
 	struct gpsisa_time pulse;	/* the latest */
 	unsigned int steady;		/* pulses in a row with the same time in doubt */
 	__s64 steady_ns;		/* CLOCK_MONOTONIC_RAW of the first of them */
-	__s64 burst_ns;			/* and of the latest request for samples, or 0 */
+	struct sources_request request;
 	enum verdict verdict;		/* it holds if the next pulse is steady too */
 	char grounds[128];
 	struct log card_log, log;
@@ -78,12 +74,9 @@ static double offset_now(const struct gpsisa_time *pulse)
 static void request_samples(struct witness *w)
 {
 	static const char * const argv[] = { "chronyc", "burst", "1/3", NULL };
-	__s64 now_ns = clock_ns(CLOCK_MONOTONIC_RAW);
 
-	if (w->burst_ns && (w->burst_ns > w->steady_ns || now_ns - w->burst_ns < BURST_INTERVAL_NS))
-		return;
-	w->burst_ns = now_ns;
-	free(program_output(argv));
+	if (sources_request_is_due(&w->request, w->steady_ns, clock_ns(CLOCK_MONOTONIC_RAW)))
+		free(program_output(argv));
 }
 
 static bool take_vote(struct witness *w, struct sources_vote *vote)
@@ -108,55 +101,71 @@ static bool take_vote(struct witness *w, struct sources_vote *vote)
 	return counted;
 }
 
-static enum verdict ask_sources(struct witness *w)
-{
-	bool in_service = !has_jump(&w->pulse) && !jump_is_unsettled(&w->policy.jumps.record);
-	struct sources_vote vote;
-
-	request_samples(w);
-	if (!take_vote(w, &vote)) {
-		log_change(&w->log, "no second opinion on the jump: chronyc cannot ask chronyd");
-		return NO_VERDICT;
-	}
-	if (sources_confirm(&vote)) {
-		snprintf(w->grounds, sizeof(w->grounds), "%d of %d NTP sources agree with the card",
-			 vote.confirm, vote.reachable);
-		return CONFIRMED;
-	}
-	if (in_service ? sources_keep_old(&vote) : sources_refute(&vote)) {
-		snprintf(w->grounds, sizeof(w->grounds),
-			 "%d of %d NTP sources disagree with the card", vote.refute,
-			 vote.reachable);
-		return REFUTED;
-	}
-	log_change(&w->log, "no second opinion on the jump: %s", vote.reachable ?
-		   "the NTP sources do not decide it yet" : "chronyd reaches no NTP source");
-	return NO_VERDICT;
-}
-
 static enum verdict find_verdict(struct witness *w)
 {
-	const struct jump_record *record = &w->policy.jumps.record;
-	const char *grounds;
+	struct jump_record *record = &w->policy.jumps.record;
+	struct sources_vote vote = { };
+	enum verdict verdict;
+	bool counted;
 
 	leap_table_refresh(&w->policy.leaps);
-	if (!has_jump(&w->pulse))
-		return ask_sources(w);
-	if (!jump_is_unsettled(record) && table_confirms_count(&w->policy.leaps, &w->pulse))
-		grounds = "the leap table has the card's new leap count";
-	else if (jump_is_unsettled(record) && jump_is_undone(record, &w->pulse))
-		grounds = "the card agrees with the system clock again";
+	if (!jump_is_unsettled(record) && table_confirms_count(&w->policy.leaps, &w->pulse)) {
+		snprintf(w->grounds, sizeof(w->grounds),
+			 "the leap table has the card's new leap count");
+		return COUNT_CONFIRMED;
+	}
+	request_samples(w);
+	counted = take_vote(w, &vote);
+	jump_note_clock(record, jump_clock_base_ms());
+	verdict = verdict_find(record, &w->pulse, &vote,
+			       (w->pulse.raw_ns - w->steady_ns) / NSEC_PER_SEC,
+			       device_setting(&w->device, GPSISA_JUMP_WAIT));
+	if (verdict == NO_VERDICT)
+		log_change(&w->log, "no second opinion on the jump: %s",
+			   !counted ? "chronyc cannot ask chronyd" :
+			   vote.reachable ? "the NTP sources do not decide it yet" :
+			   "chronyd reaches no NTP source");
+	else if (verdict == BACK || verdict == SEEMS_BACK)
+		snprintf(w->grounds, sizeof(w->grounds),
+			 "the card %sagrees with the system clock again",
+			 verdict == BACK ? "" : "roughly ");
 	else
-		return ask_sources(w);
-	snprintf(w->grounds, sizeof(w->grounds), "%s", grounds);
-	return CONFIRMED;
+		snprintf(w->grounds, sizeof(w->grounds), "%d of %d NTP sources %s with the card",
+			 verdict == REFUTED ? vote.refute : vote.agree, vote.reachable,
+			 verdict == REFUTED ? "disagree" : "agree");
+	return verdict;
 }
 
-/* Returns 0 or a negative errno. */
-static int confirm(struct witness *w)
+/* This and the next two return 0 or a negative errno. */
+static int record_verdict(struct witness *w, enum verdict verdict)
 {
 	struct jump_file *file = &w->policy.jumps;
+	struct jump_record before = file->record;
+	int error;
 
+	verdict_apply(verdict, &file->record, card_utc_sec(&w->pulse),
+		      clock_ns(CLOCK_BOOTTIME) / NSEC_PER_SEC);
+	if (file->record.status == before.status)
+		return 0;
+	error = jump_file_save(file);
+	if (error)
+		file->record = before;
+	return error;
+}
+
+static int accept_time(struct witness *w, enum verdict verdict)
+{
+	struct jump_record *record = &w->policy.jumps.record;
+
+	/* serve may be the first to see the driver accept it, and must then keep a warning. */
+	if (verdict == SEEMS_BACK && has_jump(&w->pulse) && jump_is_unsettled(record) &&
+	    !record->earlier.end_sec) {
+		struct jump_record excused = *record;
+
+		jump_excuse(&excused, card_utc_sec(&w->pulse), true);
+		record->earlier = jump_as_earlier(&excused);
+		jump_file_save(&w->policy.jumps);
+	}
 	if (has_jump(&w->pulse) && ioctl(w->device.fd, GPSISA_ACCEPT_JUMP)) {
 		/* The card is not steady yet, or the driver has just ended the jump itself. */
 		if (errno != EAGAIN && errno != ENOMSG)
@@ -165,30 +174,22 @@ static int confirm(struct witness *w)
 	}
 	log_line("%s: the jump is accepted: %s", w->device.path, w->grounds);
 	w->log.last[0] = '\0';
-	return file->record.status == JUMP_SETTLED ? 0 :
-	       jump_file_settle(file, card_utc_sec(&w->pulse));
+	return record_verdict(w, verdict);
 }
 
-static int refute(struct witness *w)
+static int carry_out(struct witness *w, enum verdict verdict)
 {
-	struct jump_file *file = &w->policy.jumps;
-	struct jump_record *record = &file->record;
-	enum jump_status status = record->status;
-	int error;
+	const struct jump_file *file = &w->policy.jumps;
 
-	if (status == JUMP_SETTLED) {
+	if (verdict != REFUTED && verdict != REOPENED)
+		return accept_time(w, verdict);
+	if (verdict == REFUTED && file->record.status == JUMP_SETTLED)
 		log_change(&w->log, "%s; no serve keeps a record in %s to hold it back by",
 			   w->grounds, file->directory);
-		return 0;
-	}
-	log_change(&w->log, "the jump is refuted: %s", w->grounds);
-	if (status == JUMP_REFUTED)
-		return 0;
-	record->status = JUMP_REFUTED;
-	error = jump_file_save(file);
-	if (error)
-		record->status = status;
-	return error;
+	else
+		log_change(&w->log, "the jump is %srefuted: %s",
+			   verdict == REFUTED ? "" : "no longer ", w->grounds);
+	return record_verdict(w, verdict);
 }
 
 static void take_pulse(struct witness *w, const struct gpsisa_time *pulse)
@@ -211,7 +212,7 @@ static void take_pulse(struct witness *w, const struct gpsisa_time *pulse)
 	if (!(++w->steady % STEADY_PULSES))
 		w->verdict = find_verdict(w);
 	else if (verdict != NO_VERDICT)
-		error = verdict == CONFIRMED ? confirm(w) : refute(w);
+		error = carry_out(w, verdict);
 	if (error)
 		log_change(&w->card_log, "cannot write %s: %s", w->policy.jumps.path,
 			   file_replace_error(error));

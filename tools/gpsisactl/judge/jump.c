@@ -20,8 +20,8 @@
 #define CLOCK_DRIFT_PPM		50
 /* The driver accepts a jump of up to 2 s by waiting, and allows for drift besides. */
 #define SMALL_JUMP_NS		(2100 * NSEC_PER_MSEC)
-/* Time for a network to come up and a daemon to set the clock from it. */
-#define UNSET_CLOCK_WAIT_SEC	60
+/* A clock that is less sure cannot vouch for the second. */
+#define CLOCK_PROOF_NS		(500 * NSEC_PER_MSEC)
 /* Two jumps start further apart than this, since the card must be steady in between. */
 #define SAME_START_SEC		2
 
@@ -52,13 +52,14 @@ static double clock_tolerance_ns(const struct jump_record *record, const struct 
 	return record->clock_error_ms * 1e6 + age_sec * CLOCK_DRIFT_PPM * 1e3;
 }
 
-/* Whether the system clock shows that the card is at its old time, and not at the new one. */
-bool jump_is_undone(const struct jump_record *record, const struct gpsisa_time *time)
+enum clock_view jump_clock_view(const struct jump_record *record, const struct gpsisa_time *time)
 {
 	double tolerance_ns = clock_tolerance_ns(record, time), ahead_ns = -card_offset_ns(time);
 
-	return fabs(ahead_ns) <= tolerance_ns &&
-	       fabs(ahead_ns - utc_jump_ns(record->jump_ns, record->jump_leap)) > tolerance_ns;
+	if (fabs(ahead_ns) > tolerance_ns ||
+	    fabs(ahead_ns - utc_jump_ns(record->jump_ns, record->jump_leap)) <= tolerance_ns)
+		return CLOCK_SHOWS_NOTHING;
+	return tolerance_ns < CLOCK_PROOF_NS ? CLOCK_SHOWS_BACK : CLOCK_SUGGESTS_BACK;
 }
 
 /* A machine whose battery is dead boots with a date that has passed. */
@@ -68,14 +69,21 @@ static bool clock_is_unset(const struct jump_record *record, __s64 system_sec)
 	       system_sec < record->start_sec - CLOCK_ERROR_MAX_MS / 1000;
 }
 
-void jump_note_reboot(struct jump_record *record, __s64 system_sec)
+/* A clock that has been stepped may have been stepped to the card. */
+void jump_note_clock(struct jump_record *record, __s64 base_ms)
+{
+	if (!record->clock_base_ms)
+		record->clock_base_ms = base_ms;
+	else if (llabs(base_ms - record->clock_base_ms) > SOURCE_CHANGE_MS)
+		record->clock_error_ms = CLOCK_ERROR_MAX_MS + 1;
+}
+
+void jump_note_reboot(struct jump_record *record)
 {
 	record->binding = 0;
 	record->start_boot_sec = -1;
 	record->clock_error_ms = MAX(record->clock_error_ms, CLOCK_ERROR_MAX_MS);
-	/* Nothing could show that the card is back. Sources that are there refute it again. */
-	if (record->status == JUMP_REFUTED && clock_is_unset(record, system_sec))
-		record->status = JUMP_OPEN;
+	record->clock_base_ms = 0;
 }
 
 void jump_end(struct jump_record *record, enum jump_status status, __s64 utc_sec)
@@ -84,6 +92,47 @@ void jump_end(struct jump_record *record, enum jump_status status, __s64 utc_sec
 	record->end_sec = utc_sec;
 	/* The system clock will follow the card, and so no longer keep the old time. */
 	record->clock_error_ms = CLOCK_ERROR_MAX_MS + 1;
+	record->earlier = (struct earlier_jump){ };
+}
+
+/* Accepts the card's time without proof. */
+void jump_excuse(struct jump_record *record, __s64 utc_sec, bool size_unsure)
+{
+	record->size_unsure = size_unsure || record->earlier.end_sec;
+	jump_end(record, JUMP_UNCONFIRMED, utc_sec);
+}
+
+struct earlier_jump jump_as_earlier(const struct jump_record *record)
+{
+	return (struct earlier_jump){
+		record->end_sec, record->jump_ns, record->jump_leap, record->size_unsure
+	};
+}
+
+/* The card is back at its old time, which is no surer than it was. */
+void jump_undo(struct jump_record *record, __s64 utc_sec)
+{
+	struct earlier_jump earlier = record->earlier;
+
+	jump_end(record, JUMP_SETTLED, utc_sec);
+	if (!earlier.end_sec)
+		return;
+	record->status = JUMP_UNCONFIRMED;
+	record->binding = 0;
+	record->end_sec = earlier.end_sec;
+	record->jump_ns = earlier.jump_ns;
+	record->jump_leap = earlier.jump_leap;
+	record->size_unsure = earlier.size_unsure;
+}
+
+void jump_refute(struct jump_record *record, __s64 boot_sec)
+{
+	/* No jump that the driver has accepted up to now may settle it again. */
+	if (record->status == JUMP_UNCONFIRMED) {
+		record->binding = 0;
+		record->start_boot_sec = boot_sec;
+	}
+	record->status = JUMP_REFUTED;
 }
 
 static __s64 last_start_sec(const struct jump_input *in)
@@ -116,15 +165,20 @@ static void open_record(struct jump_tracker *tracker, struct jump_record *record
 	const struct gpsisa_time *time = &in->time;
 	__s64 offset_ns = tracker->has_offset ? tracker->offset_ns :
 			  card_offset_ns(time) + utc_jump_ns(time->jump_ns, time->jump_leap);
+	__s64 start_sec = (time->system_ns - offset_ns) / NSEC_PER_SEC;
+	struct earlier_jump earlier = jump_is_unconfirmed(record, start_sec) ?
+				      jump_as_earlier(record) : record->earlier;
 
 	*record = (struct jump_record){
 		.status = JUMP_OPEN,
 		.binding = in->binding,
 		.start_boot_sec = last_start_sec(in),
-		.start_sec = (time->system_ns - offset_ns) / NSEC_PER_SEC,
+		.start_sec = start_sec,
 		.jump_ns = time->jump_ns,
 		.jump_leap = time->jump_leap,
 		.clock_error_ms = SOURCE_CHANGE_MS + llabs(offset_ns) / NSEC_PER_MSEC,
+		.clock_base_ms = in->clock_base_ms,
+		.earlier = earlier,
 	};
 	tracker->lasted_sec = 0;
 }
@@ -159,7 +213,8 @@ static const char *find_proof(const struct jump_record *record, const struct jum
 	if (in->last && in->last->outcome == GPSISA_JUMP_ACCEPTED &&
 	    last_start_sec(in) >= record->start_boot_sec - SAME_START_SEC)
 		return "the card's time was accepted";
-	if (jump_is_undone(record, &in->time))
+	/* Only the witness knows whether the sources that refuted it still do. */
+	if (record->status == JUMP_OPEN && jump_clock_view(record, &in->time) == CLOCK_SHOWS_BACK)
 		return "the card agrees with the system clock again";
 	return NULL;
 }
@@ -173,8 +228,14 @@ static const char *find_excuse(struct jump_tracker *tracker, const struct jump_r
 	if ((is_last(record, in) && in->last->outcome == GPSISA_JUMP_WAITED) ||
 	    has_lasted(tracker, record, in))
 		return "it has lasted for jump_wait";
+	if (in->jump_wait < 0)
+		return NULL;
+	if (jump_clock_view(record, &in->time) != CLOCK_SUGGESTS_BACK)
+		tracker->back_sec = 0;
+	else if (++tracker->back_sec >= SOURCES_WAIT_SEC)
+		return "the card roughly agrees with the system clock again";
 	if (clock_is_unset(record, in->time.system_ns / NSEC_PER_SEC) &&
-	    in->time.utc_sec >= record->start_sec && ++tracker->unset_sec >= UNSET_CLOCK_WAIT_SEC)
+	    in->time.utc_sec >= record->start_sec && ++tracker->unset_sec >= in->jump_wait)
 		return "the system clock is not set, and cannot show whether the card is back";
 	return NULL;
 }
@@ -186,7 +247,11 @@ const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
 	const struct gpsisa_time *time = &in->time;
 	const char *cause;
 
+	if (jump_is_unsettled(record))
+		jump_note_clock(record, in->clock_base_ms);
 	if (has_jump(time)) {
+		tracker->unset_sec = 0;
+		tracker->back_sec = 0;
 		if ((!jump_is_unsettled(record) || is_superseded(record, in)) &&
 		    !jump_keeps_utc(time))
 			open_record(tracker, record, in);
@@ -207,12 +272,12 @@ const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
 	tracker->lasted_sec++;
 	cause = find_proof(record, in);
 	if (cause) {
-		jump_end(record, JUMP_SETTLED, time->utc_sec);
+		jump_undo(record, time->utc_sec);
 		return cause;
 	}
 	cause = find_excuse(tracker, record, in);
 	if (cause)
-		jump_end(record, JUMP_UNCONFIRMED, time->utc_sec);
+		jump_excuse(record, time->utc_sec, !is_last(record, in));
 	/* The driver has taken the card's new time. */
 	record->binding = 0;
 	return cause;

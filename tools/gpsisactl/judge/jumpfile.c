@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "judge/jumpfile.h"
@@ -41,8 +40,11 @@ static void print_record(FILE *out, const void *data)
 	fprintf(out, "version %d\nboot %s\nbinding %llu\n", VERSION, this_boot(), r->binding);
 	fprintf(out, "start_boottime %lld\nstart_utc %lld\nend_utc %lld\n", r->start_boot_sec,
 		r->start_sec, r->end_sec);
-	fprintf(out, "jump_ns %lld\njump_leap %d\nclock_error_ms %lld\nstatus %s\n",
-		r->jump_ns, r->jump_leap, r->clock_error_ms, statuses[r->status]);
+	fprintf(out, "jump_ns %lld\njump_leap %d\nclock_error_ms %lld\n", r->jump_ns, r->jump_leap,
+		r->clock_error_ms);
+	fprintf(out, "clock_base_ms %lld\nsize_unsure %d\n", r->clock_base_ms, r->size_unsure);
+	fprintf(out, "earlier %lld %lld %d %d\nstatus %s\n", r->earlier.end_sec, r->earlier.jump_ns,
+		r->earlier.jump_leap, r->earlier.size_unsure, statuses[r->status]);
 }
 
 static bool within(__s64 value, __s64 limit)
@@ -50,12 +52,18 @@ static bool within(__s64 value, __s64 limit)
 	return value >= -limit && value <= limit;
 }
 
+static bool is_in_range(struct earlier_jump jump)
+{
+	return within(jump.end_sec, SECONDS_MAX) && within(jump.jump_leap, LEAP_MAX) &&
+	       within(jump.jump_ns, SECONDS_MAX * NSEC_PER_SEC);
+}
+
 /* Returns NULL, or what is wrong with @text; @record is then left alone. */
 const char *jump_record_parse(struct jump_record *record, const char *text, const char *boot_id)
 {
 	char boot[BOOT_ID_SIZE], status[16], more;
 	struct jump_record r = { };
-	int version, used = 0;
+	int version, unsure, earlier_unsure, used = 0;
 
 	if (sscanf(text, " version %9d%n", &version, &used) != 1 || version < VERSION)
 		return "is damaged";
@@ -64,20 +72,26 @@ const char *jump_record_parse(struct jump_record *record, const char *text, cons
 	text += used;
 	if (sscanf(text,
 		   " boot %39s binding %20llu start_boottime %11lld start_utc %11lld end_utc %11lld%n",
-		   boot, &r.binding, &r.start_boot_sec, &r.start_sec, &r.end_sec, &used) != 5 ||
-	    sscanf(text + used,
-		   " jump_ns %20lld jump_leap %5d clock_error_ms %15lld status %15s %c",
-		   &r.jump_ns, &r.jump_leap, &r.clock_error_ms, status, &more) != 4)
+		   boot, &r.binding, &r.start_boot_sec, &r.start_sec, &r.end_sec, &used) != 5)
 		return "is damaged";
+	text += used;
+	if (sscanf(text,
+		   " jump_ns %20lld jump_leap %5d clock_error_ms %15lld clock_base_ms %15lld%n",
+		   &r.jump_ns, &r.jump_leap, &r.clock_error_ms, &r.clock_base_ms, &used) != 4 ||
+	    sscanf(text + used, " size_unsure %1d earlier %11lld %20lld %5d %1d status %15s %c",
+		   &unsure, &r.earlier.end_sec, &r.earlier.jump_ns, &r.earlier.jump_leap,
+		   &earlier_unsure, status, &more) != 6)
+		return "is damaged";
+	r.size_unsure = unsure;
+	r.earlier.size_unsure = earlier_unsure;
 	while (r.status < ARRAY_SIZE(statuses) && strcmp(status, statuses[r.status]))
 		r.status++;
 	if (r.status == ARRAY_SIZE(statuses) || !within(r.start_sec, SECONDS_MAX) ||
-	    !within(r.end_sec, SECONDS_MAX) || !within(r.jump_ns, SECONDS_MAX * NSEC_PER_SEC) ||
-	    !within(r.jump_leap, LEAP_MAX) || r.clock_error_ms < 0)
+	    !is_in_range(jump_as_earlier(&r)) || !is_in_range(r.earlier) || r.clock_error_ms < 0)
 		return "is damaged";
 
 	if (strcmp(boot, boot_id) || !strcmp(boot, UNKNOWN_BOOT))
-		jump_note_reboot(&r, clock_ns(CLOCK_REALTIME) / NSEC_PER_SEC);
+		jump_note_reboot(&r);
 	*record = r;
 	return NULL;
 }

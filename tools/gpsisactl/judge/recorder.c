@@ -25,7 +25,8 @@ static bool differ(const struct jump_record *a, const struct jump_record *b)
 {
 	return a->status != b->status || a->binding != b->binding ||
 	       a->start_boot_sec != b->start_boot_sec || a->jump_ns != b->jump_ns ||
-	       a->jump_leap != b->jump_leap;
+	       a->jump_leap != b->jump_leap || a->clock_error_ms != b->clock_error_ms ||
+	       a->clock_base_ms != b->clock_base_ms;
 }
 
 /* Withholds @sample while a jump is unsettled. */
@@ -36,6 +37,7 @@ void recorder_track(struct recorder *recorder, const struct device *device, stru
 		.time = sample->time,
 		.last = device->has_history ? &device->history.jump : NULL,
 		.boot_sec = clock_ns(CLOCK_BOOTTIME) / NSEC_PER_SEC,
+		.clock_base_ms = jump_clock_base_ms(),
 	};
 	const char *cause;
 

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "judge/sources.h"
 
@@ -17,6 +18,22 @@
 #define PRECISION	(1.0 / (1 << 22))
 /* A source that is less sure cannot vouch for the second. */
 #define ERROR_MAX	0.25
+/* Public servers expect no more requests than chronyd makes at its default intervals. */
+#define REQUEST_MIN_NS	(64 * NSEC_PER_SEC)
+#define REQUEST_MAX_NS	(1024 * NSEC_PER_SEC)
+
+/* Whether to ask for samples of a time that began at @since_ns. If so, notes the request. */
+bool sources_request_is_due(struct sources_request *request, __s64 since_ns, __s64 now_ns)
+{
+	bool again = request->at_ns > since_ns;
+	__s64 interval_ns = again ? request->interval_ns : REQUEST_MIN_NS;
+
+	if (request->at_ns && now_ns - request->at_ns < interval_ns)
+		return false;
+	request->at_ns = now_ns;
+	request->interval_ns = again ? MIN(2 * interval_ns, REQUEST_MAX_NS) : REQUEST_MIN_NS;
+	return true;
+}
 
 /* A sample's offset is from chronyd's own clock, which is @correction ahead of the system's. */
 static void count_source(struct sources_vote *vote, const char *line, double correction,
@@ -41,8 +58,9 @@ static void count_source(struct sources_vote *vote, const char *line, double cor
 	if (fabs(card_ahead) > error) {
 		vote->refute++;
 		vote->keep_old += agrees_old;
-	} else if (!agrees_old && error <= ERROR_MAX) {
-		vote->confirm++;
+	} else if (error <= ERROR_MAX) {
+		vote->agree++;
+		vote->confirm += !agrees_old;
 	}
 }
 
