@@ -6,7 +6,8 @@
 . /tests/tool/guest.sh
 
 names_jitter() {
-	fresh locked access_ns=1000,jitter_ns=150000 && sleep 60 && exits 0 gpsisactl status &&
+	fresh locked access_ns=1000,jitter_ns=150000,reply_us=0 && sleep 60 &&
+		exits 0 gpsisactl status &&
 		says "^Limited by +the card's pulse, which jitters by [0-9.]+ us" &&
 		exits 0 gpsisactl status --json && values limited_by=card_jitter &&
 		between 15000 "$(value card_jitter_ns)" 70000 &&

@@ -189,11 +189,11 @@ const struct test_case holdover_cases[] = {
 	{ "GPS, holdover, RTC, none, GPS", references, "" },
 	{ "a card that freewheels at 1000 ppb", freewheeling, "freewheel_ppb=1000" },
 	{ "with freewheel_ppb the card is followed, and both drifts are kept", follows_the_card,
-	  "access_ns=1000,freewheel_ppb=500", "freewheel_ppb=600" },
+	  "reply_us=0,freewheel_ppb=500", "freewheel_ppb=600" },
 	{ "and the host goes on from there if the pulses stop", goes_on_without_pulses,
-	  "access_ns=1000,freewheel_ppb=500", "freewheel_ppb=600" },
+	  "reply_us=0,freewheel_ppb=500", "freewheel_ppb=600" },
 	{ "without it, holdover runs on the host", runs_on_the_host, "access_ns=1000" },
 	{ "so it does once the card leaves the host's bound", card_leaves_the_bound,
-	  "access_ns=1000,freewheel_ppb=20000", "freewheel_ppb=200" },
+	  "reply_us=0,freewheel_ppb=20000", "freewheel_ppb=200" },
 	{}
 };

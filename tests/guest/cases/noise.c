@@ -2,7 +2,8 @@
 /* A pulse that is not perfect, and a host that is not. The judge holds the estimate throughout. */
 #include "harness.h"
 
-#define BUS		"access_ns=1000"
+/* Replies that need no wait make the long cases cheap. */
+#define BUS		"access_ns=1000,reply_us=0"
 #define QUICK_HOST	BUS ",irq_latency_min_ns=1000,irq_latency_max_ns=5000"
 /* 2030-05-01T00:00:00Z, the end of a month without a leap second. */
 #define MONTH_END	1903824000LL
@@ -199,7 +200,7 @@ static void many_cards(void)
 
 	for (int cards = 4; cards <= 8; cards += 2) {
 		context("%d cards", cards);
-		sprintf(parameters, QUICK_HOST ",reply_us=0 cards=%d", cards);
+		sprintf(parameters, QUICK_HOST " cards=%d", cards);
 		EXPECT_OK(insert_sim(parameters));
 		EXPECT_OK(insert_module("gpsisa", ""));
 		pause_for(60 * SECOND);
