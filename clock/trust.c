@@ -200,9 +200,13 @@ static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_co
 	       abs(count->phase_ns) > GPSISA_TOLERANCE_NS + gpsisa_line_error(&count->line, now_ns);
 }
 
+/* The limit is in true seconds: a fast host must not cut a day short. */
 s64 gpsisa_trust_holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
 {
-	return count->lost_ns + trust->setting[GPSISA_HOLDOVER_LIMIT] * (s64)NSEC_PER_SEC;
+	const struct gpsisa_line *line = &count->locked;
+	s64 limit = trust->setting[GPSISA_HOLDOVER_LIMIT];
+
+	return count->lost_ns + gpsisa_line_edge(line, line->index + limit) - line->edge_ns;
 }
 
 /* Also notes when a lock that has met an obstacle was lost. */

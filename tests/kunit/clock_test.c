@@ -571,6 +571,18 @@ static void outages_pause_the_wait(struct kunit *test)
 	assert_right(test, world);
 }
 
+/* This host's day is 4.3 s short. */
+static void holdover_lasts_a_true_day(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	set(world, GPSISA_FREEWHEEL_PPB, 100);
+	freewheel(world, 86400, 0);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_HOLDOVER);
+	freewheel(world, 2, 0);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
+}
+
 static void unsteered_lock_ends(struct kunit *test)
 {
 	struct world *world = settled_world(test);
@@ -613,6 +625,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(wrong_freewheel_is_withdrawn),
 	KUNIT_CASE(followed_card_is_a_witness),
 	KUNIT_CASE(outages_pause_the_wait),
+	KUNIT_CASE(holdover_lasts_a_true_day),
 	KUNIT_CASE(unsteered_lock_ends),
 	{}
 };
