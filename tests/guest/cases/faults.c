@@ -81,7 +81,7 @@ static void false_notices(void)
 }
 
 /* Only an upload may run across the pulse. The slow interrupt lets a reply overwrite it. */
-static void upload_across_pulse(void)
+static void upload_across_pulse(__s64 step_ns)
 {
 	struct gpsisa_set_time set = { .utc_sec = Y2040 };
 	__s64 ahead, uncounted;
@@ -92,7 +92,7 @@ static void upload_across_pulse(void)
 	EXPECT(seen.pulses);
 	uncounted = truth("pulses") - counter("pulses") - counter("pulses_lost");
 
-	for (ahead = 0; ahead < 17 * MS; ahead += 400 * US) {
+	for (ahead = 0; ahead < 17 * MS; ahead += step_ns) {
 		context("begun %lld us before the pulse", ahead / US);
 		observe_until(900 * MS);
 		pause_for(SECOND - ahead - truth("tai_ns") % SECOND);
@@ -104,8 +104,20 @@ static void upload_across_pulse(void)
 	observe(2 * SECOND);
 	/* Away from the pulse, which the card counts before the driver does. */
 	observe_until(500 * MS);
-	EXPECT(seen.lost && counter("collisions"));
 	EXPECT_EQ(counter("pulses") + counter("pulses_lost") + uncounted, truth("pulses"));
+}
+
+/* The poll nearly always reads the notice before a reply overwrites it. */
+static void upload_while_polling(void)
+{
+	upload_across_pulse(400 * US);
+}
+
+/* The late interrupt does not, so pulses are lost. */
+static void upload_loses_pulses(void)
+{
+	upload_across_pulse(200 * US);
+	EXPECT(seen.lost && counter("collisions"));
 }
 
 /* Before the first pulse the driver cannot keep out of the way. */
@@ -148,6 +160,8 @@ static void slow_card(void)
 	EXPECT_EQ(counter("collisions"), collisions);
 }
 
+#define LATE_IRQ "reference=rtc,reply_us=1000,irq_latency_min_ns=400000,irq_latency_max_ns=400000"
+
 const struct test_case fault_cases[] = {
 	{ "flipped bits", flipped_bits, "reply_us=0" },
 	{ "garbled replies", garbled, "reply_us=0,latch=0" },
@@ -158,8 +172,8 @@ const struct test_case fault_cases[] = {
 	{ "repeated replies", repeated, "reply_us=0" },
 	{ "error codes", error_codes, "reply_us=0" },
 	{ "false notices over and under replies", false_notices, "reply_us=0" },
-	{ "a pulse at every byte of an upload", upload_across_pulse,
-	  "reference=rtc,reply_us=1000,irq_latency_min_ns=400000,irq_latency_max_ns=400000" },
+	{ "a pulse at every byte of an upload", upload_while_polling, LATE_IRQ },
+	{ "an upload that costs pulses counts them", upload_loses_pulses, LATE_IRQ, "capture=irq" },
 	{ "a time that is not latched is never torn", torn_time, "latch=0,reply_us=1000" },
 	{ "20 ms replies", slow_card, "reply_us=20000,latch=0,digit_delay_ms=700" },
 	{ "20 ms replies with reply_irq=1", slow_card, "reply_us=20000", "reply_irq=1" },
