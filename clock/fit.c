@@ -15,9 +15,8 @@
 
 #include "clock/fit.h"
 
-/* What cannot be measured: the receiver's own error, and the host's wander with temperature. */
+/* The receiver's own error, which cannot be measured. */
 #define CARD_ERROR_NS	NSEC_PER_USEC
-#define WANDER_PPB	2000
 /* A change of load steps the host's rate by 1 ppm. One outlier may mean this, and more the next. */
 #define RATE_STEP_PPB		10000
 #define RATE_STEP_MAX_PPB	100000
@@ -270,7 +269,7 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 	if (sample->pulse->uncertainty_ns <= KIND_FACTOR * (s64)fit->uncertainty_ns)
 		fit->kind_index = sample->index;
 	fit->line.freq += div_s64(freq_change, sample->gap);
-	fit->line.rate_ppb = WANDER_PPB + tilt(fit, sample, jitter_bound(fit)) +
+	fit->line.rate_ppb = GPSISA_WANDER_PPB + tilt(fit, sample, jitter_bound(fit)) +
 			     div_s64(excess_ns, sample->gap);
 	fit->likely_ppb = tilt(fit, sample, jitter(fit));
 	if (fit->line.rate_ppb < RATE_STEP_MAX_PPB) {
@@ -357,7 +356,8 @@ struct gpsisa_line gpsisa_fit_line(const struct gpsisa_fit *fit)
 /* How far from the line a stamp near @raw_ns is likely to be. This is no bound. */
 s64 gpsisa_fit_spread(const struct gpsisa_fit *fit, s64 raw_ns)
 {
-	return jitter(fit) + gpsisa_drift(WANDER_PPB + fit->likely_ppb, raw_ns - fit->line.edge_ns);
+	return jitter(fit) +
+	       gpsisa_drift(GPSISA_WANDER_PPB + fit->likely_ppb, raw_ns - fit->line.edge_ns);
 }
 
 /* The same for the pulse itself, which may come earlier than any stamp. */

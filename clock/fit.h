@@ -5,6 +5,7 @@
 
 #include "clock/line.h"
 #include "hw/pulse.h"
+#include "include/gpsisa_settings.h"
 
 /* Worse stamps replace those in the fit once these have stayed away for so many seconds. */
 #define GPSISA_PATIENCE_S	32

@@ -26,7 +26,7 @@ static bool confirmed(const struct gpsisa_grid *grid)
 }
 
 /* How far from the grid a pulse near @raw_ns is looked for. */
-s64 gpsisa_grid_window(const struct gpsisa_grid *grid, s64 raw_ns)
+static s64 grid_window(const struct gpsisa_grid *grid, s64 raw_ns)
 {
 	return min_t(s64, gpsisa_fit_window(&grid->fit, raw_ns), GPSISA_ERROR_MAX_NS);
 }
@@ -137,7 +137,7 @@ enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gps
 	gpsisa_fit_set_clocksource(&grid->fit, pulse->clocksource);
 	index = gpsisa_line_nearest(&grid->fit.line, pulse->raw_ns, &residual_ns);
 	near = grid->pulses && index >= grid->seen &&
-	       abs(residual_ns) <= GPSISA_TOLERANCE_NS + gpsisa_grid_window(grid, pulse->raw_ns);
+	       abs(residual_ns) <= GPSISA_TOLERANCE_NS + grid_window(grid, pulse->raw_ns);
 	if (near && index == grid->seen)
 		return GPSISA_PULSE_REPEAT;
 
@@ -190,7 +190,7 @@ void gpsisa_grid_forecast(const struct gpsisa_grid *grid, s64 index,
 	*forecast = (struct gpsisa_forecast){
 		.edge_ns = edge_ns - grid->seen_ns < GPSISA_PULSES_GONE_NS ? edge_ns : 0,
 		.spread_ns = gpsisa_fit_spread(&grid->fit, edge_ns),
-		.window_ns = gpsisa_grid_window(grid, edge_ns),
+		.window_ns = grid_window(grid, edge_ns),
 		.biased = grid->fit.biased,
 		.missed = grid->seen != index - 1,
 	};

@@ -7,8 +7,6 @@
 
 /* A notice further than this from the grid is not that second's pulse. */
 #define GPSISA_TOLERANCE_NS	(20 * NSEC_PER_MSEC)
-/* With a larger error, neither a time nor a prediction of the pulse is of any use. */
-#define GPSISA_ERROR_MAX_NS	(100 * NSEC_PER_MSEC)
 /* One missing pulse is let pass: a reply may have overwritten it. */
 #define GPSISA_PULSES_GONE_NS	(2500LL * NSEC_PER_MSEC)
 
@@ -58,7 +56,6 @@ struct gpsisa_grid {
 
 void gpsisa_grid_drop(struct gpsisa_grid *grid);
 enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gpsisa_pulse *pulse);
-s64 gpsisa_grid_window(const struct gpsisa_grid *grid, s64 raw_ns);
 bool gpsisa_grid_steady(const struct gpsisa_grid *grid);
 bool gpsisa_grid_off_rate(const struct gpsisa_grid *grid, s64 now_ns);
 void gpsisa_grid_forecast(const struct gpsisa_grid *grid, s64 index,

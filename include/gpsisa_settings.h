@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The operator's settings. Each is a module parameter and a sysfs attribute. */
+/* The operator's settings, each a module parameter and a sysfs attribute, and two fixed limits. */
 #ifndef GPSISA_SETTINGS_H
 #define GPSISA_SETTINGS_H
 
@@ -21,6 +21,11 @@ enum gpsisa_setting {
 #define GPSISA_DEFAULT_JUMP_WAIT	900
 /* As jump_wait: only the operator accepts a jump. */
 #define GPSISA_WAIT_FOR_EVER		(-1)
+
+/* The host's oscillator is taken to wander by this much; in holdover the estimate grows by it. */
+#define GPSISA_WANDER_PPB		2000
+/* With a larger error, neither a time nor a prediction of the pulse is of any use. */
+#define GPSISA_ERROR_MAX_NS		(100 * NSEC_PER_MSEC)
 
 struct gpsisa_setting_info {
 	const char *name;

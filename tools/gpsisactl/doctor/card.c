@@ -173,12 +173,12 @@ static void check_errors(struct doctor *doctor)
 {
 	static const char * const counters[] = { "timeouts", "checksum_errors", "protocol_errors" };
 	__u64 errors = 0;
-	char value[24];
+	__s64 value;
 
 	/* Busy firmware makes time-outs, and has a finding of its own. */
 	for (size_t i = doctor->device.info.busy_ms ? 1 : 0; i < ARRAY_SIZE(counters); i++)
-		if (read_line(value, sizeof(value), "%s/%s", doctor->sysfs, counters[i]))
-			errors += strtoull(value, NULL, 10);
+		if (device_attribute(&doctor->device, counters[i], &value))
+			errors += value;
 	finding(doctor, errors ? WARN : PASS, "bus", "%llu failed exchanges since loading", errors);
 	if (errors)
 		next_step(doctor,

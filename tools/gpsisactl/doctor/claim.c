@@ -15,21 +15,9 @@
 
 #define TOPIC "claim"
 
-/* As the driver has them: the least rate at which its estimate grows, and where holdover ends. */
-#define HOLDOVER_PPB		2000
-#define HOLDOVER_MAX_ERROR_NS	(100 * NSEC_PER_MSEC)
-
 /* So many steps span a second. */
 #define STEPS		9
 #define STEP_US		111000
-
-/* Returns 0 if the driver has no such setting. */
-static double setting(const struct doctor *doctor, const char *name)
-{
-	char text[32];
-
-	return read_line(text, sizeof(text), "%s/%s", doctor->sysfs, name) ? atof(text) : 0;
-}
 
 static int compare(const void *first, const void *second)
 {
@@ -65,12 +53,13 @@ static double largest_estimate_ns(const struct doctor *doctor)
 {
 	const struct gpsisa_time *time = &doctor->snapshot.time;
 	double now_ns = time->flags & GPSISA_TIME_TRUSTED ? time->error_ns : 0;
-	double ppb = fmax(fmax(growth_ppb(doctor), setting(doctor, "freewheel_ppb")), HOLDOVER_PPB);
-	double end_ns = ppb * setting(doctor, "holdover_limit");
+	int freewheel_ppb = device_setting(&doctor->device, GPSISA_FREEWHEEL_PPB);
+	double ppb = fmax(fmax(growth_ppb(doctor), freewheel_ppb), GPSISA_WANDER_PPB);
+	double end_ns = ppb * device_setting(&doctor->device, GPSISA_HOLDOVER_LIMIT);
 
 	if (time->state != GPSISA_STATE_HOLDOVER)
 		end_ns += now_ns;
-	return fmax(now_ns, fmin(end_ns, HOLDOVER_MAX_ERROR_NS));
+	return fmax(now_ns, fmin(end_ns, GPSISA_ERROR_MAX_NS));
 }
 
 /* Returns 0 if there is none. */

@@ -9,8 +9,6 @@
 #define MARGIN		3
 /* The maker's "few ms a day". */
 #define LEAST_PPB	50
-/* The driver's bound on the host's wander. A card that parts from the host faster is dropped. */
-#define HOST_PPB	2000
 /* A shorter outage is no guide to a day. */
 #define LEAST_SPAN_S	60
 
@@ -43,8 +41,9 @@ void check_freewheel(struct doctor *doctor)
 		"in %.0f s without a fix the card drifted by %s and the host by %s, each to within %s",
 		span_s, format_span(card_ns).s, format_span(host_ns).s,
 		format_span(outage->drift_error_ns).s);
+	/* The driver drops a card that parts from the host faster than the host can wander. */
 	if (!set_ppb && card_ns + 2 * outage->drift_error_ns < host_ns &&
-	    fmax(enough_ppb, (card_ns + host_ns) / span_s) <= HOST_PPB)
+	    fmax(enough_ppb, (card_ns + host_ns) / span_s) <= GPSISA_WANDER_PPB)
 		next_step(doctor, "with freewheel_ppb=%.0f, holdover would follow the card",
 			  enough_ppb);
 }
