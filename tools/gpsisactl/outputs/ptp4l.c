@@ -9,6 +9,7 @@
 #include <assert.h>
 #include <endian.h>
 #include <errno.h>
+#include <limits.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -56,6 +57,23 @@
 /* The standard's limit. linuxptp takes a flag before 06:00 for a leap that has passed. */
 #define LEAP_NOTICE_SEC		(12 * 3600)
 
+#define PTP4L_ERROR_HISTORY 8
+
+struct ptp4l {
+	const char *path;
+	char reply_path[PATH_MAX];
+	int fd;
+	__u8 domain;
+	bool trust_nic;		/* the operator keeps the NIC's clock on the system's */
+	bool found;		/* ptp4l answered the last request */
+	__u8 transport, guess;	/* its transportSpecific, and the last other value tried */
+	__u16 sequence;
+	int utc_offset;		/* the latest TAI - UTC that was known, or 0 */
+	__u64 error_ns[PTP4L_ERROR_HISTORY];	/* of the latest seconds */
+	unsigned int seconds;
+	struct log log;
+};
+
 struct gm_settings {
 	__u8 clock_class;
 	__u8 accuracy;
@@ -84,7 +102,7 @@ struct management {
 static_assert(sizeof(struct management) == 62, "the message has padding");
 
 /* ptp4l answers to a name, which goes in the service's own directory if there is one. */
-bool ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic)
+static bool ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic)
 {
 	const char *directory = getenv("RUNTIME_DIRECTORY") ?: "/run";
 	int error;
@@ -325,8 +343,8 @@ bool ptp4l_keeps_settings(const struct sample *sample)
 }
 
 /* Asks every time, because a ptp4l that has restarted has forgotten its settings. */
-void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
-		   const struct leap_table *leaps)
+static void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
+			  const struct leap_table *leaps)
 {
 	struct gm_settings now = { }, wanted;
 	const char *cause = NULL;
@@ -355,7 +373,7 @@ void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
 }
 
 /* Leaves no leap flag behind, since nothing would clear it after the leap. */
-void ptp4l_close(struct ptp4l *ptp4l)
+static void ptp4l_close(struct ptp4l *ptp4l)
 {
 	ptp4l_publish(ptp4l, &(struct sample){ .status = SAMPLE_UNTRUSTED }, NULL);
 	unlink(ptp4l->reply_path);

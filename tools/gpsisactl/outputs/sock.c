@@ -3,7 +3,6 @@
 #include "card/fields.h"
 #include "outputs/datagram.h"
 #include "outputs/output.h"
-#include "outputs/sock.h"
 
 #define SOCK_MAGIC	0x534f434b	/* "SOCK" */
 
@@ -26,7 +25,14 @@ struct sock_message64 {
 	struct sock_body body;
 };
 
-void sock_open(struct sock *sock, const char *path, bool time64)
+struct sock {
+	const char *path;
+	int fd;
+	bool time64;		/* the daemon's time_t has 64 bits */
+	struct log log;
+};
+
+static void sock_open(struct sock *sock, const char *path, bool time64)
 {
 	*sock = (struct sock){
 		.path = path,
@@ -37,7 +43,7 @@ void sock_open(struct sock *sock, const char *path, bool time64)
 }
 
 /* The system time only dates the sample, so the offset keeps its nanoseconds. */
-void sock_publish(struct sock *sock, const struct sample *sample)
+static void sock_publish(struct sock *sock, const struct sample *sample)
 {
 	struct sock_message64 wide = {
 		.sec = sample->time.system_ns / NSEC_PER_SEC,
