@@ -7,7 +7,7 @@ programs := $(O)/ntpprobe $(O)/ntpserver
 
 all: $(programs)
 
-$(programs): $(O)/%: %.c ntp.h
+$(programs): $(O)/%: %.c ../tool/ntp.h ../tool/truth.h
 	@mkdir -p $(O)
 	$(CC) -std=gnu11 -Wall -Wextra -D_GNU_SOURCE $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< -lm
 

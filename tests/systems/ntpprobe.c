@@ -7,7 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "ntp.h"
+#include "../tool/ntp.h"
 
 int main(int argc, char **argv)
 {
@@ -23,11 +23,11 @@ int main(int argc, char **argv)
 	alarm(2);
 	if (connect(fd, (struct sockaddr *)&server, sizeof(server)))
 		err(1, "connect");
-	sent_ns = raw_now_ns();
+	sent_ns = clock_ns(CLOCK_MONOTONIC_RAW);
 	if (write(fd, &packet, sizeof(packet)) < 0 ||
 	    read(fd, &packet, sizeof(packet)) != sizeof(packet))
 		err(1, "no reply from port %s", argv[1]);
-	truth = true_timestamp((sent_ns + raw_now_ns()) / 2);
+	truth = true_timestamp((sent_ns + clock_ns(CLOCK_MONOTONIC_RAW)) / 2);
 	ahead = (__s64)(be64toh(packet.receive) - truth) / 2 +
 		(__s64)(be64toh(packet.transmit) - truth) / 2;
 	printf("%d %d %.6f %.6f\n", (packet.mode & NTP_UNSYNCHRONISED) != NTP_UNSYNCHRONISED,

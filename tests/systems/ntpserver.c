@@ -7,7 +7,7 @@
 #include <math.h>
 #include <signal.h>
 
-#include "ntp.h"
+#include "../tool/ntp.h"
 
 static void travel(double delay_us, double jitter_us)
 {
@@ -39,7 +39,7 @@ int main(int argc, char **argv)
 			continue;
 		srand48(seed);
 		travel(atof(argv[2]), atof(argv[3]));
-		now = htobe64(true_timestamp(raw_now_ns()));
+		now = htobe64(true_timestamp(clock_ns(CLOCK_MONOTONIC_RAW)));
 		packet = (struct ntp_packet){
 			.mode = NTP_VERSION_4 | NTP_MODE_SERVER,
 			.stratum = 2,

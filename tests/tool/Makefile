@@ -12,7 +12,7 @@ helpers := $(O)/insync $(O)/ptyrun $(O)/shmpeek $(O)/sockpeek $(O)/truentp
 
 all: $(helpers)
 
-$(helpers): $(O)/%: %.c truth.h
+$(helpers): $(O)/%: %.c ntp.h truth.h
 	@mkdir -p $(O)
 	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 

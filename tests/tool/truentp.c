@@ -5,50 +5,31 @@
  * depends on neither the driver nor the system clock, and claims the error of a distant server.
  * Without arguments, prints the true time minus the system clock, in seconds.
  */
-#include <arpa/inet.h>
-#include <endian.h>
-#include <linux/types.h>
-#include <stdlib.h>
-
-#include "truth.h"
+#include "ntp.h"
 
 #define PORT		1123
-#define NTP_EPOCH	2208988800LL
-#define SERVER_V4	0x24
 #define ROOT_DELAY	(0x10000 / 50)	/* 20 ms */
-
-struct packet {
-	__u8 mode, stratum;
-	__s8 poll, precision;
-	__u32 root_delay, root_dispersion, reference_id;
-	__u64 reference, origin, receive, transmit;
-};
-
-static __u64 ntp_time(long long ns)
-{
-	return htobe64((__u64)(ns / NSEC_PER_SEC + NTP_EPOCH) << 32 |
-		       (ns % NSEC_PER_SEC << 32) / NSEC_PER_SEC);
-}
 
 static void answer(int fd, long long wrong_ns)
 {
 	struct sockaddr_in client;
 	socklen_t size = sizeof(client);
 	long long raw_ns, offset_ns;
-	struct packet packet;
+	struct ntp_packet packet;
 
 	if (recvfrom(fd, &packet, sizeof(packet), 0, (struct sockaddr *)&client, &size) !=
 	    sizeof(packet))
 		return;
 	raw_ns = clock_ns(CLOCK_MONOTONIC_RAW);
 	offset_ns = true_offset_ns() + wrong_ns;
-	packet = (struct packet){
-		.mode = SERVER_V4, .stratum = 2, .poll = packet.poll, .precision = -20,
+	packet = (struct ntp_packet){
+		.mode = NTP_VERSION_4 | NTP_MODE_SERVER,
+		.stratum = 2, .poll = packet.poll, .precision = -20,
 		.root_delay = htobe32(ROOT_DELAY), .reference_id = inet_addr("192.0.2.123"),
-		.reference = ntp_time(raw_ns + offset_ns - NSEC_PER_SEC),
-		.origin = packet.transmit, .receive = ntp_time(raw_ns + offset_ns),
+		.reference = htobe64(ntp_timestamp(raw_ns + offset_ns - NSEC_PER_SEC)),
+		.origin = packet.transmit, .receive = htobe64(ntp_timestamp(raw_ns + offset_ns)),
 	};
-	packet.transmit = ntp_time(clock_ns(CLOCK_MONOTONIC_RAW) + offset_ns);
+	packet.transmit = htobe64(ntp_timestamp(clock_ns(CLOCK_MONOTONIC_RAW) + offset_ns));
 	sendto(fd, &packet, sizeof(packet), 0, (struct sockaddr *)&client, size);
 }
 
