@@ -16,11 +16,6 @@
 #include "hw/link.h"
 #include "gpsisa_ioctl.h"
 
-#define CMD_GET_MASK	0x81
-#define CMD_CLEAR	0x8f
-#define REPLY_ERROR	0x40
-#define REPLY_MASK	0x60
-
 /* A wait shorter than this costs less than a sleep. */
 #define SPIN_NS		(10 * NSEC_PER_USEC)
 /* A coarse clock stands still for a tick, so reads are counted as well as timed. */
@@ -47,7 +42,7 @@ static const int card_errors[] = { -EBADRQC, -EBADMSG, -EBUSY, -ENODATA };
 
 static int card_error(u8 byte)
 {
-	u8 code = byte - REPLY_ERROR;
+	u8 code = byte - GPSISA_BYTE_ERROR;
 
 	return code < ARRAY_SIZE(card_errors) ? card_errors[code] : 0;
 }
@@ -177,7 +172,7 @@ static bool is_reply(const struct exchange *x, u8 byte)
 {
 	/* A refusal of the ping shows as well as a mask does that the card is listening. */
 	return (byte & x->known) == x->expect ||
-	       (x->drain && x->command == CMD_GET_MASK && byte == REPLY_ERROR);
+	       (x->drain && x->command == GPSISA_CMD_GET_MASK && byte == GPSISA_BYTE_ERROR);
 }
 
 static int await_reply(struct gpsisa_link *link, struct exchange *x)
@@ -239,7 +234,7 @@ static int send(struct gpsisa_link *link, struct exchange *x)
 /* A harmless exchange whose reply differs from its command, so that an echo cannot pass for it. */
 int gpsisa_link_ping(struct gpsisa_link *link)
 {
-	struct exchange x = { CMD_GET_MASK, REPLY_MASK, GPSISA_CLASS, .drain = true };
+	struct exchange x = { GPSISA_CMD_GET_MASK, GPSISA_BYTE_MASK, GPSISA_CLASS, .drain = true };
 	bool resync = link->resync;
 	int ret;
 
@@ -276,11 +271,13 @@ static int send_paced(struct gpsisa_link *link, u8 command)
 /* Replace @before, which the port holds, with a harmless byte. Returns that. */
 static int clear(struct gpsisa_link *link, u8 before)
 {
-	struct exchange x = { CMD_CLEAR, CMD_CLEAR, GPSISA_WHOLE, before, .drain = true };
+	struct exchange x = {
+		GPSISA_CMD_CLEAR, GPSISA_CMD_CLEAR, GPSISA_WHOLE, before, .drain = true,
+	};
 
 	if (link->echoes)
 		return gpsisa_link_ping(link);
-	return before == CMD_CLEAR ? CMD_CLEAR : send(link, &x);
+	return before == GPSISA_CMD_CLEAR ? GPSISA_CMD_CLEAR : send(link, &x);
 }
 
 int gpsisa_link_clear(struct gpsisa_link *link)
@@ -308,7 +305,7 @@ int gpsisa_link_exchange(struct gpsisa_link *link, u8 command, u8 expect, u8 kno
 
 static bool is_simulated(u8 byte)
 {
-	return (byte & GPSISA_CLASS) == REPLY_MASK ||
+	return (byte & GPSISA_CLASS) == GPSISA_BYTE_MASK ||
 	       (gpsisa_is_notice(byte) && byte & GPSISA_MASK_SIMULATED);
 }
 

@@ -7,10 +7,6 @@
 #include "hw/sleep.h"
 #include "hw/transcript.h"
 
-/* Which bits of a reply are known beforehand. */
-#define GPSISA_WHOLE	0xff
-#define GPSISA_CLASS	0xf0
-
 /**
  * struct gpsisa_link - the pace and state of the exchanges; the protocol's mutex guards it
  * @port: the card's port

@@ -11,7 +11,6 @@
 
 #define PULSE_BITS	(GPSISA_MASK_SECOND | GPSISA_MASK_MINUTE)
 #define RESERVED_BIT	0x04
-#define MASK_REPLY	0x60
 
 /* Two reads that are meant to time the pulse are closer than this, but for the timer's tick. */
 #define TIMED_WIDTH_NS	(5 * NSEC_PER_MSEC)
@@ -130,7 +129,8 @@ u8 gpsisa_port_read(struct gpsisa_port *port)
 /* The reply to the simulated interrupt, a mask, may have replaced its notice. */
 static bool comes_with_interrupt(const struct gpsisa_port *port, u8 byte)
 {
-	return port->reply_irq || gpsisa_is_notice(byte) || (byte & 0xf0) == MASK_REPLY;
+	return port->reply_irq || gpsisa_is_notice(byte) ||
+	       (byte & GPSISA_CLASS) == GPSISA_BYTE_MASK;
 }
 
 /* Returns whether the card can have raised this interrupt. */

@@ -8,6 +8,7 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
+#include "hw/bytes.h"
 #include "hw/pulse.h"
 #include "hw/stamp.h"
 #include "include/gpsisa_platform.h"
@@ -60,7 +61,7 @@ struct gpsisa_port {
 /* A notice is a byte that the card sends of its own accord. */
 static inline bool gpsisa_is_notice(u8 byte)
 {
-	return (byte & 0xf0) == 0x50;
+	return (byte & GPSISA_CLASS) == GPSISA_BYTE_NOTICE;
 }
 
 void gpsisa_port_init(struct gpsisa_port *port, const struct gpsisa_port_ops *ops, int id);
