@@ -170,6 +170,24 @@ static void system_clock(void)
 	EXPECT_EQ(seen.lost, 0);
 }
 
+/* With no reader to wake it, the monitor keeps its times by its timer alone. */
+static void slewed_and_unread(void)
+{
+	static const int ticks[] = { 9000, 11000 };
+	unsigned int i;
+
+	await_lock();
+	judge_end();
+	for (i = 0; i < ARRAY_SIZE(ticks); i++) {
+		slew_system_clock(ticks[i]);
+		pause_for(40 * SECOND);
+		slew_system_clock(10000);
+		EXPECT_EQ(log_lines("holdover"), 0);
+	}
+	judge_begin();
+	expect_steady_lock(3 * SECOND);
+}
+
 static void self_tests(void)
 {
 	static const int failing[] = { 0x7e, 0x7d, 0x6f };
@@ -220,6 +238,7 @@ const struct test_case trust_cases[] = {
 	{ "trust_rtc", trusted_rtc, "reference=rtc" },
 	{ "the system clock is stepped and slewed", system_clock, "" },
 	{ "the same with capture=poll", system_clock, "access_ns=1000", "capture=poll" },
+	{ "a long slew while nobody reads the time", slewed_and_unread, "" },
 	{ "a status of all zeros is no fault", locks, "status=0" },
 	{ "a failed self-test is a fault", self_tests, "" },
 	{ "a noisy host stays within the error estimate", long_run, NOISY_HOST, "capture=irq" },
