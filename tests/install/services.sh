@@ -170,11 +170,11 @@ announces_locked() {
 	pmc -u -b 0 'GET GRANDMASTER_SETTINGS_NP' | grep 'clockClass *6$'
 }
 
-# The option is the one of network.md. ptp4l must be reached from within the unit's sandbox.
+# The option is the one of time-daemons.md. ptp4l must be reached from within the unit's sandbox.
 tells_ptp4l() {
 	local status
 
-	grep -m1 '^OPTIONS="--ptp4l' "${MANUAL%/*}/network.md" >/etc/default/gpsisa &&
+	grep -m1 '^OPTIONS="--ptp4l' "${MANUAL%/*}/time-daemons.md" >/etc/default/gpsisa &&
 		systemd-run --unit=grandmaster ptp4l -S -i veth0 --masterOnly 1 &&
 		systemctl restart gpsisa-serve && wait_for 120 announces_locked
 	status=$?

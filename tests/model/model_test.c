@@ -506,7 +506,7 @@ static void bad_words(void)
 static void manual(void)
 {
 	static char page[32768];
-	FILE *file = fopen("Documentation/simulator.md", "r");
+	FILE *file = fopen("tools/sim/README.md", "r");
 	const char *line;
 
 	EXPECT(file && fread(page, 1, sizeof(page) - 1, file), true);

@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons
-# What network.md says of a chronyd with no other source, and why it advises against "local".
+# What time-daemons.md says of a chronyd with no other source, and why it advises against "local".
 # shellcheck source=tests/tool/daemons.sh
 . /tests/tool/daemons.sh
 

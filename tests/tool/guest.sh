@@ -64,7 +64,7 @@ is_true_second() {
 
 # manual START: the first line of the manual that starts so.
 manual() {
-	cat /Documentation/time-daemons.md /Documentation/network.md | grep -m 1 "^$1"
+	grep -m 1 "^$1" /Documentation/time-daemons.md
 }
 
 # Unloads the driver even if a program has the card open.

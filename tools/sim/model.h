@@ -4,7 +4,7 @@
  *
  * It is passive and has no lock. Each call takes the host's time in ns, which
  * must not go back, and first plays whatever has fallen due by then.
- * Documentation/simulator.md describes the settings.
+ * tools/sim/README.md describes the settings.
  */
 #ifndef MODEL_H
 #define MODEL_H

@@ -26,7 +26,7 @@
 			err(1, #request);			\
 	} while (0)
 
-/* What the simulator knows of one instant; see Documentation/simulator.md. */
+/* What the simulator knows of one instant; see tools/sim/README.md. */
 struct truth {
 	long long raw_ns;
 	long long tai_ns;

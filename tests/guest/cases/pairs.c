@@ -122,7 +122,7 @@ static bool reply_hides_pulse(void)
 }
 
 /*
- * Documentation/protocol.md lists these. They may or may not lock, but are never wrong.
+ * hw/README.md lists these. They may or may not lock, but are never wrong.
  * Returns a bit for each reason that they may give, or 0 for a card that must lock.
  */
 static unsigned int causes_to_withhold(void)
