@@ -82,7 +82,7 @@ int insert_module(const char *name, const char *parameters);
 int remove_module(const char *name);
 int insert_sim(const char *config);
 int bind_card(bool bind);
-void pin_monitor(void);
+void pin_monitor(bool caller_too);
 int log_lines(const char *text);
 void log_forget(void);
 pid_t spawn(void (*run)(void));

@@ -269,17 +269,18 @@ void await_state(int state, __s64 within)
 {
 	__s64 end = now() + within;
 
+	pin_monitor(true);
 	if (!watch(end, state) || seen.time.raw_ns > end + 10 * MS)
 		fail("after %lld ms the state is %u (reason %u); wanted %d within %lld ms",
 		     (now() - end + within) / MS, seen.time.state, seen.time.reason, state,
 		     within / MS);
+	pin_monitor(false);
 	judge_events();
 }
 
 void await_lock(void)
 {
 	await_state(GPSISA_STATE_LOCKED, LOCK_WITHIN);
-	pin_monitor();
 }
 
 /* The lock holds all the while. Returns whether a pulse came that was not marked late. */

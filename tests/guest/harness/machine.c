@@ -183,19 +183,23 @@ static pid_t monitor_pid(void)
 }
 
 /*
- * Under -icount the CPUs take turns on one clock. While the first runs the simulator's timer, a
- * monitor on the second stands still for up to 40 us, and rightly marks that pulse late. So keep
- * the monitor on the first CPU. Programs still call the driver from both.
+ * Under -icount the CPUs take turns on one clock, so a monitor on the second stands still while
+ * the first works, whatever their priorities: 40 us for the simulator's timer, which makes a
+ * pulse late, and 800 us for one sample of the judge, which costs a look at the digits. So keep
+ * the monitor on the first CPU, and with @caller_too the caller. Others call the driver from both.
  */
-void pin_monitor(void)
+void pin_monitor(bool caller_too)
 {
-	cpu_set_t first;
+	cpu_set_t cpus;
 
 	if (sysconf(_SC_NPROCESSORS_ONLN) == 1)
 		return;
-	CPU_ZERO(&first);
-	CPU_SET(0, &first);
-	EXPECT_OK(sched_setaffinity(monitor_pid(), sizeof(first), &first));
+	CPU_ZERO(&cpus);
+	CPU_SET(0, &cpus);
+	EXPECT_OK(sched_setaffinity(monitor_pid(), sizeof(cpus), &cpus));
+	if (!caller_too)
+		memset(&cpus, 0xff, sizeof(cpus));
+	EXPECT_OK(sched_setaffinity(0, sizeof(cpus), &cpus));
 }
 
 void log_forget(void)
