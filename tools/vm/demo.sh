@@ -21,12 +21,12 @@ demo() {
 		show insmod /modules/gpsisa.ko &&
 		wait_for 30 state_is 0 locked || return
 
-	# The guest has no udev to make the link. The lines are the manual's and chrony's own.
-	ln -s ptp0 /dev/ptp-gpsisa0
+	# The lines are the manual's and chrony's own.
 	{
-		grep -m 1 '^refclock PHC ' /Documentation/time-daemons.md
-		grep -E '^(leapsectz|leapseclist|makestep) ' /usr/share/chrony/chrony.conf
+		grep -m 1 '^refclock SOCK ' /Documentation/time-daemons.md
+		grep -E '^makestep ' /usr/share/chrony/chrony.conf
 	} >/etc/chrony.conf
+	show gpsisactl serve --sock /run/chrony.gpsisa0.sock 2>/tmp/serve.log &
 	chronyd -u root -f /etc/chrony.conf &&
 		show gpsisactl status &&
 		show gpsisactl watch --count 3 &&
