@@ -19,7 +19,7 @@ enum gpsisa_setting {
 #define GPSISA_DEFAULT_HOLDOVER_LIMIT	300
 /* Longer than the 12.5 minutes in which a receiver gets a whole almanac. */
 #define GPSISA_DEFAULT_JUMP_WAIT	900
-/* As jump_wait: only the operator accepts a jump. */
+/* As jump_wait: no jump is accepted just because it lasts. */
 #define GPSISA_WAIT_FOR_EVER		(-1)
 
 /* The host's oscillator is taken to wander by this much; in holdover the estimate grows by it. */
