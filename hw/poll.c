@@ -14,7 +14,7 @@
 
 #include "hw/poll.h"
 
-/* Interrupts are off for the spin and one more read: under 250 us in all. */
+/* Interrupts are off for the spin and its timer: under 250 us in all. */
 #define SPIN_MAX_NS		(220 * NSEC_PER_USEC)
 /* Ends a spin even if the clock stands still. */
 #define SPIN_MAX_READS		1024
@@ -188,19 +188,22 @@ static bool spin_once(s64 now_ns, bool last, unsigned int *reads)
 	return waiting;
 }
 
+/* It leaves time for a round that has begun, for the last one, and for each card's next read. */
 static void spin(struct gpsisa_poll *own, s64 start_ns)
 {
-	s64 now_ns = ktime_get_raw_ns();
+	s64 now_ns = ktime_get_raw_ns(), round_ns = 0;
 	unsigned int reads = 0;
 	bool waiting;
 
 	if (start_ns - spin_end_ns > INTERVAL_MIN_NS)
 		spin_start_ns = start_ns;
 	do {
-		bool last = now_ns - spin_start_ns > SPIN_MAX_NS || reads >= SPIN_MAX_READS;
+		bool last = now_ns + 3 * round_ns - spin_start_ns > SPIN_MAX_NS ||
+			    reads >= SPIN_MAX_READS;
 
 		waiting = spin_once(now_ns, last, &reads);
-		now_ns = ktime_get_raw_ns();
+		round_ns = ktime_get_raw_ns() - now_ns;
+		now_ns += round_ns;
 	} while (waiting);
 
 	spin_end_ns = now_ns;

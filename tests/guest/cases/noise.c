@@ -212,6 +212,28 @@ static void many_cards(void)
 	}
 }
 
+/* Of the 250 us with interrupts off, each card may need one read after the spin. */
+static void many_cards_lose_their_pulses(void)
+{
+	const int cards = 8, read_ns = 2000;
+	char text[100];
+
+	sprintf(text, "access_ns=%d,reply_us=0 cards=%d", read_ns, cards);
+	EXPECT_OK(insert_sim(text));
+	EXPECT_OK(insert_module("gpsisa", ""));
+	pause_for(15 * SECOND);
+	for (int i = 0; i < cards; i++) {
+		sprintf(text, "/sys/kernel/gpsisa_sim/card%d/control", i);
+		EXPECT_OK(write_text(text, "pulses=0"));
+	}
+	pause_for(4 * SECOND);
+	EXPECT(sum_of_cards(cards, "spin_max_ns") > 200 * US);
+	for (int i = 0; i < cards; i++) {
+		sprintf(text, "/sys/class/gpsisa/gpsisa%d/spin_max_ns", i);
+		EXPECT_IN(atoi(read_text(text)), 0, 250 * US - cards * read_ns);
+	}
+}
+
 /* To the driver, a step of the true time is a pause of the machine. */
 static void pause_is_logged(void)
 {
@@ -268,6 +290,7 @@ const struct test_case noise_cases[] = {
 	{ "one pulse in three is missing", one_in_three_missing, BUS },
 	{ "so too without an IRQ", one_in_three_missing, BUS ",irq=none" },
 	{ "4, 6 and 8 cards are each timed", many_cards },
+	{ "eight cards without pulses keep to the limit of a spin", many_cards_lose_their_pulses },
 	{ "a pause is logged at its size", pause_is_logged, "digit_delay_ms=300" },
 	{ "a fix that comes and goes does not flood the log", flapping_fix, "reply_us=0" },
 	{}
