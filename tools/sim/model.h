@@ -169,6 +169,8 @@ void model_init(struct model *m, s64 now, s64 utc_ns);
 int model_configure(struct model *m, s64 now, const char *words, char why[MODEL_WHY_SIZE]);
 /* Prints key=value lines for the time of the latest call, and returns their length. */
 size_t model_truth(const struct model *m, char *text, size_t size);
+/* The same for only the lines that tell the time. */
+size_t model_true_time(const struct model *m, char *text, size_t size);
 
 u8 model_read(struct model *m, s64 now);
 void model_write(struct model *m, s64 now, u8 byte);

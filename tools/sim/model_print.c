@@ -52,19 +52,33 @@ static void model_print_key(struct model_text *out, const struct model_key *key,
 	model_print_text(out, "\n", "");
 }
 
+static void model_print_time(struct model_text *out, const struct model *m)
+{
+	model_print(out, "raw_ns", m->now - m->slept_ns);
+	model_print(out, "tai_ns", model_tai_ns(m));
+	model_print(out, "utc", model_utc(m, m->tai));
+	model_print(out, "in_leap", model_in_leap(m, m->tai));
+	model_print(out, "pulse_raw_ns", m->second_start - m->slept_ns);
+	model_print(out, "pulse_tai", m->tai);
+	model_print(out, "lag_ns", model_lag_ns(m));
+}
+
+size_t model_true_time(const struct model *m, char *text, size_t size)
+{
+	struct model_text out = { .at = text, .left = size };
+
+	model_print_time(&out, m);
+	model_print(&out, "host_ppb", m->set.host_ppb);
+	return out.at - text;
+}
+
 size_t model_truth(const struct model *m, char *text, size_t size)
 {
 	struct model_text out = { .at = text, .left = size };
 	s64 utc = model_utc(m, m->tai), leap = model_leap(m, m->tai);
 	const struct model_key *key;
 
-	model_print(&out, "raw_ns", m->now - m->slept_ns);
-	model_print(&out, "tai_ns", model_tai_ns(m));
-	model_print(&out, "utc", utc);
-	model_print(&out, "in_leap", model_in_leap(m, m->tai));
-	model_print(&out, "pulse_raw_ns", m->second_start - m->slept_ns);
-	model_print(&out, "pulse_tai", m->tai);
-	model_print(&out, "lag_ns", model_lag_ns(m));
+	model_print_time(&out, m);
 	model_print(&out, "pulses", m->count.pulses);
 	model_print(&out, "reads", m->count.reads);
 	model_print(&out, "writes", m->count.writes);

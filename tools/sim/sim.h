@@ -36,6 +36,7 @@ struct sim_card {
 	struct kobject *directory;
 	struct kobj_attribute control;
 	struct kobj_attribute truth;
+	struct kobj_attribute time;
 	struct platform_device *device;
 };
 

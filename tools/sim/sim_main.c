@@ -103,10 +103,9 @@ void gpsisa_sim_set_irq_latency(u32 min_ns, u32 max_ns)
 }
 EXPORT_SYMBOL_GPL(gpsisa_sim_set_irq_latency);
 
-static ssize_t sim_truth_show(struct kobject *directory, struct kobj_attribute *attribute,
-			      char *page)
+static ssize_t sim_show(struct sim_card *card, char *page,
+			size_t (*print)(const struct model *m, char *text, size_t size))
 {
-	struct sim_card *card = container_of(attribute, struct sim_card, truth);
 	struct sim_line *line = card->line;
 	unsigned long flags;
 	struct model *copy;
@@ -122,9 +121,21 @@ static ssize_t sim_truth_show(struct kobject *directory, struct kobj_attribute *
 	raw_spin_unlock_irqrestore(&line->lock, flags);
 
 	copy->slept_ns = sim_slept_ns();
-	length = model_truth(copy, page, PAGE_SIZE);
+	length = print(copy, page, PAGE_SIZE);
 	kfree(copy);
 	return length + sysfs_emit_at(page, length, "irq=%u\n", line->irq);
+}
+
+static ssize_t sim_truth_show(struct kobject *directory, struct kobj_attribute *attribute,
+			      char *page)
+{
+	return sim_show(container_of(attribute, struct sim_card, truth), page, model_truth);
+}
+
+static ssize_t sim_time_show(struct kobject *directory, struct kobj_attribute *attribute,
+			     char *page)
+{
+	return sim_show(container_of(attribute, struct sim_card, time), page, model_true_time);
 }
 
 static int sim_add_files(struct sim_card *card, unsigned int number)
@@ -133,15 +144,18 @@ static int sim_add_files(struct sim_card *card, unsigned int number)
 
 	card->control = (struct kobj_attribute)__ATTR(control, 0200, NULL, sim_control_store);
 	card->truth = (struct kobj_attribute)__ATTR(truth, 0444, sim_truth_show, NULL);
+	card->time = (struct kobj_attribute)__ATTR(time, 0444, sim_time_show, NULL);
 	sysfs_attr_init(&card->control.attr);
 	sysfs_attr_init(&card->truth.attr);
+	sysfs_attr_init(&card->time.attr);
 
 	snprintf(name, sizeof(name), "card%u", number);
 	card->directory = kobject_create_and_add(name, sim_directory);
 	if (!card->directory)
 		return -ENOMEM;
 	return sysfs_create_file(card->directory, &card->control.attr) ?:
-	       sysfs_create_file(card->directory, &card->truth.attr);
+	       sysfs_create_file(card->directory, &card->truth.attr) ?:
+	       sysfs_create_file(card->directory, &card->time.attr);
 }
 
 static int sim_add_device(struct sim_card *card)

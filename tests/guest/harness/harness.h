@@ -92,6 +92,7 @@ void become_nobody(void);
 /* sim.c */
 void sim(const char *format, ...);
 void truth_refresh(void);
+void truth_refresh_time(void);
 __s64 truth_of(const char *key);
 __s64 truth(const char *key);
 bool truth_has(const char *key, const char *word);

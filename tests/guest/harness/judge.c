@@ -58,8 +58,10 @@ void judge_reports(void)
 
 static void learn_truth(void)
 {
-	__s64 tai = truth("pulse_tai");
+	__s64 tai;
 
+	truth_refresh_time();
+	tai = truth_of("pulse_tai");
 	names[tai % NAMES] = (struct name){ tai, truth_of("utc"), truth_of("in_leap") };
 }
 

@@ -20,15 +20,26 @@ void sim(const char *format, ...)
 		fail("the simulator refuses %s", words);
 }
 
-void truth_refresh(void)
+static void read_truths(const char *path)
 {
-	int fd = open(SIM "truth", O_RDONLY);
+	int fd = open(path, O_RDONLY);
 	ssize_t got = read(fd, truths + 1, sizeof(truths) - 2);
 
 	EXPECT_OK(got);
 	close(fd);
 	truths[0] = '\n';
 	truths[got + 1] = '\0';
+}
+
+void truth_refresh(void)
+{
+	read_truths(SIM "truth");
+}
+
+/* Much quicker, but afterwards only the keys that tell the time are known. */
+void truth_refresh_time(void)
+{
+	read_truths(SIM "time");
 }
 
 static const char *find(const char *key)
