@@ -113,10 +113,10 @@ static void one_read(int fd)
 
 static void fuzz(void)
 {
-	int i, calls = atoi(getenv("FUZZ_CALLS") ?: "3000");
+	int i, calls = setting("FUZZ_CALLS", 3000);
 	int fd = open_card(O_RDWR | O_NONBLOCK);
 
-	srandom(atoi(getenv("FUZZ_SEED") ?: "1"));
+	srandom(setting("FUZZ_SEED", 1));
 	alarm(0);
 	page = mmap(NULL, 2 * PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	EXPECT_OK(mprotect(page + PAGE, PAGE, PROT_NONE));

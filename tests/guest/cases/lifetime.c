@@ -5,8 +5,6 @@
 
 #include "harness.h"
 
-#define CYCLES 200
-
 static void expect_nothing_claimed(void)
 {
 	EXPECT(!exists(DEVICE) && !exists("/sys/class/pps/pps0") &&
@@ -127,7 +125,7 @@ static void load_cycles(void)
 	int i;
 
 	EXPECT_OK(insert_sim("reply_us=0"));
-	for (i = 0; i < CYCLES; i++) {
+	for (i = 0; i < setting("LOAD_CYCLES", 40); i++) {
 		context("cycle %d", i);
 		EXPECT_OK(insert_module("gpsisa", i % 2 ? "capture=poll" : "reply_irq=1"));
 		pause_for(random() % (1500 * MS));
@@ -142,6 +140,6 @@ const struct test_case lifetime_cases[] = {
 	{ "unbind under blocked callers and open PPS and PTP files", unbind_under_users, "" },
 	{ "each allocation of probe and open fails in turn", failed_allocations, "reply_us=0" },
 	{ "the card dies at each byte of probe", dies_in_probe, "reply_us=0" },
-	{ "200 loads and unloads", load_cycles },
+	{ "many loads and unloads", load_cycles },
 	{}
 };

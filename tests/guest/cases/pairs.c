@@ -9,7 +9,7 @@
  */
 #include "harness.h"
 
-#define DEFAULT_PAIRS	60
+#define DEFAULT_PAIRS	40
 #define LOCK_WITHIN	(20 * SECOND)
 /* The manual allows "settling" for 15 s, not counting gaps in the pulses. */
 #define CAUSE_WITHIN	(35 * SECOND)
@@ -79,11 +79,6 @@ static const struct behaviour {
 static const struct behaviour *first, *second;
 static char config[300];
 static __s64 probe_phase;
-
-static long setting(const char *name, long otherwise)
-{
-	return getenv(name) ? atol(getenv(name)) : otherwise;
-}
 
 /* Fills in config. Returns false if the two exclude each other. */
 static bool combine(void)

@@ -24,7 +24,7 @@ static void move_card(void)
 
 static void soak(void)
 {
-	int round, seconds = atoi(getenv("SOAK_SECONDS") ?: "240");
+	int round, seconds = setting("SOAK_SECONDS", 240);
 	struct gpsisa_snapshot snapshot;
 	__s64 pulses, counted;
 

@@ -83,6 +83,7 @@ int remove_module(const char *name);
 int insert_sim(const char *config);
 int bind_card(bool bind);
 void pin_monitor(bool caller_too);
+long setting(const char *name, long otherwise);
 int log_lines(const char *text);
 void log_forget(void);
 pid_t spawn(void (*run)(void));

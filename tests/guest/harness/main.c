@@ -39,6 +39,12 @@ static const struct group {
 
 static const struct test_case *current;
 
+/* A number from the environment. */
+long setting(const char *name, long otherwise)
+{
+	return getenv(name) ? atol(getenv(name)) : otherwise;
+}
+
 static void run_current(void)
 {
 	setpgid(0, 0);
