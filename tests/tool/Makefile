@@ -8,7 +8,7 @@ flags := -std=gnu11 -Wall -Wextra -I../.. -I$(tool) -D_GNU_SOURCE
 time64 := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
 sanitize := -fsanitize=address,undefined -fno-sanitize-recover=all
 headers := $(wildcard *.h ../../gpsisa_ioctl.h $(tool)/*/*.h)
-helpers := $(O)/insync $(O)/ptyrun $(O)/shmpeek $(O)/sockpeek $(O)/truentp
+helpers := $(O)/hangdir $(O)/insync $(O)/ptyrun $(O)/shmpeek $(O)/sockpeek $(O)/truentp
 
 all: $(helpers)
 

@@ -236,6 +236,7 @@ int cmd_serve(const struct options *options)
 
 	/* Leave nothing behind that says that the time is good. */
 	drop_card(&server);
+	recorder_close(&server.recorder);
 	for (int i = 0; outputs[i]; i++)
 		if (is_open(&server, i) && outputs[i]->close)
 			outputs[i]->close();

@@ -144,18 +144,30 @@ void jump_file_refresh(struct jump_file *file, int card)
 	}
 }
 
-/* This and the next return 0 or a negative errno. */
-int jump_file_save(struct jump_file *file)
+/* This and all below that return an int give 0 or a negative errno. */
+int jump_file_write(const struct jump_file *file)
 {
 	int error = file_replace(file->path, true, print_record, &file->record);
 
 	/* A full disk must not keep a jump from ending. */
 	if (error && file->stored != JUMP_SETTLED && !jump_is_unsettled(&file->record) &&
 	    !unlink(file->path))
-		error = 0;
-	/* Only reading it again shows whether another program has replaced it since. */
+		return 0;
+	return error;
+}
+
+/* Only reading it again shows whether another program has replaced it since. */
+void jump_file_note_write(struct jump_file *file)
+{
+	file->file = (struct stat){ .st_mode = S_IFREG };
+}
+
+int jump_file_save(struct jump_file *file)
+{
+	int error = jump_file_write(file);
+
 	if (!error)
-		file->file = (struct stat){ .st_mode = S_IFREG };
+		jump_file_note_write(file);
 	return error;
 }
 

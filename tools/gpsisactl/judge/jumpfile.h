@@ -23,6 +23,8 @@ struct jump_file {
 
 const char *jump_record_parse(struct jump_record *record, const char *text, const char *boot_id);
 void jump_file_refresh(struct jump_file *file, int card);
+int jump_file_write(const struct jump_file *file);
+void jump_file_note_write(struct jump_file *file);
 int jump_file_save(struct jump_file *file);
 int jump_file_settle(struct jump_file *file, __s64 utc_sec);
 

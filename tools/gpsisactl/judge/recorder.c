@@ -1,15 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Keeps the record of a jump up to date for serve. Trouble with its file is only logged. */
+#include <errno.h>
 #include <time.h>
 
 #include "card/fields.h"
 #include "judge/recorder.h"
 #include "os/file.h"
 
+static void note_write(struct recorder *recorder, int error)
+{
+	if (error)
+		log_change(&recorder->write_log,
+			   "cannot be written: %s; a restart of serve will forget a jump",
+			   file_replace_error(error));
+	else if (recorder->write_log.last[0])
+		log_change(&recorder->write_log, "is written again");
+
+	if (!error)
+		jump_file_note_write(recorder->file);
+	else if (error != -EINPROGRESS)
+		recorder->unsaved = true;
+}
+
 void recorder_refresh(struct recorder *recorder, const struct device *device)
 {
 	struct jump_file *file = recorder->file;
 
+	/* After a slow write, the file may be older than the record. */
+	if (recorder->writer.pid) {
+		int error = errand_result(&recorder->writer);
+
+		note_write(recorder, error);
+		if (error == -EINPROGRESS || (!error && recorder->unsaved))
+			return;
+	}
 	jump_file_refresh(file, device->number);
 	recorder->read_log.subject = file->path;
 	recorder->write_log.subject = file->path;
@@ -55,19 +79,29 @@ void recorder_track(struct recorder *recorder, const struct device *device, stru
 	sample_judge_jump(sample, record);
 }
 
+static int write_record(const void *file)
+{
+	return jump_file_write(file);
+}
+
+static void save(struct recorder *recorder)
+{
+	int error = errand_start(&recorder->writer, write_record, recorder->file);
+
+	recorder->unsaved = false;
+	if (error != -EINPROGRESS)
+		note_write(recorder, error);
+}
+
 void recorder_store(struct recorder *recorder)
 {
-	struct jump_file *file = recorder->file;
-	int error;
+	if (recorder->unsaved && !recorder->writer.pid)
+		save(recorder);
+}
 
-	if (!recorder->unsaved)
-		return;
-	error = jump_file_save(file);
-	recorder->unsaved = error;
-	if (error)
-		log_change(&recorder->write_log,
-			   "cannot be written: %s; a restart of serve will forget a jump",
-			   file_replace_error(error));
-	else if (recorder->write_log.last[0])
-		log_change(&recorder->write_log, "is written again");
+/* What is unsaved reaches the disk when that answers, even after serve has gone. */
+void recorder_close(struct recorder *recorder)
+{
+	if (recorder->unsaved)
+		save(recorder);
 }

@@ -64,6 +64,8 @@ int file_replace(const char *path, bool durable, void (*print)(FILE *out, const 
 
 const char *file_replace_error(int error)
 {
+	if (error == -EINPROGRESS)
+		return "the disk does not answer";
 	return error == -EEXIST ? "it is not a regular file" : write_error(error);
 }
 

@@ -4,12 +4,14 @@
  * the position and the satellites' numbers, from which it could be worked out.
  */
 #include <ctype.h>
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
 #include "card/counters.h"
 #include "card/fields.h"
+#include "os/errand.h"
 #include "os/file.h"
 #include "outputs/metrics.h"
 #include "outputs/output.h"
@@ -207,6 +209,8 @@ void metrics_print(FILE *out, const struct facts *facts)
 
 static struct {
 	struct log log;		/* its subject is the file */
+	const struct facts *facts;
+	struct errand writer;
 	__s64 due_ns;
 	bool present;		/* these are as in the file */
 	struct sample sample;
@@ -217,17 +221,29 @@ static void print_file(FILE *out, const void *facts)
 	metrics_print(out, facts);
 }
 
-static enum output_state save(const struct facts *facts)
+static int write_file(const void *facts)
 {
-	int error = file_replace(saved.log.subject, false, print_file, facts);
+	return file_replace(saved.log.subject, false, print_file, facts);
+}
 
+static void log_write(int error)
+{
 	if (error)
 		log_change(&saved.log, "cannot write the metrics: %s", file_replace_error(error));
 	else if (saved.log.last[0])
 		log_change(&saved.log, "writing the metrics");
+}
+
+static enum output_state save(const struct facts *facts)
+{
+	int error = errand_start(&saved.writer, write_file, facts);
+
 	saved.due_ns = clock_ns(CLOCK_MONOTONIC) + PERIOD_NS;
 	saved.present = facts->device->fd >= 0;
 	saved.sample = facts->sample;
+	if (error == -EINPROGRESS)
+		return OUTPUT_WORKING;
+	log_write(error);
 	return error ? OUTPUT_RETRYING : OUTPUT_WORKING;
 }
 
@@ -236,23 +252,37 @@ static enum output_state open_output(const char *path, const struct output_optio
 {
 	(void)options;
 	saved.log.subject = path;
+	saved.facts = facts;
 	return save(facts);
+}
+
+static bool is_stale(const struct facts *facts)
+{
+	const struct sample *sample = &facts->sample;
+
+	return !ms_until(saved.due_ns) || (facts->device->fd >= 0) != saved.present ||
+	       sample->status != saved.sample.status ||
+	       sample->time.state != saved.sample.time.state ||
+	       sample->time.reason != saved.sample.time.reason;
 }
 
 static void publish(const struct facts *facts)
 {
-	const struct sample *sample = &facts->sample;
-	bool present = facts->device->fd >= 0;
-
-	if (!ms_until(saved.due_ns) || present != saved.present ||
-	    sample->status != saved.sample.status ||
-	    sample->time.state != saved.sample.time.state ||
-	    sample->time.reason != saved.sample.time.reason)
+	if (saved.writer.pid)
+		log_write(errand_result(&saved.writer));
+	if (!saved.writer.pid && is_stale(facts))
 		save(facts);
+}
+
+/* A write that is still under way may say that the time is good. */
+static void close_output(void)
+{
+	if (is_stale(saved.facts))
+		save(saved.facts);
 }
 
 const struct output metrics_output = {
 	.option = "metrics", .argument = "FILE", .name = "metrics",
 	.help = "metrics for node_exporter",
-	.needs_reports = true, .open = open_output, .publish = publish,
+	.needs_reports = true, .open = open_output, .publish = publish, .close = close_output,
 };
