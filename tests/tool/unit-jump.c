@@ -59,8 +59,10 @@ static const struct locked_case {
 	int jump_wait, seconds;
 	const char *expected;
 } locked_cases[] = {
-	{ "back", 1000, 100, false, false, 10, 100, 900, 1, "settled" },
-	{ "not quite back", 1000, 100, false, false, 10, 102, 900, 1, "open" },
+	{ "back, at first", 1000, 100, false, false, 10, 100, 900, 79, "open" },
+	{ "back", 1000, 100, false, false, 10, 100, 900, 80, "settled" },
+	{ "back, with jump_wait=-1", 1000, 100, false, false, 10, 100, -1, 80, "settled" },
+	{ "not quite back", 1000, 100, false, false, 10, 102, 900, 99, "open" },
 	{ "back, but refuted", 1000, 100, false, true, 10, 0, 900, 999, "refuted" },
 	{ "back after a reboot, at first", 60000, 100, true, false, 10, -2000, 900, 79, "open" },
 	{ "back after a reboot", 60000, 100, true, false, 10, -2000, 900, 80, "unconfirmed" },
@@ -68,13 +70,13 @@ static const struct locked_case {
 	{ "further off than an RTC", 60000, 100, true, false, 10, -2002, 900, 99, "open" },
 	{ "a day's drift", 60000, 100, true, false, 86400, 6300, 900, 80, "unconfirmed" },
 	{ "more than a day's drift", 60000, 100, true, false, 86400, 6340, 900, 99, "open" },
-	{ "a clock good to 0.499 s", 60000, 100, false, false, 7980, 0, 900, 1, "settled" },
-	{ "a clock good to 0.5 s", 60000, 100, false, false, 8000, 0, 900, 1, "open" },
+	{ "a clock good to 0.499 s", 60000, 100, false, false, 7980, 0, 900, 80, "settled" },
+	{ "a clock good to 0.5 s", 60000, 100, false, false, 8000, 0, 900, 80, "unconfirmed" },
 	{ "1 s off after a reboot", 3600000, 100, true, true, 300, 1000, 900, 999, "refuted" },
 	{ "1 s off the other way", 1000, 100, false, true, 21600, -1000, 900, 999, "refuted" },
 	{ "14 s off after 4 days", 3600000, 100, false, true, 345600, 14000, 900, 999, "refuted" },
-	{ "an RTC cannot show 1 s", 1000, 100, true, false, 10, 0, 900, 1, "open" },
-	{ "a clock that was off", 60000, 2001, false, false, 10, 0, 900, 1, "open" },
+	{ "an RTC cannot show 1 s", 1000, 100, true, false, 10, 0, 900, 99, "open" },
+	{ "a clock that was off", 60000, 2001, false, false, 10, 0, 900, 99, "open" },
 	{ "before jump_wait", 2000, 100, false, false, 10, 2000, 900, 899, "open" },
 	{ "at jump_wait", 2000, 100, false, false, 10, 2000, 900, 900, "unconfirmed" },
 	{ "jump_wait=-1", 2000, 100, false, false, 10, 2000, -1, 90000, "open" },
@@ -99,6 +101,7 @@ static struct gpsisa_time locked_time(int age_sec, int card_ahead_ms)
 	return (struct gpsisa_time){
 		.flags = GPSISA_TIME_VALID | GPSISA_TIME_TRUSTED, .system_ns = system_ns,
 		.utc_sec = card_ns / NSEC_PER_SEC, .nsec = card_ns % NSEC_PER_SEC,
+		.tai_sec = card_ns / NSEC_PER_SEC + 37,
 	};
 }
 
@@ -302,6 +305,22 @@ static const char *after_step(bool rebooted)
 	return names[record.status];
 }
 
+/* The card is 1 s ahead after a reload. Either it or the system clock closes the gap. */
+static const char *after_approach(bool slewed)
+{
+	struct jump_record record = recorded(JUMP_OPEN, 1000);
+	struct jump_tracker tracker = { };
+	struct jump_input input = { .jump_wait = -1 };
+
+	for (int sec = 0; sec < 200; sec++) {
+		input.time = locked_time(sec, sec >= 50 ? 0 : 1000 - slewed * 20 * sec);
+		if (!slewed && sec == 50)
+			input.time.flags = 0;
+		jump_track(&tracker, &record, &input);
+	}
+	return names[record.status];
+}
+
 /* The card turns to another time at 3100 s. */
 static void test_requests(void)
 {
@@ -326,6 +345,8 @@ void test_jump(void)
 	test_earlier("jump: so does one that the driver is told to take", GPSISA_JUMP_ACCEPTED);
 	expect("jump: a stepped clock is no proof", after_step(false), "open");
 	expect("jump: nor after a reboot", after_step(true), "open");
+	expect("jump: nor is a slewed one", after_approach(true), "open");
+	expect("jump: but the card may move", after_approach(false), "settled");
 	expect("jump: another came and went", after_another(7, 899, false), "settled");
 	expect("jump: so late that it may have lasted", after_another(7, 900, false), "unsettled");
 	expect("jump: after it was seen to last", after_another(7, 10, true), "unsettled");

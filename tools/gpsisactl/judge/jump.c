@@ -78,6 +78,19 @@ void jump_note_clock(struct jump_record *record, __s64 base_ms)
 		record->clock_error_ms = CLOCK_ERROR_MAX_MS + 1;
 }
 
+/* So may one that has been slewed. That shows only against a card that keeps to one time. */
+static void note_slew(struct jump_tracker *tracker, struct jump_record *record,
+		      const struct gpsisa_time *time)
+{
+	__s64 offset_ns = time->system_ns - time->tai_sec * NSEC_PER_SEC - time->nsec;
+
+	if (!tracker->trusted_sec++)
+		tracker->tai_offset_ns = offset_ns;
+	if (llabs(offset_ns - tracker->tai_offset_ns) >
+	    SOURCE_CHANGE_MS * 1e6 + tracker->trusted_sec * (CLOCK_DRIFT_PPM * 1e3))
+		record->clock_error_ms = CLOCK_ERROR_MAX_MS + 1;
+}
+
 void jump_note_reboot(struct jump_record *record)
 {
 	record->binding = 0;
@@ -204,8 +217,24 @@ static bool has_lasted(const struct jump_tracker *tracker, const struct jump_rec
 	       llabs(card_offset_ns(&in->time)) <= utc_ns + clock_tolerance_ns(record, &in->time);
 }
 
+/* The system clock speaks only after the witness has had the time to ask the sources. */
+static enum clock_view lasting_clock_view(struct jump_tracker *tracker,
+					  const struct jump_record *record,
+					  const struct gpsisa_time *time)
+{
+	enum clock_view view = jump_clock_view(record, time);
+
+	/* Only the witness knows whether the sources that refuted it still do. */
+	if (view == CLOCK_SHOWS_NOTHING || record->status == JUMP_REFUTED)
+		tracker->back_sec = 0;
+	else if (++tracker->back_sec >= SOURCES_WAIT_SEC)
+		return view;
+	return CLOCK_SHOWS_NOTHING;
+}
+
 /* The driver trusts the card. Returns what settles the jump, or NULL. */
-static const char *find_proof(const struct jump_record *record, const struct jump_input *in)
+static const char *find_proof(const struct jump_record *record, const struct jump_input *in,
+			      enum clock_view clock)
 {
 	if ((is_last(record, in) || is_superseded(record, in)) &&
 	    in->last->outcome == GPSISA_JUMP_RETURNED)
@@ -213,15 +242,14 @@ static const char *find_proof(const struct jump_record *record, const struct jum
 	if (in->last && in->last->outcome == GPSISA_JUMP_ACCEPTED &&
 	    last_start_sec(in) >= record->start_boot_sec - SAME_START_SEC)
 		return "the card's time was accepted";
-	/* Only the witness knows whether the sources that refuted it still do. */
-	if (record->status == JUMP_OPEN && jump_clock_view(record, &in->time) == CLOCK_SHOWS_BACK)
+	if (clock == CLOCK_SHOWS_BACK)
 		return "the card agrees with the system clock again";
 	return NULL;
 }
 
 /* The same for a reason to accept it without proof. */
 static const char *find_excuse(struct jump_tracker *tracker, const struct jump_record *record,
-			       const struct jump_input *in)
+			       const struct jump_input *in, enum clock_view clock)
 {
 	if (record->status == JUMP_REFUTED)
 		return NULL;
@@ -230,9 +258,7 @@ static const char *find_excuse(struct jump_tracker *tracker, const struct jump_r
 		return "it has lasted for jump_wait";
 	if (in->jump_wait < 0)
 		return NULL;
-	if (jump_clock_view(record, &in->time) != CLOCK_SUGGESTS_BACK)
-		tracker->back_sec = 0;
-	else if (++tracker->back_sec >= SOURCES_WAIT_SEC)
+	if (clock == CLOCK_SUGGESTS_BACK)
 		return "the card roughly agrees with the system clock again";
 	if (clock_is_unset(record, in->time.system_ns / NSEC_PER_SEC) &&
 	    in->time.utc_sec >= record->start_sec && ++tracker->unset_sec >= in->jump_wait)
@@ -245,13 +271,19 @@ const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
 		       const struct jump_input *in)
 {
 	const struct gpsisa_time *time = &in->time;
+	bool good = GPSISA_UTC_IS_GOOD(time->flags) && !(time->flags & GPSISA_TIME_FROM_RTC);
+	enum clock_view clock;
 	const char *cause;
 
 	if (jump_is_unsettled(record))
 		jump_note_clock(record, in->clock_base_ms);
+	/* The card may have another time after this. */
+	if (!good || has_jump(time) || !jump_is_unsettled(record)) {
+		tracker->trusted_sec = 0;
+		tracker->back_sec = 0;
+	}
 	if (has_jump(time)) {
 		tracker->unset_sec = 0;
-		tracker->back_sec = 0;
 		if ((!jump_is_unsettled(record) || is_superseded(record, in)) &&
 		    !jump_keeps_utc(time))
 			open_record(tracker, record, in);
@@ -262,7 +294,7 @@ const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
 		tracker->lasted_sec++;
 		return NULL;
 	}
-	if (!GPSISA_UTC_IS_GOOD(time->flags) || time->flags & GPSISA_TIME_FROM_RTC)
+	if (!good)
 		return NULL;
 
 	tracker->has_offset = true;
@@ -270,12 +302,14 @@ const char *jump_track(struct jump_tracker *tracker, struct jump_record *record,
 	if (!jump_is_unsettled(record))
 		return NULL;
 	tracker->lasted_sec++;
-	cause = find_proof(record, in);
+	note_slew(tracker, record, time);
+	clock = lasting_clock_view(tracker, record, time);
+	cause = find_proof(record, in, clock);
 	if (cause) {
 		jump_undo(record, time->utc_sec);
 		return cause;
 	}
-	cause = find_excuse(tracker, record, in);
+	cause = find_excuse(tracker, record, in, clock);
 	if (cause)
 		jump_excuse(record, time->utc_sec, !is_last(record, in));
 	/* The driver has taken the card's new time. */

@@ -61,7 +61,9 @@ struct jump_tracker {
 	__s64 offset_ns;	/* of the system clock from the latest good time */
 	int lasted_sec;		/* for how long the card has kept to the time in doubt */
 	int unset_sec;		/* and for how much of that the system clock was unset */
-	int back_sec;		/* or has suggested that the card is back */
+	int back_sec;		/* or has shown or suggested that the card is back */
+	int trusted_sec;	/* for how long the driver has trusted that time without a break */
+	__s64 tai_offset_ns;	/* of the system clock from the card's TAI, when that began */
 };
 
 static inline bool jump_is_unsettled(const struct jump_record *record)
