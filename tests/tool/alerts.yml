@@ -11,6 +11,7 @@ tests:
       - {series: 'gpsisa_state{card="gpsisa0",state="holdover"}', values: '0x9 1x80'}
       - {series: 'gpsisa_signal_decibels{card="gpsisa0",rank="4"}', values: '30x9 29x80'}
       - {series: 'gpsisa_signal_decibels{card="gpsisa0",rank="5"}', values: '0x90'}
+      - {series: 'gpsisa_jump_unconfirmed{card="gpsisa0"}', values: '0x9 1x19 0x60'}
       - {series: 'gpsisa_timeouts_total{card="gpsisa0"}', values: '500x90'}
       - {series: 'gpsisa_checksum_errors_total{card="gpsisa0"}', values: '0x9 2+2x80'}
       - {series: 'gpsisa_protocol_errors_total{card="gpsisa0"}', values: '0x90'}
@@ -20,10 +21,12 @@ tests:
       - expr: &firing count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 11m
         exp_samples:
+          - {labels: '{alertname="GpsisaJumpUnconfirmed"}', value: 1}
           - {labels: '{alertname="GpsisaHoldover"}', value: 1}
       - expr: *firing
         eval_time: 25m
         exp_samples:
+          - {labels: '{alertname="GpsisaJumpUnconfirmed"}', value: 1}
           - {labels: '{alertname="GpsisaHoldover"}', value: 1}
           - {labels: '{alertname="GpsisaMetricsStale"}', value: 1}
           - {labels: '{alertname="GpsisaSystemClockOff"}', value: 1}

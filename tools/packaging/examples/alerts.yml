@@ -43,6 +43,14 @@ groups:
         annotations:
           summary: "{{ $labels.card }} is in holdover; check the antenna"
 
+      - alert: GpsisaJumpUnconfirmed
+        expr: gpsisa_jump_unconfirmed == 1
+        labels: {severity: warning}
+        annotations:
+          summary: >-
+            {{ $labels.card }} serves a time that jumped, and no other source has confirmed it;
+            compare it with one, then run gpsisactl accept
+
       - alert: GpsisaWeakSignals
         expr: gpsisa_signal_decibels{rank="4"} < 30
         for: 30m
