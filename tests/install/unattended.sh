@@ -101,6 +101,16 @@ recovers_anew() {
 		recovers_from -3600
 }
 
+witness_may_write() {
+	nsenter --mount --target "$(main_pid gpsisa-witness@0)" test -w "$1"
+}
+
+witness_is_confined() {
+	witness_may_write /run/chrony && ! witness_may_write /run && ! witness_may_write /run/gpsisa &&
+		return
+	explain gpsisa-witness@0
+}
+
 refuses_hour() {
 	rm /etc/chrony/conf.d/server.conf && systemctl restart chrony &&
 		chrony_locks && sim 0 shown_offset=3600 && card_is_silent &&

@@ -11,7 +11,9 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sysexits.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "card/fields.h"
 #include "commands/commands.h"
@@ -20,6 +22,7 @@
 #include "os/program.h"
 #include "text/log.h"
 
+#define CHRONY_DIRECTORY	"/run/chrony"
 #define RETRY_MS		1000
 /* Pulses for which the card must keep to one time before it is judged, and between judgements. */
 #define STEADY_PULSES		4
@@ -239,6 +242,12 @@ static int step(struct witness *w)
 	return error;
 }
 
+/* chronyc makes a socket there. A sandbox lets it only if the directory is older than itself. */
+static bool is_shut_out(void)
+{
+	return access(CHRONY_DIRECTORY, W_OK) && errno == EROFS;
+}
+
 int cmd_witness(const struct options *options)
 {
 	struct witness w = {
@@ -248,12 +257,13 @@ int cmd_witness(const struct options *options)
 		.log.subject = options->device,
 	};
 	struct pollfd fd = { .events = POLLIN };
+	bool began_shut_out = is_shut_out();
 	int error = step(&w);
 
 	if (error && !device_is_missing(error))
 		device_fail(&w.device, error);
 	signal(SIGPIPE, SIG_IGN);
-	for (;; error = step(&w)) {
+	for (; began_shut_out || !is_shut_out(); error = step(&w)) {
 		if (error)
 			log_change(&w.card_log, "%s (waiting for it)",
 				   device_advice(&w.device, error));
@@ -261,4 +271,6 @@ int cmd_witness(const struct options *options)
 		if (poll(&fd, 1, fd.fd < 0 ? RETRY_MS : -1) < 0 && errno != EINTR)
 			err(EXIT_FAILURE, "poll");
 	}
+	log_line(CHRONY_DIRECTORY " is new, and read-only in this sandbox; exiting for a restart");
+	return EX_TEMPFAIL;
 }
