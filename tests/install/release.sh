@@ -1,19 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The released versions, from the checkout's history. Each COMMIT is the first release by default.
+# The released versions, from the checkout's history.
 
-RELEASE=1bb4394
-# shellcheck disable=SC2034 # for release.test
-RELEASES=("1.0.0:$RELEASE" 1.1.0:54f1140)
+# shellcheck disable=SC2034 # for the scripts that read this one
+RELEASES=(1.0.0:1bb4394 1.1.0:54f1140)
 
-# has_release [COMMIT]
+# has_release COMMIT
 has_release() {
-	git -c "safe.directory=$ROOT" -C "$ROOT" cat-file -e "${1:-$RELEASE}^{commit}" 2>/dev/null
+	git -c "safe.directory=$ROOT" -C "$ROOT" cat-file -e "$1^{commit}" 2>/dev/null
 }
 
-# extract_release DIRECTORY [COMMIT]
+# extract_release DIRECTORY COMMIT
 extract_release() {
 	mkdir -p "$1"
-	git -c "safe.directory=$ROOT" -C "$ROOT" archive "${2:-$RELEASE}" |
-		tar -x --no-same-owner -C "$1"
+	git -c "safe.directory=$ROOT" -C "$ROOT" archive "$2" | tar -x --no-same-owner -C "$1"
 }

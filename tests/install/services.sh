@@ -194,14 +194,18 @@ unload_driver() {
 		wait_for 30 modprobe -r gpsisa
 }
 
+daemon_pids() {
+	systemctl show -P MainPID chrony gpsd.service gpsisa-serve gpsisa-witness@0
+}
+
 # Meanwhile uio takes the driver's major number. Nothing is restarted.
 reload_driver() {
 	local major pids
 
-	major=$(major_number) pids=$(pidof chronyd gpsd gpsisactl)
+	major=$(major_number) pids=$(daemon_pids)
 	unload_driver && wait_for 60 chrony_shows '^#. GPS +0 +0 +0 ' && modprobe uio &&
 		modprobe gpsisa && [ "$(major_number)" != "$major" ] && chrony_locks && gpsd_reports &&
-		[ "$(pidof chronyd gpsd gpsisactl)" = "$pids" ]
+		[ "$(daemon_pids)" = "$pids" ]
 }
 
 # ptp_group_is GROUP: after the card is added again, and after a change.

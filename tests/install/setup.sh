@@ -52,6 +52,10 @@ leaves_nothing() {
 		! pidof gpsisactl
 }
 
+leaves_only_record() {
+	rm /var/lib/gpsisa/gpsisa0.jump && rmdir /var/lib/gpsisa && leaves_nothing
+}
+
 # For a system that had the packages from the start, and so has no list to compare with.
 leaves_no_file() {
 	! list_files | grep gpsisa && ! pidof gpsisactl
@@ -66,11 +70,6 @@ is_built_for() {
 # is_current VERSION: it is that of the new packages.
 is_current() {
 	echo "$1" && [ "$1" = "$(dpkg-deb -f /srv/deb/gpsisa-dkms_*.deb Version)" ]
-}
-
-replaces_release() {
-	is_current "$(modinfo -F version gpsisa)" && [ "$(dkms status -m gpsisa | wc -l)" = 1 ] &&
-		[ ! -e /usr/src/gpsisa-1.0.0 ] && [ -z "$(dpkg --verify gpsisa-tools gpsisa-dkms)" ]
 }
 
 changes_nothing() {

@@ -10,6 +10,8 @@
 . /srv/gpsisa/tests/install/services.sh
 # shellcheck source=tests/install/unattended.sh
 . /srv/gpsisa/tests/install/unattended.sh
+# shellcheck source=tests/install/upgrade.sh
+. /srv/gpsisa/tests/install/upgrade.sh
 set -o pipefail
 export LC_ALL=C HOME=/root DEBIAN_FRONTEND=noninteractive
 cd / || exit
@@ -89,6 +91,7 @@ stage_unattended() {
 	check "unattended: a network server is added" add_server
 	check "unattended: the time comes back after a pause of an hour" recovers_from 3600
 	check "unattended: and after a step back, with chronyd restarted meanwhile" recovers_anew
+	check "sandbox: of /run, the witness may write only chronyd's directory" witness_is_confined
 	check "unattended: without the server, a jump of an hour is refused" refuses_hour
 }
 
@@ -119,36 +122,34 @@ stage_make_uninstall() {
 	check "source: the service feeds shared memory and NMEA with no capability" serves
 	undo_set_up
 	check "source: sudo make uninstall" as_user "cd gpsisa; sudo make uninstall"
-	check "source: uninstall leaves nothing behind" leaves_nothing
+	check "source: uninstall leaves the record of a jump, and nothing else" leaves_only_record
 }
 
-# The released packages are installed. Their manual has chronyd read the PTP clock.
-set_up_release() {
-	MANUAL=/srv/release/Documentation/install.md \
-		follow /usr "Loading the driver" chrony "ntpd and gpsd" "gpsd and AppArmor" &&
-		fit_card && modprobe gpsisa && apparmor_parser -r /etc/apparmor.d/usr.sbin.gpsd &&
-		systemctl restart chrony gpsisa-serve gpsd.service && chrony_locks && gpsd_reports
-}
-
+# The packages of version $RELEASED are installed.
 stage_upgrade() {
-	local serve
+	local from="upgrade from $RELEASED" serve
 
-	check "upgrade: the released packages feed chronyd and gpsd" set_up_release
+	check "$from: the released packages feed chronyd and gpsd" set_up_release
 	serve=$(main_pid gpsisa-serve)
-	check "upgrade: the new packages install over them" dpkg -i /srv/deb/*.deb || return
-	check "upgrade: DKMS has the new version alone, and no file is lost" replaces_release
-	check "upgrade: serve was restarted" serve_has_replaced "$serve"
-	check "upgrade: it has started the witness" has_witness 0
-	check "upgrade: it is still enabled" systemctl is-enabled gpsisa-serve
-	check "upgrade: gpsd still reports" gpsd_reports
-	check "upgrade: chronyd still has the card" chrony_locks
-	check "upgrade: the manual's commands for the socket run" follow /usr Upgrading
-	check "upgrade: the released driver feeds chronyd through the socket" chrony_locks
-	check "upgrade: the driver is reloaded, and chronyd and gpsd carry on" reload_driver
-	check "upgrade: the new driver runs" is_current "$(cat /sys/module/gpsisa/version)"
+	check "$from: the new packages install over them" dpkg -i /srv/deb/*.deb || return
+	check "$from: DKMS has the new version alone, and no file is lost" replaces_release
+	check "$from: serve was restarted" serve_has_replaced "$serve"
+	check "$from: it has started the witness" has_witness 0
+	check "$from: it is still enabled" systemctl is-enabled gpsisa-serve
+	check "$from: gpsd still reports" gpsd_reports
+	check "$from: chronyd still has the card" chrony_locks
+	check "$from: the manual's commands for the socket run" follow /usr Upgrading
+	check "$from: the released driver feeds a client through the socket" feeds_client
+	check "$from: the new tool reads the released driver" reads_released_driver
+	# The first driver believes a jump by itself.
+	[ "$RELEASED" = 1.0.0 ] ||
+		check "$from: a jump on that driver is withheld until the card is back" rides_out_jump
+	check "$from: the driver is reloaded, and chronyd and gpsd carry on" reload_driver
+	check "$from: the new driver runs" is_current "$(cat /sys/module/gpsisa/version)"
 	undo_set_up
-	check "upgrade: the packages purge" dpkg --purge gpsisa-dkms gpsisa-tools
-	check "upgrade: purge leaves nothing behind" leaves_no_file
+	check "$from: to remove the tools leaves the record of a jump" removal_keeps_record
+	check "$from: the packages purge" dpkg --purge gpsisa-dkms gpsisa-tools
+	check "$from: purge leaves nothing behind" leaves_no_file
 }
 
 "stage_$1" && echo "# the stage ended"
