@@ -22,14 +22,20 @@ check 'or the operator accepts it' operator_accepts
 check 'a machine that boots in 1970 gets its time, but none from before the jump' dead_battery
 check 'a card that was wrong at its first lock is accepted once it is right' wrong_at_first
 check 'the time comes back by itself after a pause of 30 s' short_pause
-check 'the same after a pause of an hour' long_pause
+check 'check and doctor then find the system clock off, and say how to step it' clock_is_behind
+check 'both also hold after a pause of an hour' long_pause
 check 'a server also confirms a jump that the driver has forgotten' confirmed_after_reload
 check 'a jump that ends while serve is stopped is settled' ends_unseen
 check 'but not by one that ends after a reload' glitch_after_reload
 check 'a bad server stops neither a steady card nor one that has come back' bad_server
-check 'also if the correction moves TAI' corrected_tai
+check 'a corrected leap count is served at once, also if it moves TAI' corrected_tai
 check 'a missing, damaged or newer record gets one line, and stops nothing' bad_records
+check 'an expired, damaged or missing leap table is a warning, and stops nothing' bad_tables
+check 'settings that are module parameters outlast a reload' lasting_settings
+check 'a log that nobody reads stops neither good time nor SIGTERM' unread_log
 check 'a full disk neither stops good time nor lets a jump through' full_disk
+check 'a disk that hangs stops neither good time nor SIGTERM' hung_disk
+check '--state names the directory, and one that is missing stops nothing' other_directory
 check 'without a directory, serve forgets a jump as the driver does' without_state
 check 'calibration recovers a delay of 300 us' calibration
 stop_all

@@ -17,13 +17,14 @@ valid_table() {
 	leap_table 1900000000 >$TABLE
 }
 
+# serve [OPTION...]
 serve() {
-	gpsisactl serve --sock /run/chrony.gpsisa0.sock 2>>log &
+	gpsisactl serve --sock /run/chrony.gpsisa0.sock "$@" 2>>"${SERVE_LOG:-log}" &
 	server=$!
 }
 
 stop_all() {
-	killall -q chronyd gpsisactl truentp
+	killall -q chronyd gpsisactl hangdir truentp
 	wait
 }
 
@@ -62,10 +63,10 @@ starves() {
 		between "$1" "$(chronyc -cn sources | awk -F, '/^#/ { print $7 }')" 1e10
 }
 
-# The card stays as it is.
+# reload [PARAMETER...]: the card stays as it is.
 reload() {
 	sh -c "$(manual 'cd -P /sys')" && wait_for 3 rmmod gpsisa 2>/dev/null &&
-		insmod /modules/gpsisa.ko capture=irq "jump_wait=$JUMP_WAIT" &&
+		insmod /modules/gpsisa.ko capture=irq "jump_wait=$JUMP_WAIT" "$@" &&
 		wait_for 30 state_is 0 locked
 }
 
@@ -73,6 +74,17 @@ reload() {
 reboot_at() {
 	killall chronyd && stop "$server" && sed -i 's/^boot .*/boot earlier/' $RECORD &&
 		reload && set_clock_off "$1" && run_chronyd 2>chrony.log && serve
+}
+
+# serves_anew [OPTION...]: chronyd starts again with a wrong clock, which only serve can correct.
+serves_anew() {
+	stop "$chronyd" && stop "$server" && set_clock_off 100 && run_chronyd 2>chrony.log &&
+		serve "$@" && serves_truth
+}
+
+# Within 2 s of SIGTERM, and with success.
+serve_ends() {
+	kill "$server" && wait_for 2 test ! -e "/proc/$server/exe" && wait "$server"
 }
 
 jumps() {
@@ -143,7 +155,8 @@ outlasts_reload() {
 }
 
 outlasts_reboot() {
-	reboot_at -1 && starves $((JUMP_WAIT + 5)) && between -1 "$(truentp)" 3
+	reboot_at -1 && starves $((JUMP_WAIT + 5)) && between -1 "$(truentp)" 3 &&
+		client_gets_no_time
 }
 
 # Neither the old time nor the new one.
@@ -160,12 +173,12 @@ back_after_reboot() {
 operator_accepts() {
 	jumps shown_offset=3600 && reload && starves 1 && exits 0 gpsisactl accept &&
 		says '^Accepted.*\+3600' 'chronyc makestep' && card_is_fed 10 &&
-		exits 1 gpsisactl accept && says 'no jump'
+		within 100 client_is_off 3600 && exits 1 gpsisactl accept && says 'no jump'
 }
 
 dead_battery() {
 	begin '' && reboot_at -1799000000 && serves_truth && jumps shown_offset=3600 &&
-		sim 0 shown_offset=-3600 && reboot_at -1799000000 && starves 70 &&
+		sim 0 shown_offset=-3600 && reboot_at -1799000000 && starves 70 && client_gets_no_time &&
 		sim 0 shown_offset=0 && reboot_at -1799000000 && serves_truth 80 &&
 		checks 1 'no other source'
 }
@@ -189,11 +202,12 @@ clock_is_behind() {
 	checks 2 'system clock is [23][0-9]\.. s behind' && exits 1 gpsisactl doctor &&
 		says '^FAIL +clock' 'chronyc makestep' '^ok +digits' && never_says second_offset &&
 		exits 1 gpsisactl check --offset-critical 1e4s &&
-		exits 0 gpsisactl check --offset-critical off --offset-warning off
+		exits 0 gpsisactl check --offset-critical off --offset-warning off && client_is_off 0
 }
 
 long_pause() {
 	paused 3600000000000 && checks 2 'system clock is 36[0-9][0-9]\.. s behind' &&
+		exits 1 gpsisactl doctor && says '^FAIL +clock' 'chronyc makestep' && client_is_off 0 &&
 		chronyc makestep && sleep 5 && checks 0 && client_is_off 0
 }
 
@@ -243,6 +257,41 @@ corrected_tai() {
 		serves_truth && logs 'the leap table has the card'
 }
 
+# bad_table CAUSE [OPTION...]
+bad_table() {
+	bad_cause=$1
+	shift
+	serves_anew "$@" && exits 1 gpsisactl check "$@" && says "WARNING.*leap table .*$bad_cause"
+}
+
+bad_tables() {
+	begin '' && leap_table 1799000000 >$TABLE && bad_table 'expired on 2027-01-03' &&
+		valid_table && sed -i '$d' $TABLE && bad_table 'is damaged' &&
+		rm $TABLE && bad_table 'No such file' &&
+		valid_table && bad_table 'No such file' --leap-file nowhere && checks 0
+}
+
+# Each setting shows in what the client gets: 8 ms, a short holdover, and a short wait.
+lasting_settings() {
+	set -- offset_ns=8000000 holdover_limit=20
+	begin '' && reload "$@" && within 200 client_is_off 0.008 0.0005 && reload "$@" &&
+		card_is_fed 20 && sleep 100 && client_is_off 0.008 0.0005 && exits 0 gpsisactl status &&
+		says "^Settings .*$1" "^Settings .*$2" "^Settings .*jump_wait=$JUMP_WAIT" &&
+		sim 0 antenna=0 && sleep 25 && starves 1 && sim 0 antenna=1 && card_is_fed 30 &&
+		jumps shown_offset=1 && driver_accepts && within 100 client_is_off 1.008 0.005
+}
+
+# The pipe is full from the start, and an outage gives serve more to say.
+unread_log() {
+	begin '' && mkfifo log.pipe && exec 3<>log.pipe || return
+	timeout 1 cat /dev/zero >&3
+	SERVE_LOG=log.pipe serves_anew && sim 0 antenna=0 && sleep 20 && sim 0 antenna=1 && sleep 20 &&
+		serves_truth && serve_ends
+	set -- $?
+	exec 3<&-
+	return "$1"
+}
+
 # bad_record PATTERN COMMAND...: one line, and the time is served.
 bad_record() {
 	bad_pattern=$1
@@ -268,14 +317,36 @@ full_disk() {
 		{ ! cat /dev/zero >"$STATE_DIRECTORY/more"; } && rm -f $RECORD &&
 		{ ! cat /dev/zero >>"$STATE_DIRECTORY/more"; } && jumps shown_offset=3600 && reload &&
 		starves 1 && logs 'cannot be written: No space' && sim 0 shown_offset=0 && reload &&
-		serves_truth
+		serves_truth 100
 	set -- $?
 	umount "$STATE_DIRECTORY" && return "$1"
 }
 
+# The metrics are on that disk too. What serve could not write gets there once it answers.
+hung_disk() {
+	begin '' && serves_anew --metrics "$STATE_DIRECTORY/card.prom" || return
+	hangdir "$STATE_DIRECTORY" &
+	sleep 1 && jumps shown_offset=60 && sim 0 shown_offset=0 && sleep 20 && serves_truth &&
+		logs 'jump: cannot be written: the disk does not answer' 'metrics: the disk does not' &&
+		jumps shown_offset=3600 && serve_ends && reload
+	set -- $?
+	killall hangdir
+	[ "$1" = 0 ] && sleep 1 && grep '^gpsisa_up.* 0$' "$STATE_DIRECTORY/card.prom" && serve &&
+		starves 1 && client_is_off 0 && checks 2 'not settled.*moved by \+3600'
+}
+
+# --state comes before the environment.
+other_directory() {
+	begin '' && mkdir -p other && serves_anew --state other && jumps shown_offset=3600 && reload &&
+		stop "$server" && serve --state other && starves 1 && client_is_off 0 &&
+		grep -x 'status settled' $RECORD && exits 2 gpsisactl check --state other &&
+		sim 0 shown_offset=0 && reload && serves_anew --state nowhere &&
+		logs 'nowhere/gpsisa0.jump: cannot be written'
+}
+
 without_state() {
-	stop "$server" && STATE_DIRECTORY='' serve && jumps shown_offset=3600 && reload &&
-		card_is_fed 10 && jumps shown_offset=3601 && driver_accepts && sleep 2 &&
+	begin '' && stop "$server" && STATE_DIRECTORY='' serve && jumps shown_offset=3600 &&
+		reload && card_is_fed 10 && jumps shown_offset=3601 && driver_accepts && sleep 2 &&
 		logs 'warning: a jump was accepted.*moved by \+(1\.0 s|1000\.0 ms)'
 }
 
@@ -284,9 +355,9 @@ calibration() {
 	calibration_line=$(grep -m 1 '^server .* noselect' /Documentation/troubleshooting.md) &&
 		begin irq_latency_min_ns=300000,irq_latency_max_ns=300000 \
 			"$(echo "$calibration_line" | sed 's/^server [^ ]*/server 127.0.0.2 port 1123/')" &&
-		sleep 200 && between 0.00028 "$(truentp)" 0.00032 &&
+		sleep 200 && between 0.00028 "$(truentp)" 0.00032 && client_is_off -0.0003 0.0001 &&
 		exits 0 sh -c "$(grep -m 1 '^chronyc .*sourcestats' /Documentation/troubleshooting.md |
 			sed 's/192\.0\.2\.[0-9]*/127.0.0.2/')" &&
 		between 280000 "$(cat out)" 320000 && cat out >/sys/class/gpsisa/gpsisa0/offset_ns &&
-		sleep 70 && between -0.00002 "$(truentp)" 0.00002
+		sleep 70 && between -0.00002 "$(truentp)" 0.00002 && client_is_off 0 0.0001
 }
