@@ -101,13 +101,16 @@ recovers_anew() {
 		recovers_from -3600
 }
 
-witness_may_write() {
-	nsenter --mount --target "$(main_pid gpsisa-witness@0)" test -w "$1"
+in_witness_sandbox() {
+	nsenter --mount --target "$(main_pid gpsisa-witness@0)" "$@"
 }
 
+# Also after chronyd has made its directory anew. Only its Unix socket takes "burst".
 witness_is_confined() {
-	witness_may_write /run/chrony && ! witness_may_write /run && ! witness_may_write /run/gpsisa &&
-		return
+	systemctl stop chrony && rm -rf /run/chrony && systemctl start chrony &&
+		wait_for 60 in_witness_sandbox test -w /run/chrony && in_witness_sandbox chronyc burst 1/3 &&
+		in_witness_sandbox test ! -w /run && in_witness_sandbox test ! -w /run/gpsisa &&
+		chrony_locks && return
 	explain gpsisa-witness@0
 }
 
