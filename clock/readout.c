@@ -52,10 +52,12 @@ static const struct gpsisa_count *set_status(const struct gpsisa_trust *trust,
 }
 
 static void from_count(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
-		       s64 index, struct gpsisa_time *time)
+		       s64 index, u8 clocksource, struct gpsisa_time *time)
 {
 	bool expired = time->raw_ns >= trust->expires_ns;
 
+	time->error_ns = gpsisa_count_error(count, time->raw_ns, clocksource);
+	expired |= count->state == GPSISA_COUNT_HOLDOVER && time->error_ns > GPSISA_ERROR_MAX_NS;
 	gpsisa_label_time(&count->label, index, time);
 	if (count == &trust->rtc) {
 		/* The RTC knows nothing of leap seconds. */
@@ -97,8 +99,7 @@ void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct 
 
 	if (count) {
 		index = split(trust, gpsisa_count_time(count, time->raw_ns), time);
-		from_count(trust, count, index, time);
-		time->error_ns = gpsisa_count_error(count, time->raw_ns, clocksource);
+		from_count(trust, count, index, clocksource, time);
 	} else if (trust->pairing.known) {
 		index = split(trust, gpsisa_line_time(&trust->grid.fit.line, time->raw_ns), time);
 		from_digits(trust, trust->pairing.utc + index, time);
@@ -116,13 +117,12 @@ void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct 
 bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time)
 {
 	const struct gpsisa_count *count = set_status(trust, time);
-	s64 residual_ns = 0, error_ns = 0;
+	s64 index, residual_ns = 0, error_ns = 0;
 
 	if (count) {
-		from_count(trust, count,
-			   gpsisa_line_nearest(&count->line, time->raw_ns, &residual_ns), time);
+		index = gpsisa_line_nearest(&count->line, time->raw_ns, &residual_ns);
+		from_count(trust, count, index, trust->clocksource, time);
 		error_ns = gpsisa_line_error(&count->line, time->raw_ns);
-		time->error_ns = gpsisa_count_error(count, time->raw_ns, trust->clocksource);
 		if (count->state == GPSISA_COUNT_LOCKED)
 			residual_ns = 0;
 	} else if (trust->pairing.known) {

@@ -125,6 +125,22 @@ static void long_holdover_ends_at_100_ms(struct kunit *test)
 	KUNIT_EXPECT_GT(test, i, 4 * 3600);
 }
 
+/* A young lock knows the host's rate badly, so its estimate grows fast between two reviews. */
+static void holdover_ends_at_100_ms_between_reviews(struct kunit *test)
+{
+	struct world *world = locked_world(test);
+	struct gpsisa_time time;
+
+	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 86400;
+	world->no_pulse = true;
+	while (world->trust.state != GPSISA_STATE_ACQUIRING) {
+		time = time_at(world, 2LL * NSEC_PER_SEC);
+		KUNIT_ASSERT_EQ(test, !(time.flags & GPSISA_TIME_TRUSTED),
+				time.error_ns > 100 * NSEC_PER_MSEC);
+		tick(world);
+	}
+}
+
 static void trust_lapses_unreviewed(struct kunit *test)
 {
 	struct gpsisa_time time = time_at(locked_world(test), 10LL * NSEC_PER_SEC);
@@ -600,6 +616,7 @@ static void unsteered_lock_ends(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(long_holdover_ends_at_100_ms),
+	KUNIT_CASE(holdover_ends_at_100_ms_between_reviews),
 	KUNIT_CASE(trust_lapses_unreviewed),
 	KUNIT_CASE(step_must_lie_between_pulses),
 	KUNIT_CASE(look_at_pulse_must_follow_970_ms),

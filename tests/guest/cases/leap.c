@@ -70,8 +70,10 @@ static void leap_in_holdover(void)
 /* Without satellites the card counts straight through the leap, and learns of it later. */
 static void leap_without_antenna(void)
 {
-	restart(14, 0);
+	restart(24, 0);
 	await_lock();
+	/* A lock of a few pulses knows the host's rate too badly for such a holdover. */
+	expect_steady_lock(10 * SECOND);
 	sim("antenna=0 stale_leap=18");
 	observe(90 * SECOND);
 	EXPECT(seen.time.flags & GPSISA_TIME_TRUSTED && seen.time.flags & GPSISA_TIME_UTC_UNSURE);
