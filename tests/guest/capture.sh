@@ -33,7 +33,7 @@ late_timers() {
 		says '^warn +accuracy +limited by missed edges: timers fire [0-9.]+ us late' '-> .*sleep states'
 }
 
-driver-test capture
+driver-test capture freewheel
 check 'status and doctor count the edges caught' polled
 check 'status names holdover as the limit' in_holdover
 check 'doctor gives the measured latency with capture=irq' by_interrupt

@@ -52,6 +52,7 @@ extern const struct test_case bare_cases[], bus_cases[], crowd_cases[], event_ca
 	probe_cases[], record_cases[], recovery_cases[], set_time_cases[], soak_cases[],
 	subsys_cases[], trust_cases[];
 extern const struct test_case digit_cases[], history_cases[], holdover_cases[], jump_cases[];
+extern const struct test_case freewheel_cases[];
 extern const struct test_case capture_cases[], jiffies_cases[], low_res_cases[], noise_cases[];
 
 /* expect.c: each of these ends the case if it is not met. */

@@ -16,6 +16,7 @@ static const struct group {
 	{ "digits", digit_cases },
 	{ "events", event_cases },
 	{ "faults", fault_cases },
+	{ "freewheel", freewheel_cases },
 	{ "fuzz", fuzz_cases },
 	{ "history", history_cases },
 	{ "holdover", holdover_cases },
