@@ -74,6 +74,7 @@ int main(void)
 	test_jump();
 	test_json();
 	test_nmea();
+	test_recorder();
 	test_redact();
 	return failed;
 }

@@ -12,6 +12,7 @@ void test_json(void);
 void test_jump(void);
 void test_leap(void);
 void test_nmea(void);
+void test_recorder(void);
 void test_redact(void);
 void test_time(void);
 

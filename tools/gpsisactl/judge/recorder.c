@@ -25,16 +25,21 @@ static void note_write(struct recorder *recorder, int error)
 void recorder_refresh(struct recorder *recorder, const struct device *device)
 {
 	struct jump_file *file = recorder->file;
+	struct jump_record latest = file->record;
+	bool file_is_older = false;
 
-	/* After a slow write, the file may be older than the record. */
 	if (recorder->writer.pid) {
 		int error = errand_result(&recorder->writer);
 
 		note_write(recorder, error);
-		if (error == -EINPROGRESS || (!error && recorder->unsaved))
+		if (error == -EINPROGRESS)
 			return;
+		/* The record has changed during a slow write. */
+		file_is_older = !error && recorder->unsaved;
 	}
 	jump_file_refresh(file, device->number);
+	if (file_is_older)
+		file->record = latest;
 	recorder->read_log.subject = file->path;
 	recorder->write_log.subject = file->path;
 	if (file->problem[0]) {
