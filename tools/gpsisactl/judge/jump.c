@@ -42,21 +42,19 @@ bool jump_keeps_utc(const struct gpsisa_time *time)
 	return time->jump_leap && is_negligible(utc_jump_ns(time->jump_ns, time->jump_leap));
 }
 
-/* How far the system clock may be from the old time by now; infinite if it never kept that. */
+/* How far the system clock may be from the old time by now, if it is of any use. */
 static double clock_tolerance_ns(const struct jump_record *record, const struct gpsisa_time *time)
 {
 	double age_sec = llabs(time->system_ns / NSEC_PER_SEC - record->start_sec);
 
-	if (record->clock_error_ms > CLOCK_ERROR_MAX_MS)
-		return INFINITY;
-	return record->clock_error_ms * 1e6 + age_sec * CLOCK_DRIFT_PPM * 1e3;
+	return MIN(record->clock_error_ms, CLOCK_ERROR_MAX_MS) * 1e6 + age_sec * CLOCK_DRIFT_PPM * 1e3;
 }
 
 enum clock_view jump_clock_view(const struct jump_record *record, const struct gpsisa_time *time)
 {
 	double tolerance_ns = clock_tolerance_ns(record, time), ahead_ns = -card_offset_ns(time);
 
-	if (fabs(ahead_ns) > tolerance_ns ||
+	if (record->clock_error_ms > CLOCK_ERROR_MAX_MS || fabs(ahead_ns) > tolerance_ns ||
 	    fabs(ahead_ns - utc_jump_ns(record->jump_ns, record->jump_leap)) <= tolerance_ns)
 		return CLOCK_SHOWS_NOTHING;
 	return tolerance_ns < CLOCK_PROOF_NS ? CLOCK_SHOWS_BACK : CLOCK_SUGGESTS_BACK;
@@ -212,7 +210,7 @@ static bool has_lasted(const struct jump_tracker *tracker, const struct jump_rec
 {
 	__s64 utc_ns = llabs(utc_jump_ns(record->jump_ns, record->jump_leap));
 
-	return in->jump_wait >= 0 && tracker->lasted_sec >= in->jump_wait &&
+	return in->jump_wait >= 0 && tracker->lasted_sec >= in->jump_wait && !tracker->back_sec &&
 	       (utc_ns <= SMALL_JUMP_NS || is_negligible(record->jump_ns)) &&
 	       llabs(card_offset_ns(&in->time)) <= utc_ns + clock_tolerance_ns(record, &in->time);
 }
