@@ -68,7 +68,7 @@ static void blame_card(struct doctor *doctor, __s64 offset, __s64 seconds)
 		describe_offset(offset).s);
 	if (llabs(wanted) <= gpsisa_setting_info(GPSISA_SECOND_OFFSET)->max)
 		next_step(doctor,
-			  "if another source keeps it right, and the leap count is right, load with second_offset=%lld",
+			  "if another source keeps it right, and the leap count is right, set second_offset=%lld",
 			  wanted);
 	else
 		next_step(doctor,
