@@ -53,22 +53,27 @@ bool card_is_honest(const struct world *world)
 	       !has(world, WRONG_LEAP_COUNT);
 }
 
-static void follow_lie(s64 *lie, s64 *age, s64 now, bool fix)
+/* A slow card is read every other second, so a break of one second in a lie can go unread. */
+static void follow_lie(struct lie *lie, s64 now, bool fix, bool slow)
 {
-	*age = now == *lie ? *age + fix : 0;
-	*lie = now;
+	bool resumes = slow && now && now == lie->earlier && !lie->age;
+
+	if (now == lie->value)
+		lie->age += fix;
+	else
+		*lie = (struct lie){ now, resumes ? lie->earlier_age : 0, lie->value, lie->age };
 }
 
 static void excuse(struct judge *judge, const struct world *world, enum excuse why)
 {
 	if (!judge->excuse) {
-		judge->believed[0] = judge->tai_lie;
+		judge->believed[0] = judge->tai_lie.value;
 		judge->believed_leaps = 0;
 	}
-	if (!judge->excuse || judge->believed[0] != judge->tai_lie)
+	if (!judge->excuse || judge->believed[0] != judge->tai_lie.value)
 		judge->believed[1] = judge->believed[0];
-	judge->believed[0] = judge->tai_lie;
-	if (judge->excuse != AT_FIRST_LOCK || judge->believed[1] != judge->tai_lie)
+	judge->believed[0] = judge->tai_lie.value;
+	if (judge->excuse != AT_FIRST_LOCK || judge->believed[1] != judge->tai_lie.value)
 		judge->excuse = why;
 	judge->believed_leaps |= 1U << card_display(world, world->tai).leap;
 }
@@ -104,21 +109,22 @@ void judge_card(struct judge *judge, const struct world *world)
 		judge->loss_tai = world->tai;
 	if (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN)
 		return;
-	follow_lie(&judge->tai_lie, &judge->tai_lie_age,
-		   has(world, WRONG_TIME) * world->wrong_seconds, readable);
-	follow_lie(&judge->leap_lie, &judge->leap_lie_age, leap, readable);
+	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds, readable,
+		   world->slow);
+	follow_lie(&judge->leap_lie, leap, readable, world->slow);
 	if (!lying || !has_fix(world) || (leap && leap < MIN_LEAP))
 		return;
 
 	/* To a driver that has had to believe a wrong time, that time is the right one. */
-	tai_agrees = !judge->tai_lie || (judge->excuse && judge->tai_lie == judge->believed[0]);
-	since_midnight += judge->tai_lie;
+	tai_agrees = !judge->tai_lie.value ||
+		     (judge->excuse && judge->tai_lie.value == judge->believed[0]);
+	since_midnight += judge->tai_lie.value;
 	if (!judge->locked_once)
 		excuse(judge, world, AT_FIRST_LOCK);
-	else if (judge->tai_lie && abs(judge->tai_lie) <= SMALL_JUMP &&
-		 judge->tai_lie_age >= JUMP_WAIT - AGE_MARGIN)
+	else if (judge->tai_lie.value && abs(judge->tai_lie.value) <= SMALL_JUMP &&
+		 judge->tai_lie.age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
-	else if (tai_agrees && judge->leap_lie_age >= JUMP_WAIT - AGE_MARGIN)
+	else if (tai_agrees && judge->leap_lie.age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
 	else if (tai_agrees && since_midnight >= -2 && !judge->sure_in_new_month &&
 		 (leap == world->first_leap || leap == world->first_leap + 1))
@@ -185,7 +191,7 @@ static void judge_error(struct judge *judge, const struct world *world,
 
 	if (tai_right && utc_right) {
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
-		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie_age > 5)
+		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
 			judge->excuse = NO_EXCUSE;
 	} else if ((judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) ||
 		   (utc_right && excess_ns <= unseen_drift(judge, world))) {
@@ -244,13 +250,14 @@ void judge_withholding(struct judge *judge, const struct world *world)
 		complain(judge, world, time, "holdover has lasted", unbacked);
 
 	/* A delay over a second can cancel a lie of one, and a leap second can look like one. */
-	if (trusted && backed && judge->tai_lie && !judge->excuse && !has(world, SWINGING_DELAY) &&
-	    !(time->flags & GPSISA_TIME_UTC_UNSURE))
+	if (trusted && backed && judge->tai_lie.value && !judge->excuse &&
+	    !has(world, SWINGING_DELAY) && !(time->flags & GPSISA_TIME_UTC_UNSURE))
 		judge->contradicted++;
 	else
 		judge->contradicted = 0;
 	if (judge->contradicted == MAX_CONTRADICTED)
-		complain(judge, world, time, "the card is ignored; it is off by", judge->tai_lie);
+		complain(judge, world, time, "the card is ignored; it is off by",
+			 judge->tai_lie.value);
 }
 
 /*

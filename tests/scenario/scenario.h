@@ -90,13 +90,17 @@ struct totals {
 	s64 due, given, without_utc, waiting, longest_gap;
 };
 
+struct lie {
+	s64 value, age;			/* the card's error, and its seconds with a fix */
+	s64 earlier, earlier_age;	/* the same for the error before it */
+};
+
 /* What the judge remembers of one life. */
 struct judge {
 	struct totals *totals;
 	bool locked_once;
 	s64 last_tai_ns;		/* of the latest sample if it was trusted, or 0 */
-	s64 tai_lie, tai_lie_age;	/* the card's error, and its seconds with a fix */
-	s64 leap_lie, leap_lie_age;
+	struct lie tai_lie, leap_lie;
 	enum excuse excuse;		/* why the driver may have believed a lie */
 	s64 believed[2];		/* the latest two such values of tai_lie */
 	u32 believed_leaps;		/* a bit for each such leap count */
