@@ -5,8 +5,10 @@
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh
 
+# Only polling shows whose the jitter is, and PREEMPT_RT does not poll unless it is told to.
 names_jitter() {
-	fresh locked access_ns=1000,jitter_ns=150000,reply_us=0 && sleep 60 &&
+	uname -v | grep -q PREEMPT_RT && set -- capture=poll
+	fresh locked access_ns=1000,jitter_ns=150000,reply_us=0 "$@" && sleep 60 &&
 		exits 0 gpsisactl status &&
 		says "^Limited by +the card's pulse, which jitters by [0-9.]+ us" &&
 		exits 0 gpsisactl status --json && values limited_by=card_jitter &&

@@ -1,21 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* How the pulse is timed, on good clocks and on poor ones. `make bench` measures how well. */
-#include <sys/utsname.h>
-
 #include "harness.h"
 
 #define CLOCKSOURCE	"/sys/devices/system/clocksource/clocksource0/current_clocksource"
 #define BUS		"access_ns=1000"
 #define LATENCY		BUS ",irq_latency_min_ns=5000,irq_latency_max_ns=50000"
 #define LATE_IRQ	BUS ",irq_latency_min_ns=400000,irq_latency_max_ns=420000"
-
-static bool realtime_kernel(void)
-{
-	struct utsname name;
-
-	EXPECT_OK(uname(&name));
-	return strstr(name.version, "PREEMPT_RT");
-}
 
 static void settle(void)
 {

@@ -35,7 +35,11 @@ static void even_jitter(void)
 	EXPECT_OK(write_text(SYSFS "offset_ns", "%lld", range_ns / 2));
 	settle_for(100);
 	expect_accuracy(100, range_ns * 29 / 300 + 5 * US);
-	EXPECT_IN(get_info().card_jitter_ns, range_ns / 20, range_ns / 2);
+	/* PREEMPT_RT stamps by the interrupt, which cannot tell the card's delay from its own. */
+	if (realtime_kernel() && truth("irq"))
+		EXPECT_IN(get_info().jitter_ns, range_ns / 20, range_ns / 2);
+	else
+		EXPECT_IN(get_info().card_jitter_ns, range_ns / 20, range_ns / 2);
 }
 
 static void long_tail(void)
@@ -220,7 +224,7 @@ static void many_cards_lose_their_pulses(void)
 
 	sprintf(text, "access_ns=%d,reply_us=0 cards=%d", read_ns, cards);
 	EXPECT_OK(insert_sim(text));
-	EXPECT_OK(insert_module("gpsisa", ""));
+	EXPECT_OK(insert_module("gpsisa", "capture=poll"));
 	pause_for(15 * SECOND);
 	for (int i = 0; i < cards; i++) {
 		sprintf(text, "/sys/kernel/gpsisa_sim/card%d/control", i);

@@ -69,6 +69,7 @@ int error_of(long result);
 #define EXPECT_OK(call)		expect_equal(__FILE__, __LINE__, #call, error_of(call), 0)
 
 /* machine.c. Calls that return an int give -1 and errno on failure. */
+bool realtime_kernel(void);
 __s64 clock_ns(clockid_t clock);
 __s64 now(void);
 void pause_for(__s64 ns);

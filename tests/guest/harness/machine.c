@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/utsname.h>
 
 #include "harness.h"
 
@@ -15,6 +16,14 @@
 static int kmsg = -1;
 static char log_text[1 << 16];
 static size_t log_length;
+
+bool realtime_kernel(void)
+{
+	struct utsname name;
+
+	EXPECT_OK(uname(&name));
+	return strstr(name.version, "PREEMPT_RT");
+}
 
 __s64 clock_ns(clockid_t clock)
 {
