@@ -200,6 +200,8 @@ static __s64 sum_of_cards(int cards, const char *name)
 
 static void many_cards(void)
 {
+	/* PREEMPT_RT marks over 1% late, in bursts, so a minute is too short to give the share. */
+	const int seconds = realtime_kernel() ? 240 : 60;
 	char parameters[100];
 
 	for (int cards = 4; cards <= 8; cards += 2) {
@@ -207,9 +209,10 @@ static void many_cards(void)
 		sprintf(parameters, QUICK_HOST " cards=%d", cards);
 		EXPECT_OK(insert_sim(parameters));
 		EXPECT_OK(insert_module("gpsisa", ""));
-		pause_for(60 * SECOND);
-		EXPECT_IN(sum_of_cards(cards, "pulses"), 58 * cards, 62 * cards);
-		EXPECT_IN(100 * sum_of_cards(cards, "pulses_late"), 0, 3 * 60 * cards - 1);
+		pause_for(seconds * SECOND);
+		EXPECT_IN(sum_of_cards(cards, "pulses"), (seconds - 2) * cards,
+			  (seconds + 2) * cards);
+		EXPECT_IN(100 * sum_of_cards(cards, "pulses_late"), 0, 3 * seconds * cards - 1);
 		EXPECT_IN(counter("spin_max_ns"), 0, 250 * US);
 		EXPECT_OK(remove_module("gpsisa"));
 		EXPECT_OK(remove_module("gpsisa_sim"));
