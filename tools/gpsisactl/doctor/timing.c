@@ -93,7 +93,7 @@ static const char *lock_step(__u32 reason)
 	case GPSISA_REASON_DIGITS:
 		return "wait a minute; if this stays, send the file from doctor --report";
 	case GPSISA_REASON_TIME_JUMP:
-		return "another source can settle it, or jump_wait if it is up to 2 s or a leap count";
+		return "another source can settle it, or jump_wait for a leap count or up to 2 s";
 	case GPSISA_REASON_NO_PULSES:
 		return "follow any steps above; if this stays, send the file from doctor --report";
 	case GPSISA_REASON_HOST_CLOCK:

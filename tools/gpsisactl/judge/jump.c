@@ -47,7 +47,8 @@ static double clock_tolerance_ns(const struct jump_record *record, const struct 
 {
 	double age_sec = llabs(time->system_ns / NSEC_PER_SEC - record->start_sec);
 
-	return MIN(record->clock_error_ms, CLOCK_ERROR_MAX_MS) * 1e6 + age_sec * CLOCK_DRIFT_PPM * 1e3;
+	return MIN(record->clock_error_ms, CLOCK_ERROR_MAX_MS) * 1e6 +
+	       age_sec * CLOCK_DRIFT_PPM * 1e3;
 }
 
 enum clock_view jump_clock_view(const struct jump_record *record, const struct gpsisa_time *time)
