@@ -104,7 +104,7 @@ void recorder_store(struct recorder *recorder)
 		save(recorder);
 }
 
-/* What is unsaved reaches the disk when that answers, even after serve has gone. */
+/* A child writes what is unsaved when the disk answers, unless it has been killed by then. */
 void recorder_close(struct recorder *recorder)
 {
 	if (recorder->unsaved)
