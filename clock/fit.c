@@ -17,7 +17,7 @@
 
 /* The receiver's own error, which cannot be measured. */
 #define CARD_ERROR_NS	NSEC_PER_USEC
-/* A change of load steps the host's rate by 1 ppm. One outlier may mean this, and more the next. */
+/* Load steps the host's rate by 1 ppm. An outlier may mean this, and after a gap much more. */
 #define RATE_STEP_PPB		10000
 #define RATE_STEP_MAX_PPB	100000
 /* Half the range of the card's jitter, until that is measured. */
@@ -119,6 +119,7 @@ static void move(struct gpsisa_fit *fit, const struct sample *sample, s64 by_ns)
 	fit->stamp_error_ns = distance(sample, by_ns);
 	fit->residual_ns = fit->stamps > 2 ? sample->residual : 0;
 	fit->outliers = 0;
+	fit->outlier_ns = 0;
 	fit->outlier_error_ns = 0;
 	fit->outlier_ppb = 0;
 }
@@ -285,6 +286,8 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct sample *sample)
 {
 	s32 size = abs(sample->residual), change = abs(sample->residual - fit->residual_ns);
+	/* Two poor stamps can agree though the pulse has moved by the width of one. */
+	s32 moved = sample->proven ? distance(sample, fit->outlier_ns) : change;
 
 	if (fit->outliers && sample->gap >= GAP_S && !beyond_step(sample) &&
 	    change <= size / 2 + outlier_limit(fit, sample)) {
@@ -296,13 +299,15 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 		restart(fit, sample);
 		/* The other may have been the better one, or the frequency may have changed. */
 		fit->line.error_ns += change;
-		fit->line.rate_ppb += change;
+		fit->line.rate_ppb += moved;
 		fit->likely_ppb += change;
 		return GPSISA_FIT_USED;
 	}
 	if (fit->outliers || sample->proven)
 		fit->outlier_error_ns = max_t(s64, error_bound(fit, sample, 0) - sample->error, 0);
-	fit->outlier_ppb = min(change, fit->outliers++ ? RATE_STEP_MAX_PPB : RATE_STEP_PPB);
+	fit->outliers++;
+	fit->outlier_ppb = min(moved, sample->gap > 1 ? RATE_STEP_MAX_PPB : RATE_STEP_PPB);
+	fit->outlier_ns = sample->proven;
 	fit->residual_ns = sample->residual;
 	return GPSISA_FIT_OUTLIER;
 }
@@ -313,20 +318,26 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 	struct sample sample = measure(fit, pulse);
 	s64 limit_ns = outlier_limit(fit, &sample);
 	bool worse = is_worse(fit, sample.before);
+	/* Even a poor stamp shows when the pulse is further from the line than it jitters. */
+	bool moved = worse && abs(sample.proven) > jitter_bound(fit);
 	bool overdue = sample.index - fit->kind_index > GPSISA_PATIENCE_S ||
 		       2 * gpsisa_fit_spread(fit, pulse->raw_ns) > pulse->uncertainty_ns;
 	/* Another kind of stamp takes over at once only where it cannot be a stray. */
 	bool takes_over = ((worse && overdue) || is_better(fit, &sample)) &&
 			  abs(sample.residual) - sample.before <= min_t(s64, sample.error, STEP_NS);
 
+	/* The poll looked for this pulse in the wrong place, so it must look twice as widely. */
+	if (moved)
+		fit->likely_ppb = min(2 * fit->likely_ppb + RATE_STEP_PPB, GPSISA_HOST_MAX_PPB);
+
 	if (!beyond_step(&sample) && (!fit->stamps || takes_over)) {
 		restart(fit, &sample);
 		return GPSISA_FIT_USED;
 	}
-	if (worse && !overdue && abs(sample.proven) <= limit_ns) {
+	if (worse && !overdue) {
 		if (sample.proven)
 			measure_noise(fit, &sample, sample.proven);
-		return GPSISA_FIT_SKIPPED;
+		return moved ? take_outlier(fit, &sample) : GPSISA_FIT_SKIPPED;
 	}
 
 	measure_noise(fit, &sample, sample.residual);

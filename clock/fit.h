@@ -36,6 +36,7 @@ enum gpsisa_fit_result {
  * @card_late_ns: by how much, on average, reads of the port prove the card's pulse late
  * @jitter_max_ns: the bound on the card's jitter from before @samples began
  * @outliers: how many have come since a stamp was last used
+ * @outlier_ns: how far off the line the latest is proven to be
  * @outlier_error_ns: what they add to the line's error
  * @outlier_ppb: and to its rate
  */
@@ -60,6 +61,7 @@ struct gpsisa_fit {
 	s32 jitter_max_ns;
 
 	u32 outliers;
+	s32 outlier_ns;
 	s32 outlier_error_ns;
 	s32 outlier_ppb;
 };

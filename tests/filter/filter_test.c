@@ -412,6 +412,104 @@ static void steps_within_estimate(void)
 	on_each_machine(step_within_estimate);
 }
 
+/* Such a pulse gets a poor stamp, but the reads of the port show that it has moved. */
+static void leave_spin(s64 lead_ns, s64 poll_ns, int ppb, s64 step_ns)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 100, .poll_ns = poll_ns };
+
+	printf("# lead %lld ns, poll %lld ns, steps of %d ppb and %lld ns\n", lead_ns, poll_ns, ppb,
+	       step_ns);
+	run(&host, 10);
+	host.lead_ns = lead_ns;
+	run(&host, random_in(50, 100));
+	host.freq_ppb += ppb;
+	host.edge_ns += step_ns;
+	host.time_ns = 0;
+	host.excused = true;
+	/* The estimate allows for a step of 100 ppm. A larger one must still be followed. */
+	run(&host, abs(ppb) > 100000 ? 8 : ppb ? 2 : 0);
+	host.excused = false;
+	run(&host, 300);
+	EXPECT_IN(run(&host, 10), 0, US);
+}
+
+static void steps_out_of_spin(void)
+{
+	for (s64 poll_ns = 0; poll_ns <= 2 * MS; poll_ns += poll_ns + MS / 4) {
+		for (int ppb = 2000; abs(ppb) < 400000; ppb *= -1.15)
+			leave_spin(random_in(US, 5 * US), poll_ns, ppb, 0);
+		for (s64 step_ns = 3 * US; abs(step_ns) < MS; step_ns *= -1.2)
+			leave_spin(random_in(US, 5 * US), poll_ns, 0, step_ns);
+	}
+}
+
+/* Edges and poor stamps could restart the fit by turns, so that it never learns the rate. */
+static void spin_finds_pulse(void)
+{
+	for (int ppb = -10000; ppb > -50000; ppb -= 400) {
+		struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 100, .excused = true };
+
+		host.poll_ns = MS / 4;
+		run(&host, 10);
+		host.lead_ns = 2 * US;
+		run(&host, random_in(50, 100));
+		host.freq_ppb += ppb;
+		run(&host, 60);
+		EXPECT_IN(run(&host, 10), 0, 3 * US);
+	}
+}
+
+/* The next pulse is stamped only by its interrupt, which comes @late_ns after it. */
+static void interrupt_late_by(struct host *host, s64 late_ns)
+{
+	struct gpsisa_pulse pulse = {};
+
+	next_pulse(host);
+	gpsisa_pulse_by_irq(&pulse, host->edge_ns + late_ns, 25 * MS, 0);
+	deliver(host, &pulse, host->edge_ns + MS);
+}
+
+static void step_behind_late_interrupt(void)
+{
+	for (int ppb = 40000; abs(ppb) < 100000; ppb *= -1.05) {
+		struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 100 };
+
+		run(&host, 10);
+		host.lead_ns = 3 * US;
+		run(&host, 60);
+		host.freq_ppb += ppb;
+		host.excused = true;
+		run(&host, 1);
+		interrupt_late_by(&host, 250 * US);
+		host.excused = false;
+		run(&host, 20);
+	}
+}
+
+static void jitter_keeps_spin(void)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 90, .jitter_ns = 200 * US };
+
+	run(&host, 20);
+	host.lead_ns = 10 * US;
+	run(&host, 100);
+	for (int i = 0; i < 1000; i++) {
+		run(&host, 1);
+		EXPECT_IN(gpsisa_fit_spread(&host.grid.fit, host.edge_ns + SECOND), 0, 500 * US);
+	}
+}
+
+/* Holdover would begin with this rate, and end when the estimate reaches 100 ms. */
+static void late_interrupts_keep_rate(void)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ };
+
+	run_prompt(&host, 100);
+	interrupt_late_by(&host, 100 * US);
+	interrupt_late_by(&host, 100 * US);
+	EXPECT_IN(gpsisa_fit_line(&host.grid.fit).rate_ppb, 0, 5000);
+}
+
 static void late_interrupts(void)
 {
 	for (s64 late_ns = 1500 * US; late_ns < 100 * MS; late_ns *= 4.7) {
@@ -451,11 +549,16 @@ static const struct {
 	{ "the fit follows a step of the frequency", frequency_steps },
 	{ "and of the pulse, with a new grid only beyond 1 ms", pulse_steps },
 	{ "the estimate holds from the second pulse after such a step", steps_within_estimate },
+	{ "so too if the step takes the pulse out of the spin", steps_out_of_spin },
+	{ "or if the first pulse after it proves nothing", step_behind_late_interrupt },
+	{ "without an IRQ, the spin finds the pulse again in a minute", spin_finds_pulse },
+	{ "jitter that takes a pulse out of the spin does not end it", jitter_keeps_spin },
 	{ "jitter is averaged away, even or with a long tail", jitter },
 	{ "the estimate holds from the start on a card that jitters", many_starts_with_jitter },
 	{ "jitter that comes and goes is measured", jitter_comes_and_goes },
 	{ "a host that is 3000 ppm off is as exact as any", far_off_host },
 	{ "interrupts that are milliseconds late move nothing", late_interrupts },
+	{ "two that are equally late do not shorten holdover", late_interrupts_keep_rate },
 };
 
 /* A case runs in a process of its own, whose output shows only if it fails. */

@@ -5,6 +5,9 @@
 
 #define WANDER_PERIOD_S	1200
 #define READ_NS		1300
+/* How long a spin lasts, and the widest spread of the forecast for which there is one. */
+#define SPIN_NS		(220 * US)
+#define SPIN_SPREAD_NS	(500 * US)
 
 void expect_in(const char *file, int line, const char *text, s64 value, s64 min, s64 max)
 {
@@ -38,6 +41,38 @@ static void stamp_between(const struct host *host, struct gpsisa_pulse *pulse, s
 	gpsisa_pulse_between(pulse, read_ns, read_ns - read_clock(host, before_ns));
 }
 
+/* Stamps a pulse that comes before the spin or after it, or has none. Returns whether it does. */
+static bool stamp_outside_spin(const struct host *host, struct gpsisa_pulse *pulse, s64 at_ns,
+			       s64 latency_ns)
+{
+	struct gpsisa_forecast forecast;
+	s64 start_ns, end_ns, before_ns, found_ns, poll_ns = host->poll_ns;
+
+	if (!host->lead_ns)
+		return false;
+	gpsisa_grid_forecast(&host->grid, host->second - host->first_second, &forecast);
+	start_ns = forecast.edge_ns - host->lead_ns - min(forecast.spread_ns, SPIN_NS / 3);
+	end_ns = start_ns + (forecast.spread_ns <= SPIN_SPREAD_NS ? SPIN_NS : 0);
+	if (at_ns > start_ns && at_ns < end_ns)
+		return false;
+
+	/* As in hw/poll.c, single reads are closer within the window. The spin's count as well. */
+	if (abs(at_ns - forecast.edge_ns) < forecast.window_ns)
+		poll_ns = min(poll_ns, max(forecast.window_ns / 8, 50 * US));
+	before_ns = at_ns - (poll_ns ? random_in(0, poll_ns) : 25 * MS);
+	found_ns = poll_ns ? before_ns + poll_ns : at_ns + latency_ns;
+	if (at_ns > start_ns)
+		before_ns = max(before_ns, end_ns);
+	else
+		found_ns = min(found_ns, start_ns);
+
+	if (poll_ns)
+		gpsisa_pulse_between(pulse, found_ns, found_ns - before_ns);
+	else
+		gpsisa_pulse_by_irq(pulse, found_ns, found_ns - before_ns, 0);
+	return true;
+}
+
 /* Begins the next second, and stamps its pulse. */
 struct gpsisa_pulse next_pulse(struct host *host)
 {
@@ -57,6 +92,8 @@ struct gpsisa_pulse next_pulse(struct host *host)
 	if (!host->prompt)
 		latency_ns += 500 * US;
 
+	if (stamp_outside_spin(host, &pulse, at_ns, latency_ns))
+		return pulse;
 	if (random_in(0, 100) < host->edge_percent)
 		stamp_between(host, &pulse, at_ns, READ_NS);
 	else if (host->poll_ns)

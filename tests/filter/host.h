@@ -19,6 +19,7 @@
  * @tick_ns: its clock moves in such steps, if not 0
  * @clocksource: as in the pulse
  * @edge_percent: the share of pulses that a spin catches
+ * @lead_ns: if not 0, a spin begins this long before the forecast's spread, and may miss the pulse
  * @latency_min_ns: the least that an interrupt is late
  * @latency_max_ns: the most, but for 0.5% at 500 us more
  * @read_ahead_ns: the port is read up to this long before each pulse; 0 for never
@@ -47,6 +48,7 @@ struct host {
 	s64 tick_ns;
 	u8 clocksource;
 	int edge_percent;
+	s64 lead_ns;
 	s64 latency_min_ns;
 	s64 latency_max_ns;
 	s64 read_ahead_ns;

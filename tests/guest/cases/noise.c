@@ -285,6 +285,7 @@ const struct test_case noise_cases[] = {
 	{ "10000 ppm slow, likewise", host_past_the_limit, "host_ppb=-10000000" },
 	{ "a step of the host's rate is covered from the second pulse", rate_steps, BUS },
 	{ "so too with capture=irq", rate_steps, BUS, "capture=irq" },
+	{ "and on a card without an IRQ", rate_steps, BUS ",irq=none" },
 	{ "a false notice in every second does not stop the steering", false_notice_each_second,
 	  BUS, "capture=poll" },
 	{ "a receiver that restarts at a month's end makes no leap second", restart_at_month_end,
