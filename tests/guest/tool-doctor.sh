@@ -122,11 +122,17 @@ second_slow() {
 jump() {
 	fresh locked && exits 1 gpsisactl accept && says 'no jump' && sim 0 shown_offset=172800 &&
 		blames state 'jumped' '^FAIL +jump .*\+2\.000 days' 'gpsisactl accept' &&
-		exits 0 gpsisactl status && says '^Jump .*\+2\.000 days' &&
+		never_says '^ok +jumps' && exits 0 gpsisactl status && says '^Jump .*\+2\.000 days' &&
 		exits 0 gpsisactl status --json && between 172799.9e9 "$(value jump_ns)" 172800.1e9 &&
 		chmod 666 /dev/gpsisa0 && exits 1 as_nobody gpsisactl accept && says CAP_SYS_TIME &&
 		exits 0 gpsisactl accept && says '^Accepted.*\+2\.000 days' && state_is 0 locked &&
-		exits 0 gpsisactl status --json && values jump_ns=null trusted=true
+		exits 0 gpsisactl status --json && values jump_ns=null trusted=true &&
+		exits 0 gpsisactl doctor && says '^ok +jumps +1; '
+}
+
+no_reference() {
+	broken no_reference reference=none reference 'neither GPS nor RTC' 'no time to mark' &&
+		never_says 'without irq='
 }
 
 dead_card() {
@@ -192,7 +198,7 @@ check 'wrong IRQ' broken locked irq=wrong irq 'wrong IRQ.*irq='
 check 'no antenna' broken acquiring antenna=0 antenna 'antenna is connected'
 check 'too few satellites' broken acquiring fix=0,quality=0 antenna 'more sky'
 check 'RTC reference' broken rtc reference=rtc reference 'on its RTC' trust_rtc
-check 'no reference' broken no_reference reference=none reference 'neither GPS nor RTC'
+check 'no reference' no_reference
 check 'failed self-test' broken fault status=0x6f receiver oscillator
 check 'no pulses' broken acquiring pulses=0 pulses 'sends none'
 check 'stale leap count' broken acquiring stale_leap=13 state 'leap count' '13 minutes'

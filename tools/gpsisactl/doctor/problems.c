@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "card/counters.h"
+#include "card/fields.h"
 #include "doctor/doctor.h"
 #include "text/history.h"
 
@@ -31,9 +32,10 @@ void check_problems(struct doctor *doctor, __u64 errors_before, __s64 start_ns)
 	struct facts facts = doctor_facts(doctor);
 	const struct gpsisa_history *history = &doctor->device.history;
 	int seconds = (clock_ns(CLOCK_MONOTONIC) - start_ns) / NSEC_PER_SEC;
+	bool jumped = has_jump(&facts.sample.time);
 
 	report_problem(doctor, problem_of_sample(&facts));
-	report_problem(doctor, problem_of_jump(&facts));
+	jumped |= report_problem(doctor, problem_of_jump(&facts));
 	report_problem(doctor, problem_of_jump_file(&facts));
 	report_problem(doctor, problem_of_leap_table(&facts));
 	report_problem(doctor, problem_of_signals(&facts, &doctor->thresholds));
@@ -42,5 +44,6 @@ void check_problems(struct doctor *doctor, __u64 errors_before, __s64 start_ns)
 	if (!doctor->device.has_history)
 		return;
 	finding(doctor, PASS, "outages", "%s", describe_outages(history, &facts.sample.time).s);
-	finding(doctor, PASS, "jumps", "%s", describe_jumps(history, &facts.sample.time).s);
+	if (!jumped)
+		finding(doctor, PASS, "jumps", "%s", describe_jumps(history, &facts.sample.time).s);
 }

@@ -39,6 +39,15 @@ static double jitter_ns(const __s64 *stamps, int count)
 	return sqrt(fmax(0, syy - (sxx ? sxy * sxy / sxx : 0)) / (count - 2));
 }
 
+static const char *pulses_step(const struct gpsisa_snapshot *snapshot)
+{
+	if (!has_fix(snapshot))
+		return "they start at the first fix; see to the antenna";
+	if (snapshot->time.state == GPSISA_STATE_NO_REFERENCE)
+		return "the card has no time to mark; follow the steps above";
+	return "reload without irq=; if pulses then come, the IRQ line is faulty";
+}
+
 static bool check_pulses(struct doctor *doctor)
 {
 	struct pollfd pollfd = { .fd = doctor->device.fd, .events = POLLIN };
@@ -56,9 +65,7 @@ static bool check_pulses(struct doctor *doctor)
 	}
 	if (count < PULSES) {
 		finding(doctor, FAIL, "pulses", count ? "they come and go" : "the card sends none");
-		next_step(doctor, has_fix(&doctor->snapshot) ?
-			  "reload without irq=; if pulses then come, the IRQ line is faulty" :
-			  "they start at the first fix; see to the antenna");
+		next_step(doctor, "%s", pulses_step(&doctor->snapshot));
 		return false;
 	}
 	/* The driver does not use late stamps, but if most are late they are what there is. */
