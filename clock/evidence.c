@@ -197,12 +197,13 @@ static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
 		gpsisa_count_confirm(count, GPSISA_FIX_HELD);
 }
 
-/* The size of a jump shows only once the grid has followed the pulses. */
+/* Only a second with its pulse shows the size of a jump. Any second shows that it lasts. */
 static void time_jump(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 index, s64 now_ns)
 {
 	struct gpsisa_jump jump = gpsisa_trust_jump(trust, count, index);
 
-	if (!gpsisa_grid_steady(&trust->grid) || index != trust->grid.seen)
+	if (!gpsisa_grid_steady(&trust->grid) ||
+	    (index != trust->grid.seen && !gpsisa_count_is_disputed(count, jump)))
 		return;
 	if (gpsisa_trust_agrees(trust, count, jump, now_ns))
 		count->dispute = (struct gpsisa_dispute){};

@@ -186,6 +186,20 @@ static void one_in_three_missing(void)
 	await_state(GPSISA_STATE_LOCKED, 10 * SECOND);
 }
 
+/* Such a card is read every other second, which is often one without a pulse. */
+static void jump_waits_through_gaps(void)
+{
+	time_excused = true;
+	await_state(GPSISA_STATE_LOCKED, 30 * SECOND);
+	EXPECT_OK(write_text(SYSFS "jump_wait", "90"));
+	sim("phase_step_ns=300000000");
+	await_state(GPSISA_STATE_ACQUIRING, 4 * SECOND);
+	observe(20 * SECOND);
+	sim("skip_every=3");
+	expect_untrusted(70 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_TIME_JUMP);
+	await_state(GPSISA_STATE_LOCKED, 20 * SECOND);
+}
+
 static __s64 sum_of_cards(int cards, const char *name)
 {
 	char path[60];
@@ -297,6 +311,8 @@ const struct test_case noise_cases[] = {
 	{ "an interrupt that stops is noticed", irq_stops, BUS, "capture=irq" },
 	{ "one pulse in three is missing", one_in_three_missing, BUS },
 	{ "so too without an IRQ", one_in_three_missing, BUS ",irq=none" },
+	{ "missing pulses do not lengthen a slow card's jump_wait", jump_waits_through_gaps,
+	  "reply_us=20000" },
 	{ "4, 6 and 8 cards are each timed", many_cards },
 	{ "eight cards without pulses keep to the limit of a spin", many_cards_lose_their_pulses },
 	{ "a pause is logged at its size", pause_is_logged, "digit_delay_ms=300" },
