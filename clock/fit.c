@@ -17,7 +17,10 @@
 
 /* The receiver's own error, which cannot be measured. */
 #define CARD_ERROR_NS	NSEC_PER_USEC
-/* Load steps the host's rate by 1 ppm. An outlier may mean this, and after a gap much more. */
+/*
+ * A change of load steps the host's rate by 1 ppm. An outlier allows for 10 ppm, or for
+ * 100 ppm if the second before it gave no usable stamp.
+ */
 #define RATE_STEP_PPB		10000
 #define RATE_STEP_MAX_PPB	100000
 /* Half the range of the card's jitter, until that is measured. */
@@ -286,8 +289,8 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct sample *sample)
 {
 	s32 size = abs(sample->residual), change = abs(sample->residual - fit->residual_ns);
-	/* Two poor stamps can agree though the pulse has moved by the width of one. */
-	s32 moved = sample->proven ? distance(sample, fit->outlier_ns) : change;
+	/* Two stamps can agree though the pulse has moved by the width of one. */
+	s32 moved_ns = sample->proven ? distance(sample, fit->outlier_ns) : change;
 
 	if (fit->outliers && sample->gap >= GAP_S && !beyond_step(sample) &&
 	    change <= size / 2 + outlier_limit(fit, sample)) {
@@ -299,14 +302,14 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 		restart(fit, sample);
 		/* The other may have been the better one, or the frequency may have changed. */
 		fit->line.error_ns += change;
-		fit->line.rate_ppb += moved;
+		fit->line.rate_ppb += moved_ns;
 		fit->likely_ppb += change;
 		return GPSISA_FIT_USED;
 	}
 	if (fit->outliers || sample->proven)
 		fit->outlier_error_ns = max_t(s64, error_bound(fit, sample, 0) - sample->error, 0);
 	fit->outliers++;
-	fit->outlier_ppb = min(moved, sample->gap > 1 ? RATE_STEP_MAX_PPB : RATE_STEP_PPB);
+	fit->outlier_ppb = min(moved_ns, sample->gap > 1 ? RATE_STEP_MAX_PPB : RATE_STEP_PPB);
 	fit->outlier_ns = sample->proven;
 	fit->residual_ns = sample->residual;
 	return GPSISA_FIT_OUTLIER;
@@ -326,7 +329,7 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 	bool takes_over = ((worse && overdue) || is_better(fit, &sample)) &&
 			  abs(sample.residual) - sample.before <= min_t(s64, sample.error, STEP_NS);
 
-	/* The poll looked for this pulse in the wrong place, so it must look twice as widely. */
+	/* The poll looked for this pulse in the wrong place, so it must look more widely. */
 	if (moved)
 		fit->likely_ppb = min(2 * fit->likely_ppb + RATE_STEP_PPB, GPSISA_HOST_MAX_PPB);
 

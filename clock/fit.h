@@ -24,7 +24,7 @@ enum gpsisa_fit_result {
  * @biased: that stamp was
  * @kind_index: the latest second with a stamp of that kind
  * @stamp_error_ns: how far the line can be from the latest pulse in it
- * @likely_ppb: how far its frequency is off if the noise is no more than was measured
+ * @likely_ppb: how far its frequency is off by the measured noise; more after the poll has missed
  * @lag_ns: the mean of recent residuals, which is not zero if the line falls behind
  * @known_freq: the frequency, when it was last measured well
  * @known_ppb: how far off that can be after a step of the host's rate; 0 if there is none
@@ -36,9 +36,9 @@ enum gpsisa_fit_result {
  * @card_late_ns: by how much, on average, reads of the port prove the card's pulse late
  * @jitter_max_ns: the bound on the card's jitter from before @samples began
  * @outliers: how many have come since a stamp was last used
- * @outlier_ns: how far off the line the latest is proven to be
  * @outlier_error_ns: what they add to the line's error
  * @outlier_ppb: and to its rate
+ * @outlier_ns: how far off the line the latest is proven to be
  */
 struct gpsisa_fit {
 	struct gpsisa_line line;
@@ -61,9 +61,9 @@ struct gpsisa_fit {
 	s32 jitter_max_ns;
 
 	u32 outliers;
-	s32 outlier_ns;
 	s32 outlier_error_ns;
 	s32 outlier_ppb;
+	s32 outlier_ns;
 };
 
 void gpsisa_fit_start(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse);

@@ -235,8 +235,10 @@ static struct evidence gather(const struct gpsisa_trust *trust, struct gpsisa_co
 
 	ev.jump = gpsisa_trust_jump(trust, count, trust->pairing.paired_index);
 	ev.agrees = gpsisa_trust_agrees(trust, count, ev.jump, now_ns);
+	/* A card whose latest pulse is missing may just have left the jump. */
 	ev.accepted = count->dispute.accepted ||
 		      (gpsisa_count_is_disputed(count, ev.jump) &&
+		       trust->grid.seen >= trust->pairing.paired_index &&
 		       !gpsisa_trust_wait_left(trust, count));
 	return ev;
 }

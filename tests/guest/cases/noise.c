@@ -200,6 +200,21 @@ static void jump_waits_through_gaps(void)
 	await_state(GPSISA_STATE_LOCKED, 20 * SECOND);
 }
 
+static void wait_ends_with_pulse(void)
+{
+	time_excused = true;
+	await_lock();
+	sim("phase_step_ns=300000000");
+	await_state(GPSISA_STATE_ACQUIRING, 4 * SECOND);
+	observe(20 * SECOND);
+	observe_until(500 * MS);
+	sim("skip_pulses=2");
+	observe(1490 * MS);
+	EXPECT_OK(write_text(SYSFS "jump_wait", "5"));
+	expect_untrusted(400 * MS, GPSISA_STATE_ACQUIRING, GPSISA_REASON_TIME_JUMP);
+	await_state(GPSISA_STATE_LOCKED, 12 * SECOND);
+}
+
 static __s64 sum_of_cards(int cards, const char *name)
 {
 	char path[60];
@@ -313,6 +328,7 @@ const struct test_case noise_cases[] = {
 	{ "so too without an IRQ", one_in_three_missing, BUS ",irq=none" },
 	{ "missing pulses do not lengthen a slow card's jump_wait", jump_waits_through_gaps,
 	  "reply_us=20000" },
+	{ "no wait ends in a second without a pulse", wait_ends_with_pulse, BUS },
 	{ "4, 6 and 8 cards are each timed", many_cards },
 	{ "eight cards without pulses keep to the limit of a spin", many_cards_lose_their_pulses },
 	{ "a pause is logged at its size", pause_is_logged, "digit_delay_ms=300" },
