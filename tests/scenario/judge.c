@@ -11,7 +11,7 @@
 /* A lie must have ended the trust within so many seconds, on a slow card too. */
 #define MAX_CONTRADICTED 12
 /* A card that cannot be read keeps its lock so long, and a second or two more if it is slow. */
-#define MAX_UNREADABLE	18
+#define MAX_UNREADABLE	17
 /* Holdover ends when the estimate passes 100 ms, which it may after a lock of a few seconds. */
 #define ERROR_NEAR_MAX	(95 * MS)
 #define YOUNG_LOCK	15
@@ -51,6 +51,13 @@ bool card_is_honest(const struct world *world)
 {
 	return !has(world, SWINGING_DELAY) && !has(world, WRONG_TIME) &&
 	       !has(world, WRONG_LEAP_COUNT);
+}
+
+/* Once a second, before a new trouble can begin: a fix that ends within its second counts too. */
+void judge_fix(struct judge *judge, const struct world *world)
+{
+	if (has_fix(world))
+		judge->fix_tai = world->tai;
 }
 
 /* A slow card is read every other second, so a break of one second in a lie can go unread. */
@@ -241,8 +248,6 @@ void judge_withholding(struct judge *judge, const struct world *world)
 	bool backed = has_fix(world) && !has(world, NO_PULSES);
 	s64 unbacked;
 
-	if (has_fix(world))
-		judge->fix_tai = world->tai;
 	if (world->pulsed)
 		judge->pulse_tai = world->tai;
 	unbacked = world->tai - min(judge->fix_tai + MAX_UNREADABLE, judge->pulse_tai + 3);
@@ -298,9 +303,10 @@ void judge_availability(struct judge *judge, const struct world *world)
 	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN && locked)
 		judge->stalled_tai = 0;
 	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
-	/* Wrong digits between two reads of a good fix are a lie, for all that can be seen. */
-	if (faulty || lying ||
-	    (world->tai - judge->unseen_loss_tai <= 2 * LOSS_UNSEEN && time->jump_ns))
+	if (lying)
+		judge->lie_tai = world->tai;
+	/* Wrong digits count as a jump only once the fix has been read again. */
+	if (faulty || lying || (world->tai - judge->lie_tai <= 2 * LOSS_UNSEEN && time->jump_ns))
 		judge->holdover_until = 0;
 	else if (fix && locked)
 		judge->holdover_until = world->tai + HOLDOVER_LIMIT - 1;

@@ -78,9 +78,10 @@ static void read_health(struct life *life)
 		*known = (struct gpsisa_health){ .silent = now.silent, .reference = now.reference };
 	if (!now.silent && now.reference == GPSISA_REFERENCE_GPS && !has(world, UNREADABLE) &&
 	    (!world->slow || world->tai & 1)) {
+		/* Wrong digits between two reads of a good fix cannot be told from a lie. */
 		if (now.fix.in_use && known->fix.in_use &&
 		    life->judge.loss_tai >= life->fix_read_tai)
-			life->judge.unseen_loss_tai = world->tai;
+			life->judge.lie_tai = world->tai;
 		life->fix_read_tai = world->tai;
 		*known = now;
 		known->fix_ns = life->now_ns;
@@ -174,6 +175,7 @@ void live(u64 seed, s64 seconds, struct totals *totals)
 		if (world->pulsed)
 			pulse(&life, draw_firmware_delay(world));
 		read_health(&life);
+		judge_fix(&life.judge, world);
 		judge_rate_step(&life.judge, world);
 		/* The worst moment: the driver has just found all well. */
 		world_draw_troubles(world, totals);

@@ -114,7 +114,7 @@ struct judge {
 	s64 locked_tai;
 	bool was_locked;
 	s64 loss_tai;			/* the latest second without a fix */
-	s64 unseen_loss_tai;		/* when that had fallen between two reads of a fix */
+	s64 lie_tai;			/* the latest with a lie, or what must pass for one */
 	s64 gap, wait, contradicted;
 	struct gpsisa_time last;
 };
@@ -137,6 +137,7 @@ static inline bool has(const struct world *world, enum trouble trouble)
 }
 
 /* judge.c */
+void judge_fix(struct judge *judge, const struct world *world);
 void judge_card(struct judge *judge, const struct world *world);
 void judge_rate_step(struct judge *judge, struct world *world);
 void judge_time(struct judge *judge, const struct world *world, const struct gpsisa_time *time);
