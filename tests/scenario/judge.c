@@ -266,6 +266,16 @@ void judge_withholding(struct judge *judge, const struct world *world)
 }
 
 /*
+ * How many seconds of a lock it takes to bound the frequency so well that holdover can last.
+ * Stamps that line up by chance leave J at up to 1.5 times the jitter's range; n of them tilt
+ * the line by 3 J / n, and the last by a further range / n.
+ */
+static s64 lock_for_holdover(const struct world *world)
+{
+	return max(11 * world->jitter_ns / 2 * HOLDOVER_LIMIT / ERROR_NEAR_MAX, YOUNG_LOCK);
+}
+
+/*
  * A few pulses that may jitter do not give a frequency that lasts to the limit of holdover.
  * After an hour it can be half a second off. Returns whether such a count is making the card wait.
  */
@@ -282,7 +292,7 @@ static bool allow_for_young_lock(struct judge *judge, const struct world *world)
 	if (locked)
 		judge->locked_tai = world->tai;
 	if (time->state == GPSISA_STATE_HOLDOVER && time->error_ns > ERROR_NEAR_MAX &&
-	    judge->seconds_locked < YOUNG_LOCK)
+	    judge->seconds_locked < lock_for_holdover(world))
 		judge->holdover_until = 0;
 	return jitters && judge->seconds_locked < YOUNG_LOCK && abs(time->jump_ns) > SECOND / 2 &&
 	       world->tai - judge->locked_tai > HOLDOVER_LIMIT;
