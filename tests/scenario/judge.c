@@ -24,6 +24,9 @@
 #define STALL_UNSEEN	2
 /* So does a step of the host's rate, which begins with the next second. */
 #define STEP_UNSEEN	2
+/* A stall this near to whole seconds shows only in the digits, after so many readings. */
+#define WHOLE_STALL_NS	(20 * MS)
+#define READINGS_UNSEEN	3
 
 static void complain(struct judge *judge, const struct world *world,
 		     const struct gpsisa_time *time, const char *what, s64 value)
@@ -102,6 +105,16 @@ static void count_pulses_since_stall(struct judge *judge, const struct world *wo
 	}
 }
 
+/* The digits show a stall only while they are right, and have pulses to be paired with. */
+static void count_readings_since_stall(struct judge *judge, const struct world *world)
+{
+	judge->stalled_ns += world->stall_ns;
+	if (!world->stall_ns && has_fix(world) && !has(world, NO_PULSES) && card_is_honest(world))
+		judge->readings_since_stall += !world->slow || !(world->tai & 1);
+	else if (world->stall_ns || judge->readings_since_stall <= READINGS_UNSEEN)
+		judge->readings_since_stall = 0;
+}
+
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
 void judge_card(struct judge *judge, const struct world *world)
 {
@@ -112,6 +125,7 @@ void judge_card(struct judge *judge, const struct world *world)
 	bool tai_agrees;
 
 	count_pulses_since_stall(judge, world);
+	count_readings_since_stall(judge, world);
 	if (has(world, NO_FIX))
 		judge->loss_tai = world->tai;
 	if (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN)
@@ -186,6 +200,16 @@ static bool is_believed_lie(const struct judge *judge, const struct world *world
 	       abs(error_ns - judge->believed[1] * SECOND) <= slack_ns;
 }
 
+static bool is_unseen_stall(const struct judge *judge, const struct gpsisa_time *time, s64 error_ns)
+{
+	s64 whole_ns = (judge->stalled_ns + SECOND / 2) / SECOND * SECOND;
+
+	if (judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN)
+		return true;
+	return whole_ns && judge->readings_since_stall <= READINGS_UNSEEN &&
+	       abs(error_ns + whole_ns) <= WHOLE_STALL_NS + time->error_ns;
+}
+
 static void judge_error(struct judge *judge, const struct world *world,
 			const struct gpsisa_time *time, s64 error_ns)
 {
@@ -200,7 +224,7 @@ static void judge_error(struct judge *judge, const struct world *world,
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
 			judge->excuse = NO_EXCUSE;
-	} else if ((judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) ||
+	} else if (is_unseen_stall(judge, time, error_ns) ||
 		   (utc_right && excess_ns <= unseen_drift(judge, world))) {
 		judge->totals->excused[NOT_YET_SEEN]++;
 	} else if (is_believed_lie(judge, world, time, error_ns, utc_right ? -1 : leap)) {
@@ -310,8 +334,11 @@ void judge_availability(struct judge *judge, const struct world *world)
 	bool utc_good = GPSISA_UTC_IS_GOOD(time->flags);
 	bool drifted, due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
 
-	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN && locked)
+	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN &&
+	    judge->readings_since_stall > READINGS_UNSEEN && locked) {
 		judge->stalled_tai = 0;
+		judge->stalled_ns = 0;
+	}
 	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
 	if (lying)
 		judge->lie_tai = world->tai;

@@ -58,6 +58,7 @@ struct world {
 	bool polls;
 	bool stamped_late;		/* this second's interrupt took milliseconds */
 	s64 stall_ns;			/* the raw clock is about to lose this */
+	s64 next_stall_ns;		/* and this in the second after */
 
 	/* The card. */
 	bool slow;
@@ -105,7 +106,8 @@ struct judge {
 	s64 believed[2];		/* the latest two such values of tai_lie */
 	u32 believed_leaps;		/* a bit for each such leap count */
 	s64 stalled_tai;		/* when the raw clock last stalled, until the next lock */
-	int pulses_since_stall;
+	s64 stalled_ns;			/* by how much in all */
+	int pulses_since_stall, readings_since_stall;
 	s64 steered_tai;		/* when a lock last had the host's present rate to go by */
 	int pulses_since_step;
 	bool sure_in_new_month, strays_in_holdover;

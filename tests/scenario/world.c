@@ -136,13 +136,22 @@ static void step_rate(struct world *world)
 	world->until[RATE_STEP] = S64_MAX;
 }
 
+/* One in four goes on in the next second, to a whole second in all or nearly so. */
+static void stall(struct world *world)
+{
+	world->stall_ns = draw(world, 50 * MS, 850 * MS);
+	if (world->stall_ns > 200 * MS && !draw(world, 0, 3))
+		world->next_stall_ns = SECOND - world->stall_ns + draw(world, -40 * MS, 40 * MS);
+}
+
 static void begin_trouble(struct world *world)
 {
 	static const s64 jumps[] = { 1, -1, 2, -2, 3, -10, 3600, 5813 * 86400LL };
 	enum trouble trouble = draw(world, 0, 3) ? draw(world, 0, TROUBLES) : NO_FIX;
 
 	if (trouble == TROUBLES) {
-		world->stall_ns = draw(world, 0, 3) ? 0 : draw(world, 50 * MS, 850 * MS);
+		if (!draw(world, 0, 3))
+			stall(world);
 		return;
 	}
 	if (has(world, trouble))
@@ -163,6 +172,8 @@ static void begin_trouble(struct world *world)
 
 void world_draw_troubles(struct world *world, struct totals *totals)
 {
+	world->stall_ns = world->next_stall_ns;
+	world->next_stall_ns = 0;
 	if (world->tai < world->next_trouble)
 		return;
 	begin_trouble(world);
