@@ -27,6 +27,13 @@
 /* A stall this near to whole seconds shows only in the digits, after so many readings. */
 #define WHOLE_STALL_NS	(20 * MS)
 #define READINGS_UNSEEN	3
+/* Within so many seconds of a month's end, digits and leap count may disagree. */
+#define LEAP_PATIENCE	61
+
+static s64 seconds_since_midnight(const struct world *world)
+{
+	return world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight;
+}
 
 static void complain(struct judge *judge, const struct world *world,
 		     const struct gpsisa_time *time, const char *what, s64 value)
@@ -39,9 +46,7 @@ static void complain(struct judge *judge, const struct world *world,
 	for (i = 0; i < TROUBLES; i++)
 		troubles |= has(world, i) << i;
 	printf("# life %lld, %lld s from the month's end, troubles %#x, state %u: ",
-	       judge->totals->lives - 1,
-	       world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight, troubles,
-	       time->state);
+	       judge->totals->lives - 1, seconds_since_midnight(world), troubles, time->state);
 	printf("%s %lld, with an estimate of %llu ns\n", what, value, time->error_ns);
 }
 
@@ -105,11 +110,30 @@ static void count_pulses_since_stall(struct judge *judge, const struct world *wo
 	}
 }
 
-/* The digits show a stall only while they are right, and have pulses to be paired with. */
+static s64 whole_seconds_stalled(const struct judge *judge)
+{
+	return (judge->stalled_ns + SECOND / 2) / SECOND;
+}
+
+/* Whether the card shows just what it could have shown if the host had not stalled. */
+static bool card_hides_stall(const struct judge *judge, const struct world *world)
+{
+	s64 ahead = whole_seconds_stalled(judge) + has(world, WRONG_TIME) * world->wrong_seconds;
+	s64 since_midnight = seconds_since_midnight(world);
+
+	if (!whole_seconds_stalled(judge) || abs(ahead) > 1)
+		return false;
+	/* Before midnight, only a leap count that has moved can pass for a leap second. */
+	if (abs(since_midnight) <= LEAP_PATIENCE &&
+	    (since_midnight >= -2 || has(world, WRONG_LEAP_COUNT)))
+		return true;
+	return !ahead || (ahead == 1 && has(world, SWINGING_DELAY));
+}
+
 static void count_readings_since_stall(struct judge *judge, const struct world *world)
 {
 	judge->stalled_ns += world->stall_ns;
-	if (!world->stall_ns && has_fix(world) && !has(world, NO_PULSES) && card_is_honest(world))
+	if (!world->stall_ns && has_fix(world) && !card_hides_stall(judge, world))
 		judge->readings_since_stall += !world->slow || !(world->tai & 1);
 	else if (world->stall_ns || judge->readings_since_stall <= READINGS_UNSEEN)
 		judge->readings_since_stall = 0;
@@ -118,7 +142,7 @@ static void count_readings_since_stall(struct judge *judge, const struct world *
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
 void judge_card(struct judge *judge, const struct world *world)
 {
-	s64 since_midnight = world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight;
+	s64 since_midnight = seconds_since_midnight(world);
 	s32 leap = has(world, WRONG_LEAP_COUNT) ? world->wrong_leap : 0;
 	bool lying = has(world, WRONG_TIME) || has(world, WRONG_LEAP_COUNT);
 	bool readable = !has(world, SILENT) && !has(world, UNREADABLE);
@@ -200,14 +224,14 @@ static bool is_believed_lie(const struct judge *judge, const struct world *world
 	       abs(error_ns - judge->believed[1] * SECOND) <= slack_ns;
 }
 
-static bool is_unseen_stall(const struct judge *judge, const struct gpsisa_time *time, s64 error_ns)
+static bool is_whole_stall(const struct judge *judge, const struct gpsisa_time *time, s64 error_ns)
 {
-	s64 whole_ns = (judge->stalled_ns + SECOND / 2) / SECOND * SECOND;
+	s64 whole_ns = whole_seconds_stalled(judge) * SECOND;
+	s64 slack_ns = WHOLE_STALL_NS + time->error_ns;
 
-	if (judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN)
-		return true;
 	return whole_ns && judge->readings_since_stall <= READINGS_UNSEEN &&
-	       abs(error_ns + whole_ns) <= WHOLE_STALL_NS + time->error_ns;
+	       abs(judge->stalled_ns - whole_ns) <= slack_ns &&
+	       abs(error_ns + whole_ns) <= slack_ns;
 }
 
 static void judge_error(struct judge *judge, const struct world *world,
@@ -224,7 +248,8 @@ static void judge_error(struct judge *judge, const struct world *world,
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
 			judge->excuse = NO_EXCUSE;
-	} else if (is_unseen_stall(judge, time, error_ns) ||
+	} else if ((judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) ||
+		   ((utc_right || judge->excuse) && is_whole_stall(judge, time, error_ns)) ||
 		   (utc_right && excess_ns <= unseen_drift(judge, world))) {
 		judge->totals->excused[NOT_YET_SEEN]++;
 	} else if (is_believed_lie(judge, world, time, error_ns, utc_right ? -1 : leap)) {
@@ -280,7 +305,8 @@ void judge_withholding(struct judge *judge, const struct world *world)
 
 	/* A delay over a second can cancel a lie of one, and a leap second can look like one. */
 	if (trusted && backed && judge->tai_lie.value && !judge->excuse &&
-	    !has(world, SWINGING_DELAY) && !(time->flags & GPSISA_TIME_UTC_UNSURE))
+	    !has(world, SWINGING_DELAY) && !(time->flags & GPSISA_TIME_UTC_UNSURE) &&
+	    !card_hides_stall(judge, world))
 		judge->contradicted++;
 	else
 		judge->contradicted = 0;
