@@ -24,9 +24,12 @@
 #define STALL_UNSEEN	2
 /* So does a step of the host's rate, which begins with the next second. */
 #define STEP_UNSEEN	2
-/* A stall this near to whole seconds shows only in the digits, after so many readings. */
+/* A stall this near to whole seconds shows only in the digits. */
 #define WHOLE_STALL_NS	(20 * MS)
-#define READINGS_UNSEEN	3
+/* Up to two readings pair them with the pulses again, and two more must disagree. */
+#define READINGS_UNSEEN	4
+/* Without a lock, so much drift may be the host's own. */
+#define HOST_DRIFT_PPB	12000
 /* Within so many seconds of a month's end, digits and leap count may disagree. */
 #define LEAP_PATIENCE	61
 
@@ -68,10 +71,10 @@ void judge_fix(struct judge *judge, const struct world *world)
 		judge->fix_tai = world->tai;
 }
 
-/* A slow card is read every other second, so a break of one second in a lie can go unread. */
-static void follow_lie(struct lie *lie, s64 now, bool fix, bool slow)
+/* A break of one second in a lie can go unread, or pass for a garbled reading. */
+static void follow_lie(struct lie *lie, s64 now, bool fix)
 {
-	bool resumes = slow && now && now == lie->earlier && !lie->age;
+	bool resumes = now && now == lie->earlier && !lie->age;
 
 	if (now == lie->value)
 		lie->age += fix;
@@ -127,13 +130,25 @@ static bool card_hides_stall(const struct judge *judge, const struct world *worl
 	if (abs(since_midnight) <= LEAP_PATIENCE &&
 	    (since_midnight >= -2 || has(world, WRONG_LEAP_COUNT)))
 		return true;
-	return !ahead || (ahead == 1 && has(world, SWINGING_DELAY));
+	return ahead == 1 && has(world, SWINGING_DELAY);
+}
+
+/* A card that is slow by as much as the host has stalled agrees with the driver's clock. */
+static bool lie_cancels_stall(const struct judge *judge, const struct world *world)
+{
+	s64 slack_ns = WHOLE_STALL_NS + (world->tai - judge->locked_tai) * HOST_DRIFT_PPB;
+
+	if (judge->last.flags & GPSISA_TIME_TRUSTED)
+		slack_ns += judge->last.error_ns;
+	return judge->stalled_ns && judge->tai_lie.value &&
+	       abs(judge->stalled_ns + judge->tai_lie.value * SECOND) <= slack_ns;
 }
 
 static void count_readings_since_stall(struct judge *judge, const struct world *world)
 {
 	judge->stalled_ns += world->stall_ns;
-	if (!world->stall_ns && has_fix(world) && !card_hides_stall(judge, world))
+	if (!world->stall_ns && has_fix(world) && !has(world, NO_PULSES) &&
+	    !card_hides_stall(judge, world))
 		judge->readings_since_stall += !world->slow || !(world->tai & 1);
 	else if (world->stall_ns || judge->readings_since_stall <= READINGS_UNSEEN)
 		judge->readings_since_stall = 0;
@@ -154,9 +169,8 @@ void judge_card(struct judge *judge, const struct world *world)
 		judge->loss_tai = world->tai;
 	if (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN)
 		return;
-	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds, readable,
-		   world->slow);
-	follow_lie(&judge->leap_lie, leap, readable, world->slow);
+	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds, readable);
+	follow_lie(&judge->leap_lie, leap, readable);
 	if (!lying || !has_fix(world) || (leap && leap < MIN_LEAP))
 		return;
 
@@ -166,6 +180,8 @@ void judge_card(struct judge *judge, const struct world *world)
 	since_midnight += judge->tai_lie.value;
 	if (!judge->locked_once)
 		excuse(judge, world, AT_FIRST_LOCK);
+	else if (lie_cancels_stall(judge, world))
+		excuse(judge, world, NOT_YET_SEEN);
 	else if (judge->tai_lie.value && abs(judge->tai_lie.value) <= SMALL_JUMP &&
 		 judge->tai_lie.age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
@@ -244,6 +260,8 @@ static void judge_error(struct judge *judge, const struct world *world,
 	s64 excess_ns = abs(error_ns) - (s64)time->error_ns;
 	bool tai_right = excess_ns <= 0;
 
+	if (tai_right && judge->pulses_since_stall > 0)
+		judge->stalled_ns = 0;
 	if (tai_right && utc_right) {
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
@@ -305,8 +323,7 @@ void judge_withholding(struct judge *judge, const struct world *world)
 
 	/* A delay over a second can cancel a lie of one, and a leap second can look like one. */
 	if (trusted && backed && judge->tai_lie.value && !judge->excuse &&
-	    !has(world, SWINGING_DELAY) && !(time->flags & GPSISA_TIME_UTC_UNSURE) &&
-	    !card_hides_stall(judge, world))
+	    !has(world, SWINGING_DELAY) && !(time->flags & GPSISA_TIME_UTC_UNSURE))
 		judge->contradicted++;
 	else
 		judge->contradicted = 0;
@@ -360,11 +377,8 @@ void judge_availability(struct judge *judge, const struct world *world)
 	bool utc_good = GPSISA_UTC_IS_GOOD(time->flags);
 	bool drifted, due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
 
-	if (judge->stalled_tai && judge->pulses_since_stall > STALL_UNSEEN &&
-	    judge->readings_since_stall > READINGS_UNSEEN && locked) {
+	if (judge->pulses_since_stall > STALL_UNSEEN && !judge->stalled_ns && locked)
 		judge->stalled_tai = 0;
-		judge->stalled_ns = 0;
-	}
 	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
 	if (lying)
 		judge->lie_tai = world->tai;

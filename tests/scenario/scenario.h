@@ -106,7 +106,7 @@ struct judge {
 	s64 believed[2];		/* the latest two such values of tai_lie */
 	u32 believed_leaps;		/* a bit for each such leap count */
 	s64 stalled_tai;		/* when the raw clock last stalled, until the next lock */
-	s64 stalled_ns;			/* by how much in all */
+	s64 stalled_ns;			/* by how much since the time was last right */
 	int pulses_since_stall, readings_since_stall;
 	s64 steered_tai;		/* when a lock last had the host's present rate to go by */
 	int pulses_since_step;
