@@ -20,23 +20,8 @@
 #define AGE_MARGIN	6
 /* A shorter loss of the fix can fall between two reads of it. */
 #define LOSS_UNSEEN	2
-/* A stall shows in the second pulse after it, and no sooner. */
-#define STALL_UNSEEN	2
-/* So does a step of the host's rate, which begins with the next second. */
+/* A step of the host's rate begins with the next second, and shows in its second pulse. */
 #define STEP_UNSEEN	2
-/* A stall this near to whole seconds shows only in the digits. */
-#define WHOLE_STALL_NS	(20 * MS)
-/* Up to two readings pair them with the pulses again, and two more must disagree. */
-#define READINGS_UNSEEN	4
-/* Without a lock, so much drift may be the host's own. */
-#define HOST_DRIFT_PPB	12000
-/* Within so many seconds of a month's end, digits and leap count may disagree. */
-#define LEAP_PATIENCE	61
-
-static s64 seconds_since_midnight(const struct world *world)
-{
-	return world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight;
-}
 
 static void complain(struct judge *judge, const struct world *world,
 		     const struct gpsisa_time *time, const char *what, s64 value)
@@ -51,11 +36,6 @@ static void complain(struct judge *judge, const struct world *world,
 	printf("# life %lld, %lld s from the month's end, troubles %#x, state %u: ",
 	       judge->totals->lives - 1, seconds_since_midnight(world), troubles, time->state);
 	printf("%s %lld, with an estimate of %llu ns\n", what, value, time->error_ns);
-}
-
-static bool has_fix(const struct world *world)
-{
-	return !has(world, NO_FIX) && !has(world, SILENT) && !has(world, UNREADABLE);
 }
 
 bool card_is_honest(const struct world *world)
@@ -96,64 +76,6 @@ static void excuse(struct judge *judge, const struct world *world, enum excuse w
 	judge->believed_leaps |= 1U << card_display(world, world->tai).leap;
 }
 
-/* Only the receiver's pulses can show a stall, and only two that are close together. */
-static void count_pulses_since_stall(struct judge *judge, const struct world *world)
-{
-	bool other_reference = has(world, NO_FIX) && world->habit >= USES_RTC;
-
-	if (world->stall_ns) {
-		judge->stalled_tai = world->tai;
-		judge->pulses_since_stall = -other_reference;
-	} else if (world->pulsed && !other_reference) {
-		judge->pulses_since_stall++;
-	} else if (judge->pulses_since_stall < STALL_UNSEEN &&
-		   (other_reference || has(world, NO_PULSES) || has(world, SILENT))) {
-		/* The first pulse after the RTC's comes before the driver has asked whose it is. */
-		judge->pulses_since_stall = -other_reference;
-	}
-}
-
-static s64 whole_seconds_stalled(const struct judge *judge)
-{
-	return (judge->stalled_ns + SECOND / 2) / SECOND;
-}
-
-/* Whether the card shows just what it could have shown if the host had not stalled. */
-static bool card_hides_stall(const struct judge *judge, const struct world *world)
-{
-	s64 ahead = whole_seconds_stalled(judge) + has(world, WRONG_TIME) * world->wrong_seconds;
-	s64 since_midnight = seconds_since_midnight(world);
-
-	if (!whole_seconds_stalled(judge) || abs(ahead) > 1)
-		return false;
-	/* Before midnight, only a leap count that has moved can pass for a leap second. */
-	if (abs(since_midnight) <= LEAP_PATIENCE &&
-	    (since_midnight >= -2 || has(world, WRONG_LEAP_COUNT)))
-		return true;
-	return ahead == 1 && has(world, SWINGING_DELAY);
-}
-
-/* A card that is slow by as much as the host has stalled agrees with the driver's clock. */
-static bool lie_cancels_stall(const struct judge *judge, const struct world *world)
-{
-	s64 slack_ns = WHOLE_STALL_NS + (world->tai - judge->locked_tai) * HOST_DRIFT_PPB;
-
-	if (judge->last.flags & GPSISA_TIME_TRUSTED)
-		slack_ns += judge->last.error_ns;
-	return judge->stalled_ns && judge->tai_lie.value &&
-	       abs(judge->stalled_ns + judge->tai_lie.value * SECOND) <= slack_ns;
-}
-
-static void count_readings_since_stall(struct judge *judge, const struct world *world)
-{
-	judge->stalled_ns += world->stall_ns;
-	if (!world->stall_ns && has_fix(world) && !has(world, NO_PULSES) &&
-	    !card_hides_stall(judge, world))
-		judge->readings_since_stall += !world->slow || !(world->tai & 1);
-	else if (world->stall_ns || judge->readings_since_stall <= READINGS_UNSEEN)
-		judge->readings_since_stall = 0;
-}
-
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
 void judge_card(struct judge *judge, const struct world *world)
 {
@@ -163,8 +85,7 @@ void judge_card(struct judge *judge, const struct world *world)
 	bool readable = !has(world, SILENT) && !has(world, UNREADABLE);
 	bool tai_agrees;
 
-	count_pulses_since_stall(judge, world);
-	count_readings_since_stall(judge, world);
+	judge_stall(judge, world);
 	if (has(world, NO_FIX))
 		judge->loss_tai = world->tai;
 	if (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN)
@@ -240,16 +161,6 @@ static bool is_believed_lie(const struct judge *judge, const struct world *world
 	       abs(error_ns - judge->believed[1] * SECOND) <= slack_ns;
 }
 
-static bool is_whole_stall(const struct judge *judge, const struct gpsisa_time *time, s64 error_ns)
-{
-	s64 whole_ns = whole_seconds_stalled(judge) * SECOND;
-	s64 slack_ns = WHOLE_STALL_NS + time->error_ns;
-
-	return whole_ns && judge->readings_since_stall <= READINGS_UNSEEN &&
-	       abs(judge->stalled_ns - whole_ns) <= slack_ns &&
-	       abs(error_ns + whole_ns) <= slack_ns;
-}
-
 static void judge_error(struct judge *judge, const struct world *world,
 			const struct gpsisa_time *time, s64 error_ns)
 {
@@ -266,7 +177,7 @@ static void judge_error(struct judge *judge, const struct world *world,
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
 			judge->excuse = NO_EXCUSE;
-	} else if ((judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN) ||
+	} else if (stall_is_unseen(judge) ||
 		   ((utc_right || judge->excuse) && is_whole_stall(judge, time, error_ns)) ||
 		   (utc_right && excess_ns <= unseen_drift(judge, world))) {
 		judge->totals->excused[NOT_YET_SEEN]++;
@@ -377,7 +288,7 @@ void judge_availability(struct judge *judge, const struct world *world)
 	bool utc_good = GPSISA_UTC_IS_GOOD(time->flags);
 	bool drifted, due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
 
-	if (judge->pulses_since_stall > STALL_UNSEEN && !judge->stalled_ns && locked)
+	if (locked && stall_is_mended(judge))
 		judge->stalled_tai = 0;
 	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
 	if (lying)

@@ -128,6 +128,8 @@ s64 draw_firmware_delay(struct world *world);
 void world_next_second(struct world *world);
 void world_draw_troubles(struct world *world, struct totals *totals);
 s32 true_leap(const struct world *world, s64 tai);
+s64 seconds_since_midnight(const struct world *world);
+bool has_fix(const struct world *world);
 bool is_inserted(const struct world *world, s64 tai);
 struct gpsisa_reading card_display(const struct world *world, s64 tai);
 struct gpsisa_reading card_digits(const struct world *world, s64 into_ns);
@@ -147,6 +149,13 @@ void judge_pulse(struct judge *judge, const struct world *world, const struct gp
 void judge_withholding(struct judge *judge, const struct world *world);
 void judge_availability(struct judge *judge, const struct world *world);
 bool card_is_honest(const struct world *world);
+
+/* stall.c */
+void judge_stall(struct judge *judge, const struct world *world);
+bool stall_is_unseen(const struct judge *judge);
+bool stall_is_mended(const struct judge *judge);
+bool is_whole_stall(const struct judge *judge, const struct gpsisa_time *time, s64 error_ns);
+bool lie_cancels_stall(const struct judge *judge, const struct world *world);
 
 /* life.c */
 void live(u64 seed, s64 seconds, struct totals *totals);

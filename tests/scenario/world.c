@@ -48,6 +48,16 @@ static s64 new_day(const struct world *world)
 	return world->midnight + TAI_MINUS_GPS + world->first_leap + leap_step(world);
 }
 
+s64 seconds_since_midnight(const struct world *world)
+{
+	return world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight;
+}
+
+bool has_fix(const struct world *world)
+{
+	return !has(world, NO_FIX) && !has(world, SILENT) && !has(world, UNREADABLE);
+}
+
 bool is_inserted(const struct world *world, s64 tai)
 {
 	return leap_step(world) > 0 && tai == new_day(world) - 1;
