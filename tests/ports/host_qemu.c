@@ -4,6 +4,7 @@
 #include <err.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/socket.h>
@@ -13,11 +14,14 @@
 
 #define MAX_ARGUMENTS	256
 #define MAX_SOCKETS	16
+/* QEMU can deadlock as it ends, if a proxied device is in use just then. */
+#define QTEST_TIMEOUT_MS	15000
 
 static char *arguments[MAX_ARGUMENTS];
 static int argument_count;
 static int their_ends[MAX_SOCKETS], socket_count;
 static int qtest_fd, monitor_fd;
+static pid_t qemu_pid;
 
 static void add(char *option, const char *format, ...)
 {
@@ -85,6 +89,7 @@ void qemu_start(char **argv)
 	pid_t child;
 
 	add_arguments(argv);
+	qemu_pid = getpid();
 	child = fork();
 	if (child < 0)
 		err(EXIT_FAILURE, "fork");
@@ -96,8 +101,8 @@ void qemu_start(char **argv)
 		close(their_ends[--socket_count]);
 }
 
-/* Serves the functions until qtest has something to read. */
-static void serve(void)
+/* Serves the functions until qtest has something to read. @timeout_ms of silence end QEMU. */
+static void serve(int timeout_ms)
 {
 	struct pollfd fds[MAX_SOCKETS] = { { .fd = qtest_fd, .events = POLLIN } };
 	int i, count;
@@ -105,8 +110,14 @@ static void serve(void)
 	for (count = 1; functions[count - 1].slot; count++)
 		fds[count] = (struct pollfd){ .fd = functions[count - 1].fd, .events = POLLIN };
 	for (;;) {
-		if (poll(fds, count, -1) < 0)
+		int ready = poll(fds, count, timeout_ms);
+
+		if (ready < 0)
 			err(EXIT_FAILURE, "poll");
+		if (!ready) {
+			kill(qemu_pid, SIGKILL);
+			errx(EXIT_FAILURE, "QEMU no longer answered, and was killed");
+		}
 		if (fds[0].revents)
 			return;
 		/* One at a time: serving may come back here and use up what the others had. */
@@ -131,7 +142,7 @@ u64 qemu_qtest(const char *format, ...)
 	do {
 		ssize_t got;
 
-		serve();
+		serve(QTEST_TIMEOUT_MS);
 		got = read(qtest_fd, answer + length, sizeof(answer) - 1 - length);
 		if (got <= 0)
 			exit(EXIT_SUCCESS);
@@ -147,5 +158,5 @@ u64 qemu_qtest(const char *format, ...)
 void qemu_run(void)
 {
 	dprintf(monitor_fd, "cont\n");
-	serve();
+	serve(-1);
 }
