@@ -56,10 +56,11 @@ static void late_interrupts_are_not_the_card(void)
 	EXPECT_IN(get_info().card_jitter_ns, 0, US);
 }
 
+/* The reads of the port give 350 ns on any host. Half a minute can show over 500 by chance. */
 static void far_off_host(void)
 {
 	settle_for(30);
-	expect_accuracy(30, 500);
+	expect_accuracy(150, 500);
 }
 
 static void host_past_the_limit(void)
