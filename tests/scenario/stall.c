@@ -44,7 +44,7 @@ static bool card_hides_stall(const struct judge *judge, const struct world *worl
 	if (!whole_seconds_stalled(judge) || abs(ahead) > 1)
 		return false;
 	/* Before midnight, only a leap count that has moved can pass for a leap second. */
-	if (abs(since_midnight) <= LEAP_PATIENCE &&
+	if (abs(since_midnight) <= LEAP_PATIENCE && !judge->sure_in_new_month &&
 	    (since_midnight >= -2 || has(world, WRONG_LEAP_COUNT)))
 		return true;
 	return ahead == 1 && has(world, SWINGING_DELAY);
@@ -63,7 +63,6 @@ bool lie_cancels_stall(const struct judge *judge, const struct world *world)
 
 static void count_readings_since_stall(struct judge *judge, const struct world *world)
 {
-	judge->stalled_ns += world->stall_ns;
 	if (!world->stall_ns && has_fix(world) && !has(world, NO_PULSES) &&
 	    !card_hides_stall(judge, world))
 		judge->readings_since_stall += !world->slow || !(world->tai & 1);
@@ -74,6 +73,7 @@ static void count_readings_since_stall(struct judge *judge, const struct world *
 /* Once a second. */
 void judge_stall(struct judge *judge, const struct world *world)
 {
+	judge->stalled_ns += world->stall_ns;
 	count_pulses_since_stall(judge, world);
 	count_readings_since_stall(judge, world);
 }
