@@ -43,7 +43,23 @@ s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksou
 
 	gpsisa_line_set_clocksource(&line, clocksource);
 	return gpsisa_line_error(&line, raw_ns) + abs(count->phase_ns) +
-	       abs(slew_left(count, raw_ns));
+	       (count->phase_ns < 0 ? count->before_ns : 0) + abs(slew_left(count, raw_ns));
+}
+
+/*
+ * A line's bound covers the pulses that have steered it. It covers a later one only as far
+ * as it has grown faster than a card without a fix can drift.
+ */
+static void set_phase(struct gpsisa_count *count)
+{
+	const struct gpsisa_line *line = &count->line;
+	s64 covered_ns = gpsisa_drift(line->rate_ppb - GPSISA_NO_FIX_PPB,
+				      count->pulse_ns - line->edge_ns);
+	s64 index = gpsisa_line_nearest(line, count->pulse_ns, &count->phase_ns);
+
+	count->phase_ns -= count->delay_ns;
+	if (index <= line->index || abs(count->phase_ns) <= covered_ns)
+		count->phase_ns = 0;
 }
 
 /* Adds @by_ns to the time at @now_ns, and takes it off again gradually. */
@@ -66,23 +82,24 @@ void gpsisa_count_move(struct gpsisa_count *count, const struct gpsisa_line *lin
 				  gpsisa_line_time(line, now_ns), now_ns);
 	count->line = *line;
 	count->label.tai = tai;
+	set_phase(count);
 }
 
-/* Takes a pulse, stray or not. Of two that agree, the one nearer the line sets the phase. */
+/* Takes a pulse that agrees with the one at @partner_ns. A stamp is late rather than early. */
 void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *pulse,
 			s64 partner_ns)
 {
 	s64 error_ns = gpsisa_line_error(&count->line, pulse->raw_ns);
-	s64 residual_ns, other_ns = count->phase_ns;
+	s64 before_ns = min(pulse->before_ns, pulse->uncertainty_ns);
+	s64 residual_ns, other_ns;
 
 	gpsisa_line_nearest(&count->line, pulse->raw_ns, &residual_ns);
-	if (partner_ns)
-		gpsisa_line_nearest(&count->line, partner_ns, &other_ns);
-
-	if (abs(other_ns) > abs(residual_ns))
-		other_ns = residual_ns;
-	count->phase_ns = abs(other_ns) > error_ns ? other_ns : 0;
+	gpsisa_line_nearest(&count->line, partner_ns, &other_ns);
+	count->pulse_ns = pulse->raw_ns;
+	count->delay_ns = max_t(s64, residual_ns - other_ns, 0);
+	count->before_ns = before_ns > count->line.error_ns ? before_ns : 0;
 	count->phase_proven = residual_ns < 0 || residual_ns - pulse->before_ns > error_ns;
+	set_phase(count);
 }
 
 /* Takes what the labels made of the digits in second @index. */
@@ -129,17 +146,40 @@ static s64 worst_drift(const struct gpsisa_line *line, s64 raw_ns)
 	       gpsisa_drift(AGREEMENT_PPB, raw_ns - line->edge_ns);
 }
 
-/* Whether a card that is @jump_ns ahead at @raw_ns, give or take @error_ns, has the same time. */
+/* @ns less the nearest whole seconds. */
+static s32 fraction(s64 ns)
+{
+	s32 rest_ns;
+
+	div_s64_rem(ns, NSEC_PER_SEC, &rest_ns);
+	return rest_ns - rest_ns / (s32)(NSEC_PER_SEC / 2) * NSEC_PER_SEC;
+}
+
+/*
+ * Whether a card that is @jump_ns ahead at @raw_ns, give or take @error_ns, has the same time.
+ * The allowance for drift grows, so a card that has jumped must also be nearer to the count
+ * than to its jump. If it has moved its pulses, whole seconds do not bring it back.
+ */
 bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns)
 {
+	s64 change_ns = jump_ns - count->dispute.jump.ns;
 	/* Where a freewheeling card was followed, that is a second witness. */
 	s64 followed_ns = gpsisa_line_time(&count->locked, raw_ns) -
 			  gpsisa_line_time(&count->line, raw_ns);
 
-	return abs(jump_ns) - error_ns <=
+	if (count->dispute.moved)
+		change_ns = fraction(change_ns);
+	return abs(jump_ns) <= abs(change_ns) &&
+	       abs(jump_ns) - error_ns <=
 	       min_t(s64, worst_drift(&count->locked, raw_ns), AGREEMENT_MAX_NS) &&
 	       abs(jump_ns + followed_ns) - error_ns <=
 	       worst_drift(&count->line, raw_ns) + GPSISA_TOLERANCE_NS;
+}
+
+/* Whether such a card disagrees by more than whole seconds. */
+bool gpsisa_count_moved(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns)
+{
+	return !gpsisa_count_agrees(count, fraction(jump_ns), error_ns, raw_ns);
 }
 
 static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
@@ -169,10 +209,12 @@ void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s
 	struct gpsisa_dispute *dispute = &count->dispute;
 	s64 gap_ns = now_ns - dispute->seen_ns;
 
-	if (!gpsisa_count_is_disputed(count, jump))
-		*dispute = (struct gpsisa_dispute){ .small = is_small(count, jump, now_ns) };
-	else if (gap_ns < SIGHTING_GAP_NS)
+	if (!gpsisa_count_is_disputed(count, jump)) {
+		dispute->small = is_small(count, jump, now_ns);
+		dispute->lasted_ns = 0;
+	} else if (gap_ns < SIGHTING_GAP_NS) {
 		dispute->lasted_ns += gap_ns;
+	}
 	dispute->jump = jump;
 	dispute->seen_ns = now_ns;
 	count->jump = jump;

@@ -9,6 +9,9 @@
 #include "clock/grid.h"
 #include "clock/label.h"
 
+/* How fast the pulse may drift without a fix. The maker says about 50. */
+#define GPSISA_NO_FIX_PPB	1000
+
 /* next_state() in clock/trust.c makes the transitions; Documentation/architecture.md draws them. */
 enum gpsisa_count_state {
 	GPSISA_COUNT_NONE,		/* there has been no lock */
@@ -29,10 +32,11 @@ struct gpsisa_jump {
 };
 
 /**
- * struct gpsisa_dispute - a jump that is being timed against jump_wait; all zero if none is
+ * struct gpsisa_dispute - a jump, as it is timed against jump_wait; all zero if there is none
  * @jump: its size
- * @seen_ns: when it was last seen
+ * @seen_ns: when it was last seen; 0 until it is timed
  * @lasted_ns: for how long it has been seen
+ * @moved: it has moved the pulses, and not only the digits
  * @small: it may be accepted without the operator
  * @accepted: the operator has accepted it
  */
@@ -40,6 +44,7 @@ struct gpsisa_dispute {
 	struct gpsisa_jump jump;
 	s64 seen_ns;
 	s64 lasted_ns;
+	bool moved;
 	bool small;
 	bool accepted;
 };
@@ -59,7 +64,10 @@ struct gpsisa_dispute {
  * @freewheel_ns: when the card began the latest second that it made without a fix, or 0
  * @stepped_ns: the fit's, at the end of the lock
  * @card_drifted: it has then left the bound of the host's oscillator
- * @phase_ns: how far the pulses are from @line, going by two that agree; 0 within its error
+ * @pulse_ns: the stamp of the latest pulse that agreed with an earlier one
+ * @delay_ns: how much later it was in its second than that one, or 0
+ * @before_ns: how long before its stamp it may have come; 0 within the error of @line
+ * @phase_ns: how far it is from @line, less @delay_ns; 0 if the error of @line covers that
  * @phase_proven: late interrupts cannot be the cause of that
  * @agreed_ns: when the digits last agreed with @label
  * @disagreements: seconds in a row in which they disagreed
@@ -84,6 +92,9 @@ struct gpsisa_count {
 	s64 stepped_ns;
 	bool card_drifted;
 
+	s64 pulse_ns;
+	s64 delay_ns;
+	s64 before_ns;
 	s64 phase_ns;
 	bool phase_proven;
 	s64 agreed_ns;
@@ -114,6 +125,7 @@ void gpsisa_count_confirm(struct gpsisa_count *count, enum gpsisa_fix_since fix)
 struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 edge_ns,
 					time64_t utc, s32 leap);
 bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
+bool gpsisa_count_moved(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
 bool gpsisa_count_is_disputed(const struct gpsisa_count *count, struct gpsisa_jump jump);
 void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
 

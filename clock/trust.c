@@ -21,8 +21,6 @@
 #define UNSTEERED_NS	(GPSISA_PATIENCE_S * (s64)NSEC_PER_SEC + GPSISA_PULSES_GONE_NS)
 /* Trust lapses by itself if the threads that review it do not get to run. */
 #define UNREVIEWED_NS	(5LL * NSEC_PER_SEC)
-/* How fast the pulse may drift before the loss of the fix is read. The maker says about 50. */
-#define UNCHECKED_PPB	1000
 /* The digits are watched from so many seconds before a possible leap second. */
 #define WATCH_BEFORE_S	2
 
@@ -309,11 +307,15 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const s
 
 /* The card's digits must then prove themselves afresh, whichever time they show. */
 static void contradict(struct gpsisa_trust *trust, struct gpsisa_count *count,
-		       const struct evidence *ev)
+		       const struct evidence *ev, s64 now_ns)
 {
-	s64 late_ns;
+	s64 error_ns = gpsisa_line_error(&trust->grid.fit.line, now_ns);
+	s64 late_ns, jump_ns = ev->contradicts ? -count->phase_ns : ev->jump.ns;
 
 	count->dispute = (struct gpsisa_dispute){};
+	/* An outage may come before the jump can be timed. */
+	if (gpsisa_count_moved(count, jump_ns, error_ns, now_ns))
+		count->dispute = (struct gpsisa_dispute){ .jump.ns = jump_ns, .moved = true };
 	if (!ev->contradicts) {
 		count->jump = ev->jump;
 		return;
@@ -337,11 +339,13 @@ static struct gpsisa_line card_line(const struct gpsisa_trust *trust,
 
 static void follow_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
 {
+	/* The fix may have been lost since it was read. */
+	s32 ppb = max(trust->setting[GPSISA_FREEWHEEL_PPB], GPSISA_NO_FIX_PPB);
 	const struct gpsisa_fit *fit = &trust->grid.fit;
 	struct gpsisa_line line;
 
 	count->fix_ns = gpsisa_trust_on_gps(trust) ? trust->health.fix_ns : now_ns;
-	line = card_line(trust, count, max(trust->setting[GPSISA_FREEWHEEL_PPB], UNCHECKED_PPB));
+	line = card_line(trust, count, ppb);
 	gpsisa_count_move(count, &line, count->label.tai, now_ns);
 	/* Outliers widen the estimate, but must not widen what passes for agreement. */
 	count->locked = line;
@@ -406,7 +410,7 @@ static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 	if (state != count->state && state == GPSISA_COUNT_LOCKED)
 		lock(trust, count, &ev, now_ns);
 	else if (state != count->state && state == GPSISA_COUNT_CONTRADICTED)
-		contradict(trust, count, &ev);
+		contradict(trust, count, &ev, now_ns);
 	count->state = state;
 
 	if (state == GPSISA_COUNT_LOCKED) {

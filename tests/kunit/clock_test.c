@@ -614,6 +614,121 @@ static void unsteered_lock_ends(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_HOLDOVER);
 }
 
+/* The host stalls by 738 ms. In eight hours, the allowance for drift passes the other 262. */
+static void stall_and_slow_card(struct kunit *test, bool outage)
+{
+	struct world *world = settled_world(test);
+
+	set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
+	world->no_fix = outage;
+	world->edge_ns += HOST_SECOND_NS - 738 * NSEC_PER_MSEC;
+	world->shown.utc++;
+	ticks(world, 8 * 3600);
+	world->no_fix = false;
+	world->shown.utc--;
+	ticks(world, 20);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+
+	world->edge_ns += 738 * NSEC_PER_MSEC;
+	world->shown.utc++;
+	ticks(world, 8);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+}
+
+static void moved_pulses_must_move_back(struct kunit *test)
+{
+	stall_and_slow_card(test, false);
+	stall_and_slow_card(test, true);
+}
+
+/* The card jumps by 2 s, and only later do its pulses move. */
+static void pulses_move_during_a_jump(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
+	world->shown.utc += 2;
+	ticks(world, 20);
+	world->edge_ns += 5 * NSEC_PER_MSEC;
+	ticks(world, 1000);
+	world->shown.utc -= 2;
+	ticks(world, 20);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+/* The host drifts by 8 ppm during a jump of whole seconds, which is no move of the pulses. */
+static void drift_during_a_jump(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	world->shown.utc += 3;
+	for (i = 0; i < 3000; i++) {
+		world->edge_ns += 8000;
+		tick(world);
+	}
+	world->shown.utc -= 3;
+	ticks(world, 5);
+	assert_right(test, world);
+}
+
+/* The card's drift hides a part of the stall, and so does each seventh interrupt. */
+static void stall_in_holdover(struct kunit *test, s32 stall_ns, s32 vouched_ppb)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	set(world, GPSISA_FREEWHEEL_PPB, vouched_ppb);
+	freewheel(world, 100, 900);
+	world->edge_ns -= stall_ns;
+	freewheel(world, 1, 900);
+	for (i = 1; i < 100; i++) {
+		s32 late_ns = i % 7 ? 0 : stall_ns / 4 * 3;
+
+		world->latency_ns += late_ns;
+		world->read_ahead_ns += late_ns;
+		freewheel(world, 1, 900);
+		world->latency_ns -= late_ns;
+		world->read_ahead_ns -= late_ns;
+		assert_right(test, world);
+	}
+}
+
+static void short_stalls_in_holdover(struct kunit *test)
+{
+	s32 stall_ns;
+
+	for (stall_ns = 50000; stall_ns < GPSISA_TOLERANCE_NS; stall_ns += stall_ns / 2) {
+		stall_in_holdover(test, stall_ns, 0);
+		stall_in_holdover(test, stall_ns, 900);
+	}
+}
+
+/* The pulses now come before the poll's first read, and their interrupts are 300 us late. */
+static void stall_seen_by_poor_stamps(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	freewheel(world, 10, 0);
+	world->edge_ns -= 2 * NSEC_PER_MSEC;
+	world->latency_ns = 300000;
+	world->read_ahead_ns = 25 * NSEC_PER_MSEC;
+	freewheel(world, 2, 0);
+	assert_right(test, world);
+}
+
+/* Pulses that keep to the line add nothing to the estimate. */
+static void holdover_grows_by_the_wander(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	struct world *silent = settled_world(test);
+
+	silent->no_pulse = true;
+	freewheel(silent, 1000, 0);
+	freewheel(world, 1000, 500);
+	KUNIT_EXPECT_EQ(test, time_at(world, 0).error_ns, time_at(silent, 0).error_ns);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(long_holdover_ends_at_100_ms),
 	KUNIT_CASE(holdover_ends_at_100_ms_between_reviews),
@@ -644,6 +759,12 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(outages_pause_the_wait),
 	KUNIT_CASE(holdover_lasts_a_true_day),
 	KUNIT_CASE(unsteered_lock_ends),
+	KUNIT_CASE(moved_pulses_must_move_back),
+	KUNIT_CASE(pulses_move_during_a_jump),
+	KUNIT_CASE(drift_during_a_jump),
+	KUNIT_CASE(short_stalls_in_holdover),
+	KUNIT_CASE(stall_seen_by_poor_stamps),
+	KUNIT_CASE(holdover_grows_by_the_wander),
 	{}
 };
 

@@ -88,7 +88,10 @@ bool stall_is_mended(const struct judge *judge)
 	return judge->pulses_since_stall > STALL_UNSEEN && !judge->stalled_ns;
 }
 
-/* Whether @error_ns is just a stall of whole seconds, which the digits have yet to show. */
+/*
+ * Whether @error_ns is just a stall of whole seconds, which the digits have yet to show.
+ * It adds to a lie that the driver has had to believe.
+ */
 bool is_whole_stall(const struct judge *judge, const struct gpsisa_time *time, s64 error_ns)
 {
 	s64 whole_ns = whole_seconds_stalled(judge) * SECOND;
@@ -96,5 +99,7 @@ bool is_whole_stall(const struct judge *judge, const struct gpsisa_time *time, s
 
 	return whole_ns && judge->readings_since_stall <= READINGS_UNSEEN &&
 	       abs(judge->stalled_ns - whole_ns) <= slack_ns &&
-	       abs(error_ns + whole_ns) <= slack_ns;
+	       (abs(error_ns + whole_ns) <= slack_ns ||
+		(judge->excuse &&
+		 abs(error_ns + whole_ns - judge->believed[0] * SECOND) <= slack_ns));
 }

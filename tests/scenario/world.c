@@ -146,10 +146,11 @@ static void step_rate(struct world *world)
 	world->until[RATE_STEP] = S64_MAX;
 }
 
-/* One in four goes on in the next second, to a whole second in all or nearly so. */
+/* One long stall in four goes on in the next second, to a whole second in all or nearly so. */
 static void stall(struct world *world)
 {
-	world->stall_ns = draw(world, 50 * MS, 850 * MS);
+	world->stall_ns = draw(world, 0, 1) ? draw(world, 50 * MS, 850 * MS) :
+					      draw_span(world, 16) * US;
 	if (world->stall_ns > 200 * MS && !draw(world, 0, 3))
 		world->next_stall_ns = SECOND - world->stall_ns + draw(world, -40 * MS, 40 * MS);
 }
@@ -160,7 +161,7 @@ static void begin_trouble(struct world *world)
 	enum trouble trouble = draw(world, 0, 3) ? draw(world, 0, TROUBLES) : NO_FIX;
 
 	if (trouble == TROUBLES) {
-		if (!draw(world, 0, 3))
+		if (draw(world, 0, 1))
 			stall(world);
 		return;
 	}
