@@ -182,6 +182,21 @@ bool gpsisa_count_moved(const struct gpsisa_count *count, s64 jump_ns, s64 error
 	return !gpsisa_count_agrees(count, fraction(jump_ns), error_ns, raw_ns);
 }
 
+/*
+ * A short lock leaves the frequency so uncertain that almost any time would agree in the end.
+ * @fit knows it better, even if the card's time is wrong. Another clocksource had another.
+ */
+void gpsisa_count_refine(struct gpsisa_count *count, const struct gpsisa_line *fit)
+{
+	struct gpsisa_line *line = &count->locked;
+
+	if (fit->rate_ppb + AGREEMENT_PPB < line->rate_ppb &&
+	    line->rate_ppb < gpsisa_line_rate_max(line)) {
+		line->freq = fit->freq;
+		line->rate_ppb = fit->rate_ppb;
+	}
+}
+
 static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
 {
 	s64 tai_ns = abs(jump.ns), utc_ns = abs(jump.ns - (s64)jump.leap * NSEC_PER_SEC);

@@ -126,6 +126,7 @@ struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 ed
 					time64_t utc, s32 leap);
 bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
 bool gpsisa_count_moved(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
+void gpsisa_count_refine(struct gpsisa_count *count, const struct gpsisa_line *fit);
 bool gpsisa_count_is_disputed(const struct gpsisa_count *count, struct gpsisa_jump jump);
 void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
 

@@ -54,7 +54,7 @@ static u32 remember(struct gpsisa_grid *grid, const struct gpsisa_pulse *pulse, 
 	for (old = grid->recent; old < grid->recent + ARRAY_SIZE(grid->recent); old++) {
 		if (old->raw_ns && whole_seconds_apart(pulse->raw_ns - old->raw_ns)) {
 			notice.beside = on_grid || !old->run ? 0 : old->beside + past_pulse;
-			if (!past_pulse && notice.beside < 2 && !pulse->too_soon) {
+			if (!past_pulse && notice.beside < PULSES_TO_CONFIRM && !pulse->too_soon) {
 				grid->partner_ns = old->raw_ns;
 				notice.run += on_grid ? 0 : old->run;
 			}

@@ -417,6 +417,8 @@ static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 		follow_lock(trust, count, now_ns);
 		return GPSISA_REASON_NONE;
 	}
+	if (state == GPSISA_COUNT_CONTRADICTED && !ev.unsteady)
+		gpsisa_count_refine(count, &trust->grid.fit.line);
 	if (count == &trust->gps && state != GPSISA_COUNT_NONE)
 		follow_freewheel(trust, count, ev.obstacle, now_ns);
 	return reason_for(trust, count, &ev);

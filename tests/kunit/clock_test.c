@@ -17,6 +17,7 @@ struct world {
 	enum gpsisa_look_kind look_kind;
 	bool no_fix;
 	bool no_pulse;
+	u8 clocksource;
 	s32 latency_ns;
 	s32 read_ahead_ns;		/* the port was read this long before each stamp */
 };
@@ -43,7 +44,9 @@ static void pulse(struct world *world)
 		.fix = { .type = world->no_fix ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS,
 			 .in_use = 7 },
 	};
-	struct gpsisa_pulse pulse = { .bits = GPSISA_MASK_SECOND };
+	struct gpsisa_pulse pulse = {
+		.bits = GPSISA_MASK_SECOND, .clocksource = world->clocksource,
+	};
 	struct gpsisa_trust *trust = &world->trust;
 
 	world->edge_ns += HOST_SECOND_NS;
@@ -70,7 +73,7 @@ static struct gpsisa_time time_at(const struct world *world, s64 into_ns)
 {
 	struct gpsisa_time time = { .raw_ns = world->edge_ns + into_ns };
 
-	gpsisa_trust_time(&world->trust, 0, &time);
+	gpsisa_trust_time(&world->trust, world->clocksource, &time);
 	return time;
 }
 
@@ -729,6 +732,83 @@ static void holdover_grows_by_the_wander(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, time_at(world, 0).error_ns, time_at(silent, 0).error_ns);
 }
 
+/* Two strays happen to agree, and a stall then puts the pulses just there. */
+static void stall_onto_strays(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	struct gpsisa_pulse stray = {};
+	int i;
+
+	for (i = 0; i < 2; i++) {
+		gpsisa_pulse_between(&stray, world->edge_ns + 900 * NSEC_PER_MSEC, NSEC_PER_USEC);
+		gpsisa_trust_pulse(&world->trust, &stray, stray.raw_ns);
+		tick(world);
+	}
+	world->edge_ns -= 100 * NSEC_PER_MSEC;
+	ticks(world, 2);
+	KUNIT_EXPECT_FALSE(test, time_at(world, 0).flags & GPSISA_TIME_TRUSTED);
+}
+
+/* The four pulses of its lock jitter, and make the frequency 200 ppm too high. */
+static struct world *young_world(struct kunit *test)
+{
+	static const s32 latency_us[] = { 0, 400, 100, 800 };
+	struct world *world = locked_world(test);
+	int i;
+
+	gpsisa_trust_forget(&world->trust);
+	world->trust.grid = (struct gpsisa_grid){};
+	for (i = 0; i < ARRAY_SIZE(latency_us); i++) {
+		world->latency_ns = latency_us[i] * NSEC_PER_USEC;
+		tick(world);
+	}
+	KUNIT_ASSERT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+	return world;
+}
+
+/* By those four pulses, a card that is 100 ms off would agree after ten minutes. */
+static void young_count_learns_its_frequency(struct kunit *test)
+{
+	struct world *world = young_world(test);
+
+	world->shown.utc += 3;
+	ticks(world, 600);
+	world->shown.utc -= 3;
+	world->edge_ns += 100 * NSEC_PER_MSEC;
+	ticks(world, 20);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+/* After an hour the count is most of a second off, but the card's pulses show why. */
+static void young_count_survives_an_outage(struct kunit *test)
+{
+	struct world *world = young_world(test);
+
+	world->no_pulse = true;
+	ticks(world, 3600);
+	world->no_pulse = false;
+	ticks(world, 30);
+	assert_right(test, world);
+}
+
+/* The new one is 300 ppm faster, which says nothing of the seconds before it. */
+static void new_clocksource_during_a_jump(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	world->shown.utc += 3;
+	ticks(world, 600);
+	world->clocksource++;
+	gpsisa_trust_clocksource(&world->trust, world->clocksource);
+	for (i = 0; i < 110; i++) {
+		world->shown.utc -= i == 100 ? 3 : 0;
+		world->edge_ns += 300000;
+		tick(world);
+	}
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(long_holdover_ends_at_100_ms),
 	KUNIT_CASE(holdover_ends_at_100_ms_between_reviews),
@@ -765,6 +845,10 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(short_stalls_in_holdover),
 	KUNIT_CASE(stall_seen_by_poor_stamps),
 	KUNIT_CASE(holdover_grows_by_the_wander),
+	KUNIT_CASE(stall_onto_strays),
+	KUNIT_CASE(young_count_learns_its_frequency),
+	KUNIT_CASE(young_count_survives_an_outage),
+	KUNIT_CASE(new_clocksource_during_a_jump),
 	{}
 };
 

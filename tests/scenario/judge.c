@@ -171,8 +171,9 @@ static void judge_error(struct judge *judge, const struct world *world,
 	s64 excess_ns = abs(error_ns) - (s64)time->error_ns;
 	bool tai_right = excess_ns <= 0;
 
-	if (tai_right && judge->pulses_since_stall > 0)
-		judge->stalled_ns = 0;
+	/* A stall that has just been drawn is still to come. */
+	if (tai_right && (judge->pulses_since_stall > 0 || world->stall_ns))
+		judge->stalled_ns = world->stall_ns;
 	if (tai_right && utc_right) {
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
@@ -253,11 +254,8 @@ static s64 lock_for_holdover(const struct world *world)
 	return max(11 * world->jitter_ns / 2 * HOLDOVER_LIMIT / ERROR_NEAR_MAX, YOUNG_LOCK);
 }
 
-/*
- * A few pulses that may jitter do not give a frequency that lasts to the limit of holdover.
- * After an hour it can be half a second off. Returns whether such a count is making the card wait.
- */
-static bool allow_for_young_lock(struct judge *judge, const struct world *world)
+/* A few pulses that may jitter do not give a frequency that lasts to the limit of holdover. */
+static void allow_for_young_lock(struct judge *judge, const struct world *world)
 {
 	const struct gpsisa_time *time = &judge->last;
 	bool locked = time->state == GPSISA_STATE_LOCKED;
@@ -272,8 +270,6 @@ static bool allow_for_young_lock(struct judge *judge, const struct world *world)
 	if (time->state == GPSISA_STATE_HOLDOVER && time->error_ns > ERROR_NEAR_MAX &&
 	    judge->seconds_locked < lock_for_holdover(world))
 		judge->holdover_until = 0;
-	return jitters && judge->seconds_locked < YOUNG_LOCK && abs(time->jump_ns) > SECOND / 2 &&
-	       world->tai - judge->locked_tai > HOLDOVER_LIMIT;
 }
 
 /* Once a second: was time due, and was it given? */
@@ -286,7 +282,7 @@ void judge_availability(struct judge *judge, const struct world *world)
 	bool locked = time->state == GPSISA_STATE_LOCKED;
 	struct totals *totals = judge->totals;
 	bool utc_good = GPSISA_UTC_IS_GOOD(time->flags);
-	bool drifted, due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
+	bool due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
 
 	if (locked && stall_is_mended(judge))
 		judge->stalled_tai = 0;
@@ -298,7 +294,7 @@ void judge_availability(struct judge *judge, const struct world *world)
 		judge->holdover_until = 0;
 	else if (fix && locked)
 		judge->holdover_until = world->tai + HOLDOVER_LIMIT - 1;
-	drifted = allow_for_young_lock(judge, world);
+	allow_for_young_lock(judge, world);
 
 	judge->wait = utc_good || lying || world->stall_ns ? 0 : judge->wait + (fix && !faulty);
 	if (judge->wait == MAX_WAIT)
@@ -307,7 +303,7 @@ void judge_availability(struct judge *judge, const struct world *world)
 	if (!judge->locked_once || faulty || lying || (!fix && world->tai > judge->holdover_until))
 		due = false;
 	/* After a stall, or a lie that was believed, the right time is a jump and must wait. */
-	if (due && (judge->stalled_tai || judge->excuse || drifted)) {
+	if (due && (judge->stalled_tai || judge->excuse)) {
 		totals->waiting += !trusted;
 		due = false;
 	}
