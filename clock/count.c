@@ -42,8 +42,7 @@ s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksou
 	struct gpsisa_line line = count->line;
 
 	gpsisa_line_set_clocksource(&line, clocksource);
-	return gpsisa_line_error(&line, raw_ns) + abs(count->phase_ns) +
-	       (count->phase_ns < 0 ? count->before_ns : 0) + abs(slew_left(count, raw_ns));
+	return gpsisa_line_error(&line, raw_ns) + count->excess_ns + abs(slew_left(count, raw_ns));
 }
 
 /*
@@ -53,13 +52,16 @@ s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksou
 static void set_phase(struct gpsisa_count *count)
 {
 	const struct gpsisa_line *line = &count->line;
-	s64 covered_ns = gpsisa_drift(line->rate_ppb - GPSISA_NO_FIX_PPB,
+	s64 covered_ns = gpsisa_drift(max_t(s64, line->rate_ppb - count->card_ppb, 0),
 				      count->pulse_ns - line->edge_ns);
-	s64 index = gpsisa_line_nearest(line, count->pulse_ns, &count->phase_ns);
+	s64 residual_ns;
 
-	count->phase_ns -= count->delay_ns;
-	if (index <= line->index || abs(count->phase_ns) <= covered_ns)
-		count->phase_ns = 0;
+	count->phase_ns = 0;
+	count->excess_ns = 0;
+	if (gpsisa_line_nearest(line, count->pulse_ns, &residual_ns) <= line->index)
+		return;
+	count->phase_ns = residual_ns - count->delay_ns;
+	count->excess_ns = max_t(s64, abs(count->phase_ns) + count->before_ns - covered_ns, 0);
 }
 
 /* Adds @by_ns to the time at @now_ns, and takes it off again gradually. */
@@ -90,14 +92,13 @@ void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *p
 			s64 partner_ns)
 {
 	s64 error_ns = gpsisa_line_error(&count->line, pulse->raw_ns);
-	s64 before_ns = min(pulse->before_ns, pulse->uncertainty_ns);
 	s64 residual_ns, other_ns;
 
 	gpsisa_line_nearest(&count->line, pulse->raw_ns, &residual_ns);
 	gpsisa_line_nearest(&count->line, partner_ns, &other_ns);
 	count->pulse_ns = pulse->raw_ns;
 	count->delay_ns = max_t(s64, residual_ns - other_ns, 0);
-	count->before_ns = before_ns > count->line.error_ns ? before_ns : 0;
+	count->before_ns = residual_ns < -error_ns ? min(pulse->before_ns, pulse->uncertainty_ns) : 0;
 	count->phase_proven = residual_ns < 0 || residual_ns - pulse->before_ns > error_ns;
 	set_phase(count);
 }
@@ -146,40 +147,37 @@ static s64 worst_drift(const struct gpsisa_line *line, s64 raw_ns)
 	       gpsisa_drift(AGREEMENT_PPB, raw_ns - line->edge_ns);
 }
 
-/* @ns less the nearest whole seconds. */
-static s32 fraction(s64 ns)
-{
-	s32 rest_ns;
-
-	div_s64_rem(ns, NSEC_PER_SEC, &rest_ns);
-	return rest_ns - rest_ns / (s32)(NSEC_PER_SEC / 2) * NSEC_PER_SEC;
-}
-
-/*
- * Whether a card that is @jump_ns ahead at @raw_ns, give or take @error_ns, has the same time.
- * The allowance for drift grows, so a card that has jumped must also be nearer to the count
- * than to its jump. If it has moved its pulses, whole seconds do not bring it back.
- */
+/* Whether a card that is @jump_ns ahead at @raw_ns, give or take @error_ns, has the same time. */
 bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns)
 {
-	s64 change_ns = jump_ns - count->dispute.jump.ns;
 	/* Where a freewheeling card was followed, that is a second witness. */
 	s64 followed_ns = gpsisa_line_time(&count->locked, raw_ns) -
 			  gpsisa_line_time(&count->line, raw_ns);
 
-	if (count->dispute.moved)
-		change_ns = fraction(change_ns);
-	return abs(jump_ns) <= abs(change_ns) &&
-	       abs(jump_ns) - error_ns <=
+	return abs(jump_ns) - error_ns <=
 	       min_t(s64, worst_drift(&count->locked, raw_ns), AGREEMENT_MAX_NS) &&
 	       abs(jump_ns + followed_ns) - error_ns <=
 	       worst_drift(&count->line, raw_ns) + GPSISA_TOLERANCE_NS;
 }
 
-/* Whether such a card disagrees by more than whole seconds. */
-bool gpsisa_count_moved(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns)
+/*
+ * Takes a pulse at @edge_ns while the count is contradicted. The allowance for drift grows, and
+ * would pass any move of the pulses in the end, so they must be seen to move back.
+ */
+void gpsisa_count_watch(struct gpsisa_count *count, s64 edge_ns, s64 error_ns)
 {
-	return !gpsisa_count_agrees(count, fraction(jump_ns), error_ns, raw_ns);
+	struct gpsisa_dispute *dispute = &count->dispute;
+	/* Measured from the pulse before, so that the drift until then is left out. */
+	struct gpsisa_line from_last = { .edge_ns = dispute->edge_ns, .freq = count->locked.freq };
+	s64 late_ns, change_ns;
+
+	gpsisa_line_nearest(&count->locked, edge_ns, &late_ns);
+	gpsisa_line_nearest(&from_last, edge_ns, &change_ns);
+	if (!gpsisa_count_agrees(count, -late_ns, error_ns, edge_ns))
+		dispute->moved_ns = late_ns;
+	else if (dispute->moved_ns && abs(dispute->moved_ns + change_ns) < abs(change_ns))
+		*dispute = (struct gpsisa_dispute){};
+	dispute->edge_ns = edge_ns;
 }
 
 /*

@@ -9,9 +9,6 @@
 #include "clock/grid.h"
 #include "clock/label.h"
 
-/* How fast the pulse may drift without a fix. The maker says about 50. */
-#define GPSISA_NO_FIX_PPB	1000
-
 /* next_state() in clock/trust.c makes the transitions; Documentation/architecture.md draws them. */
 enum gpsisa_count_state {
 	GPSISA_COUNT_NONE,		/* there has been no lock */
@@ -36,7 +33,8 @@ struct gpsisa_jump {
  * @jump: its size
  * @seen_ns: when it was last seen; 0 until it is timed
  * @lasted_ns: for how long it has been seen
- * @moved: it has moved the pulses, and not only the digits
+ * @moved_ns: how late the pulses were when last beyond the allowance for drift; 0 once back
+ * @edge_ns: the latest of them
  * @small: it may be accepted without the operator
  * @accepted: the operator has accepted it
  */
@@ -44,7 +42,8 @@ struct gpsisa_dispute {
 	struct gpsisa_jump jump;
 	s64 seen_ns;
 	s64 lasted_ns;
-	bool moved;
+	s64 moved_ns;
+	s64 edge_ns;
 	bool small;
 	bool accepted;
 };
@@ -60,15 +59,17 @@ struct gpsisa_dispute {
  * @slew_ns: how far the time was ahead of @line when that last moved
  * @slew_from_ns: when that was
  * @fix_ns: when the fix was last read under the lock
+ * @card_ppb: how fast the card's pulses may drift from then on
  * @lost_ns: when holdover began
  * @freewheel_ns: when the card began the latest second that it made without a fix, or 0
  * @stepped_ns: the fit's, at the end of the lock
  * @card_drifted: it has then left the bound of the host's oscillator
  * @pulse_ns: the stamp of the latest pulse that agreed with an earlier one
  * @delay_ns: how much later it was in its second than that one, or 0
- * @before_ns: how long before its stamp it may have come; 0 within the error of @line
- * @phase_ns: how far it is from @line, less @delay_ns; 0 if the error of @line covers that
- * @phase_proven: late interrupts cannot be the cause of that
+ * @before_ns: if it was early, how long before its stamp it may have come
+ * @phase_ns: how far it is from @line, less @delay_ns; 0 once it has steered @line
+ * @excess_ns: what that adds to the error of @line
+ * @phase_proven: late interrupts cannot be the cause of it
  * @agreed_ns: when the digits last agreed with @label
  * @disagreements: seconds in a row in which they disagreed
  * @disagreed_index: the latest of those seconds
@@ -87,6 +88,7 @@ struct gpsisa_count {
 	s64 slew_from_ns;
 
 	s64 fix_ns;
+	s32 card_ppb;
 	s64 lost_ns;
 	s64 freewheel_ns;
 	s64 stepped_ns;
@@ -96,6 +98,7 @@ struct gpsisa_count {
 	s64 delay_ns;
 	s64 before_ns;
 	s64 phase_ns;
+	s64 excess_ns;
 	bool phase_proven;
 	s64 agreed_ns;
 	u32 disagreements;
@@ -125,7 +128,7 @@ void gpsisa_count_confirm(struct gpsisa_count *count, enum gpsisa_fix_since fix)
 struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 edge_ns,
 					time64_t utc, s32 leap);
 bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
-bool gpsisa_count_moved(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
+void gpsisa_count_watch(struct gpsisa_count *count, s64 edge_ns, s64 error_ns);
 void gpsisa_count_refine(struct gpsisa_count *count, const struct gpsisa_line *fit);
 bool gpsisa_count_is_disputed(const struct gpsisa_count *count, struct gpsisa_jump jump);
 void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);

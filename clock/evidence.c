@@ -118,6 +118,11 @@ enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 	if (gpsisa_count_gives_time(count) && grid->partner_ns &&
 	    grid->recent[0].raw_ns == pulse->raw_ns)
 		gpsisa_count_pulse(count, pulse, grid->partner_ns);
+	if (count->state == GPSISA_COUNT_CONTRADICTED && gpsisa_grid_steady(grid)) {
+		if (gpsisa_trust_digits_valid(trust))
+			gpsisa_count_refine(count, &grid->fit.line);
+		gpsisa_count_watch(count, grid->fit.line.edge_ns, grid->fit.line.error_ns);
+	}
 	return verdict;
 }
 
@@ -131,15 +136,22 @@ struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
 				    trust->pairing.leap);
 }
 
-/* Whether @jump is none, or just the change that the operator has made to second_offset. */
+/*
+ * Whether @jump is none, or just the change that the operator has made to second_offset.
+ * The allowance for drift grows, but a jump that has been seen does not end by that.
+ */
 bool gpsisa_trust_agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
 			 struct gpsisa_jump jump, s64 now_ns)
 {
 	s64 change = gpsisa_trust_second_offset(trust) - count->second_offset;
 	s64 error_ns = gpsisa_line_error(&trust->grid.fit.line, now_ns);
 
-	return gpsisa_count_agrees(count, jump.ns, error_ns, now_ns) ||
-	       gpsisa_count_agrees(count, jump.ns - change * NSEC_PER_SEC, error_ns, now_ns);
+	if (count->dispute.moved_ns)
+		return false;
+	if (change && gpsisa_count_agrees(count, jump.ns - change * NSEC_PER_SEC, error_ns, now_ns))
+		return true;
+	return abs(jump.ns) <= abs(jump.ns - count->dispute.jump.ns) &&
+	       gpsisa_count_agrees(count, jump.ns, error_ns, now_ns);
 }
 
 /* How much longer the disputed jump must last, or -1 if waiting will not make it good. */
@@ -197,12 +209,10 @@ static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
 static void time_jump(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 index, s64 now_ns)
 {
 	struct gpsisa_jump jump = gpsisa_trust_jump(trust, count, index);
-	s64 error_ns = gpsisa_line_error(&trust->grid.fit.line, now_ns);
 
 	if (!gpsisa_grid_steady(&trust->grid) ||
 	    (index != trust->grid.seen && !gpsisa_count_is_disputed(count, jump)))
 		return;
-	count->dispute.moved = gpsisa_count_moved(count, jump.ns, error_ns, now_ns);
 	if (gpsisa_trust_agrees(trust, count, jump, now_ns))
 		count->dispute = (struct gpsisa_dispute){};
 	else

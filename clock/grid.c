@@ -154,7 +154,7 @@ enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gps
 		return on_new_grid(grid, pulse, index, near);
 
 	step = gpsisa_fit_is_step(&grid->fit, pulse);
-	if (remember(grid, pulse, !step) >= PULSES_TO_CONFIRM)
+	if (remember(grid, pulse, near && !step) >= PULSES_TO_CONFIRM)
 		return start(grid, pulse);
 	/* After a notice that is far too early, the real pulse may be still to come. */
 	return near && (!step || residual_ns > 0) ? take(grid, pulse, index) : stray(grid);

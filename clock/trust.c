@@ -21,6 +21,8 @@
 #define UNSTEERED_NS	(GPSISA_PATIENCE_S * (s64)NSEC_PER_SEC + GPSISA_PULSES_GONE_NS)
 /* Trust lapses by itself if the threads that review it do not get to run. */
 #define UNREVIEWED_NS	(5LL * NSEC_PER_SEC)
+/* How fast the pulse may drift without a fix, or until its loss is read. The maker says 50. */
+#define NO_FIX_PPB	1000
 /* The digits are watched from so many seconds before a possible leap second. */
 #define WATCH_BEFORE_S	2
 
@@ -307,20 +309,17 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const s
 
 /* The card's digits must then prove themselves afresh, whichever time they show. */
 static void contradict(struct gpsisa_trust *trust, struct gpsisa_count *count,
-		       const struct evidence *ev, s64 now_ns)
+		       const struct evidence *ev)
 {
-	s64 error_ns = gpsisa_line_error(&trust->grid.fit.line, now_ns);
-	s64 late_ns, jump_ns = ev->contradicts ? -count->phase_ns : ev->jump.ns;
+	s64 late_ns, pulse_ns = trust->grid.recent[0].raw_ns;
 
 	count->dispute = (struct gpsisa_dispute){};
-	/* An outage may come before the jump can be timed. */
-	if (gpsisa_count_moved(count, jump_ns, error_ns, now_ns))
-		count->dispute = (struct gpsisa_dispute){ .jump.ns = jump_ns, .moved = true };
+	gpsisa_count_watch(count, pulse_ns, trust->grid.fit.line.error_ns);
 	if (!ev->contradicts) {
 		count->jump = ev->jump;
 		return;
 	}
-	gpsisa_line_nearest(&count->line, trust->grid.recent[0].raw_ns, &late_ns);
+	gpsisa_line_nearest(&count->line, pulse_ns, &late_ns);
 	if (!count->digits_disagree)
 		count->jump = (struct gpsisa_jump){ .ns = -late_ns };
 	gpsisa_pairing_restart(&trust->pairing);
@@ -339,13 +338,11 @@ static struct gpsisa_line card_line(const struct gpsisa_trust *trust,
 
 static void follow_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 now_ns)
 {
-	/* The fix may have been lost since it was read. */
-	s32 ppb = max(trust->setting[GPSISA_FREEWHEEL_PPB], GPSISA_NO_FIX_PPB);
 	const struct gpsisa_fit *fit = &trust->grid.fit;
 	struct gpsisa_line line;
 
 	count->fix_ns = gpsisa_trust_on_gps(trust) ? trust->health.fix_ns : now_ns;
-	line = card_line(trust, count, ppb);
+	line = card_line(trust, count, count->card_ppb);
 	gpsisa_count_move(count, &line, count->label.tai, now_ns);
 	/* Outliers widen the estimate, but must not widen what passes for agreement. */
 	count->locked = line;
@@ -410,15 +407,14 @@ static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 	if (state != count->state && state == GPSISA_COUNT_LOCKED)
 		lock(trust, count, &ev, now_ns);
 	else if (state != count->state && state == GPSISA_COUNT_CONTRADICTED)
-		contradict(trust, count, &ev, now_ns);
+		contradict(trust, count, &ev);
 	count->state = state;
+	count->card_ppb = max(trust->setting[GPSISA_FREEWHEEL_PPB], NO_FIX_PPB);
 
 	if (state == GPSISA_COUNT_LOCKED) {
 		follow_lock(trust, count, now_ns);
 		return GPSISA_REASON_NONE;
 	}
-	if (state == GPSISA_COUNT_CONTRADICTED && !ev.unsteady)
-		gpsisa_count_refine(count, &trust->grid.fit.line);
 	if (count == &trust->gps && state != GPSISA_COUNT_NONE)
 		follow_freewheel(trust, count, ev.obstacle, now_ns);
 	return reason_for(trust, count, &ev);

@@ -618,16 +618,19 @@ static void unsteered_lock_ends(struct kunit *test)
 }
 
 /* The host stalls by 738 ms. In eight hours, the allowance for drift passes the other 262. */
-static void stall_and_slow_card(struct kunit *test, bool outage)
+static void stall_and_slow_card(struct kunit *test, bool no_fix, bool no_pulse)
 {
 	struct world *world = settled_world(test);
 
 	set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
-	world->no_fix = outage;
+	world->no_fix = no_fix;
 	world->edge_ns += HOST_SECOND_NS - 738 * NSEC_PER_MSEC;
 	world->shown.utc++;
+	ticks(world, 2);
+	world->no_pulse = no_pulse;
 	ticks(world, 8 * 3600);
 	world->no_fix = false;
+	world->no_pulse = false;
 	world->shown.utc--;
 	ticks(world, 20);
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
@@ -640,8 +643,64 @@ static void stall_and_slow_card(struct kunit *test, bool outage)
 
 static void moved_pulses_must_move_back(struct kunit *test)
 {
-	stall_and_slow_card(test, false);
-	stall_and_slow_card(test, true);
+	stall_and_slow_card(test, false, false);
+	stall_and_slow_card(test, true, false);
+	stall_and_slow_card(test, true, true);
+}
+
+/* Without a fix the pulses move by 30 ms for @seconds. In five hours the host drifts further. */
+static void move_in_outage(struct kunit *test, int seconds, s32 host_ppb)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	freewheel(world, 10, 0);
+	world->edge_ns += 30 * NSEC_PER_MSEC;
+	for (i = 1; i <= 5 * 3600; i++) {
+		world->edge_ns += host_ppb - (i == seconds ? 30 * NSEC_PER_MSEC : 0);
+		tick(world);
+	}
+	KUNIT_ASSERT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
+	world->no_fix = false;
+	ticks(world, 6);
+	assert_right(test, world);
+}
+
+static void pulses_move_back_in_an_outage(struct kunit *test)
+{
+	move_in_outage(test, 5, 1900);
+	move_in_outage(test, 5 * 3600, 1900);
+	move_in_outage(test, 5 * 3600, -1900);
+}
+
+/* The pulses are 50 ms late after a stall, and the host's drift takes most of that off. */
+static void drift_is_no_move_back(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	world->edge_ns += 50 * NSEC_PER_MSEC;
+	world->shown.utc++;
+	ticks(world, 30);
+	freewheel(world, 8 * 3600, -1500);
+	world->no_fix = false;
+	world->shown.utc--;
+	ticks(world, 20);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+/* The host drifts by over half of it. */
+static void jump_of_a_second_stays(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
+	world->shown.utc++;
+	for (i = 0; i < 70000; i++) {
+		world->edge_ns += 9000;
+		tick(world);
+	}
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
 
 /* The card jumps by 2 s, and only later do its pulses move. */
@@ -679,18 +738,18 @@ static void drift_during_a_jump(struct kunit *test)
 static void stall_in_holdover(struct kunit *test, s32 stall_ns, s32 vouched_ppb)
 {
 	struct world *world = settled_world(test);
-	int i;
+	s32 i, ppb = vouched_ppb ?: 900;
 
 	set(world, GPSISA_FREEWHEEL_PPB, vouched_ppb);
-	freewheel(world, 100, 900);
+	freewheel(world, 100, ppb);
 	world->edge_ns -= stall_ns;
-	freewheel(world, 1, 900);
+	freewheel(world, 1, ppb);
 	for (i = 1; i < 100; i++) {
 		s32 late_ns = i % 7 ? 0 : stall_ns / 4 * 3;
 
 		world->latency_ns += late_ns;
 		world->read_ahead_ns += late_ns;
-		freewheel(world, 1, 900);
+		freewheel(world, 1, ppb);
 		world->latency_ns -= late_ns;
 		world->read_ahead_ns -= late_ns;
 		assert_right(test, world);
@@ -703,7 +762,7 @@ static void short_stalls_in_holdover(struct kunit *test)
 
 	for (stall_ns = 50000; stall_ns < GPSISA_TOLERANCE_NS; stall_ns += stall_ns / 2) {
 		stall_in_holdover(test, stall_ns, 0);
-		stall_in_holdover(test, stall_ns, 900);
+		stall_in_holdover(test, stall_ns, 1900);
 	}
 }
 
@@ -749,17 +808,17 @@ static void stall_onto_strays(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, time_at(world, 0).flags & GPSISA_TIME_TRUSTED);
 }
 
-/* The four pulses of its lock jitter, and make the frequency 200 ppm too high. */
-static struct world *young_world(struct kunit *test)
+/* The four pulses of its lock jitter, and tilt the line by a quarter of @jitter_ns a second. */
+static struct world *young_world(struct kunit *test, s32 jitter_ns)
 {
-	static const s32 latency_us[] = { 0, 400, 100, 800 };
+	static const s32 eighths[] = { 0, 4, 1, 8 };
 	struct world *world = locked_world(test);
 	int i;
 
 	gpsisa_trust_forget(&world->trust);
 	world->trust.grid = (struct gpsisa_grid){};
-	for (i = 0; i < ARRAY_SIZE(latency_us); i++) {
-		world->latency_ns = latency_us[i] * NSEC_PER_USEC;
+	for (i = 0; i < ARRAY_SIZE(eighths); i++) {
+		world->latency_ns = jitter_ns / 8 * eighths[i];
 		tick(world);
 	}
 	KUNIT_ASSERT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
@@ -769,7 +828,7 @@ static struct world *young_world(struct kunit *test)
 /* By those four pulses, a card that is 100 ms off would agree after ten minutes. */
 static void young_count_learns_its_frequency(struct kunit *test)
 {
-	struct world *world = young_world(test);
+	struct world *world = young_world(test, 800000);
 
 	world->shown.utc += 3;
 	ticks(world, 600);
@@ -782,13 +841,31 @@ static void young_count_learns_its_frequency(struct kunit *test)
 /* After an hour the count is most of a second off, but the card's pulses show why. */
 static void young_count_survives_an_outage(struct kunit *test)
 {
-	struct world *world = young_world(test);
+	struct world *world = young_world(test, 800000);
 
 	world->no_pulse = true;
 	ticks(world, 3600);
 	world->no_pulse = false;
 	ticks(world, 30);
 	assert_right(test, world);
+}
+
+/* The pulses come back further off than is likely, but within the bound. */
+static void pulses_return_within_the_bound(struct kunit *test)
+{
+	struct world *world = young_world(test, 4000);
+	struct gpsisa_fit *fit = &world->trust.grid.fit;
+	s64 likely_ns, bound_ns;
+
+	world->no_pulse = true;
+	ticks(world, 60);
+	likely_ns = GPSISA_TOLERANCE_NS + gpsisa_fit_window(fit, world->edge_ns);
+	bound_ns = gpsisa_line_error(&fit->line, world->edge_ns);
+	KUNIT_ASSERT_GT(test, bound_ns, likely_ns + 10 * NSEC_PER_MSEC);
+	world->edge_ns = gpsisa_line_edge(&fit->line, fit->line.index + 60) + bound_ns;
+	world->no_pulse = false;
+	ticks(world, 8);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
 }
 
 /* The new one is 300 ppm faster, which says nothing of the seconds before it. */
@@ -840,6 +917,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(holdover_lasts_a_true_day),
 	KUNIT_CASE(unsteered_lock_ends),
 	KUNIT_CASE(moved_pulses_must_move_back),
+	KUNIT_CASE(pulses_move_back_in_an_outage),
+	KUNIT_CASE(drift_is_no_move_back),
+	KUNIT_CASE(jump_of_a_second_stays),
 	KUNIT_CASE(pulses_move_during_a_jump),
 	KUNIT_CASE(drift_during_a_jump),
 	KUNIT_CASE(short_stalls_in_holdover),
@@ -848,6 +928,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(stall_onto_strays),
 	KUNIT_CASE(young_count_learns_its_frequency),
 	KUNIT_CASE(young_count_survives_an_outage),
+	KUNIT_CASE(pulses_return_within_the_bound),
 	KUNIT_CASE(new_clocksource_during_a_jump),
 	{}
 };

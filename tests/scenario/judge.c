@@ -152,7 +152,7 @@ static bool is_believed_lie(const struct judge *judge, const struct world *world
 			    const struct gpsisa_time *time, s64 error_ns, s64 leap)
 {
 	/* A wrong time moves a leap second to where the driver expects no late count. */
-	s64 slack_ns = time->error_ns + unseen_drift(judge, world) +
+	s64 slack_ns = time->error_ns + unseen_drift(judge, world) + unseen_stall(judge) +
 		       (judge->excuse == AT_FIRST_LOCK) * SECOND;
 
 	if (!judge->excuse || (leap >= 0 && !(judge->believed_leaps >> leap & 1)))
@@ -178,9 +178,8 @@ static void judge_error(struct judge *judge, const struct world *world,
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
 			judge->excuse = NO_EXCUSE;
-	} else if (stall_is_unseen(judge) ||
-		   ((utc_right || judge->excuse) && is_whole_stall(judge, time, error_ns)) ||
-		   (utc_right && excess_ns <= unseen_drift(judge, world))) {
+	} else if (((utc_right || judge->excuse) && is_whole_stall(judge, time, error_ns)) ||
+		   (utc_right && excess_ns <= unseen_drift(judge, world) + unseen_stall(judge))) {
 		judge->totals->excused[NOT_YET_SEEN]++;
 	} else if (is_believed_lie(judge, world, time, error_ns, utc_right ? -1 : leap)) {
 		judge->totals->excused[judge->excuse]++;
@@ -254,14 +253,14 @@ static s64 lock_for_holdover(const struct world *world)
 	return max(11 * world->jitter_ns / 2 * HOLDOVER_LIMIT / ERROR_NEAR_MAX, YOUNG_LOCK);
 }
 
-/* A few pulses that may jitter do not give a frequency that lasts to the limit of holdover. */
+/* A few pulses that jitter, or follow a stall, give no frequency that lasts through holdover. */
 static void allow_for_young_lock(struct judge *judge, const struct world *world)
 {
 	const struct gpsisa_time *time = &judge->last;
 	bool locked = time->state == GPSISA_STATE_LOCKED;
 	bool jitters = world->jitter_ns || world->tail_ns;
 
-	if (locked && !judge->was_locked && jitters)
+	if ((locked && !judge->was_locked && jitters) || world->stall_ns)
 		judge->seconds_locked = 0;
 	judge->seconds_locked += locked;
 	judge->was_locked = locked;
@@ -285,7 +284,7 @@ void judge_availability(struct judge *judge, const struct world *world)
 	bool due = true, trusted = time->flags & GPSISA_TIME_TRUSTED;
 
 	if (locked && stall_is_mended(judge))
-		judge->stalled_tai = 0;
+		judge->unmended_ns = 0;
 	judge->strays_in_holdover = !locked && (judge->strays_in_holdover || has(world, STRAYS));
 	if (lying)
 		judge->lie_tai = world->tai;
@@ -303,7 +302,7 @@ void judge_availability(struct judge *judge, const struct world *world)
 	if (!judge->locked_once || faulty || lying || (!fix && world->tai > judge->holdover_until))
 		due = false;
 	/* After a stall, or a lie that was believed, the right time is a jump and must wait. */
-	if (due && (judge->stalled_tai || judge->excuse)) {
+	if (due && (stall_may_be_jump(judge) || judge->excuse)) {
 		totals->waiting += !trusted;
 		due = false;
 	}

@@ -139,10 +139,11 @@ static void read_digits(struct life *life)
 static void operate(struct life *life)
 {
 	const struct gpsisa_time *time = &life->judge.last;
-	bool large = abs(time->jump_ns) > (time->jump_leap ? MS : 2001 * MS);
+	s64 tai_ns = abs(time->jump_ns), utc_ns = abs(time->jump_ns - time->jump_leap * SECOND);
+	/* A jump that has drifted across a limit still needs the operator. */
+	bool large = life->jump_seconds ? max(tai_ns, utc_ns) > 1900 * MS && min(tai_ns, utc_ns) :
+					  max(tai_ns, utc_ns) > 2001 * MS && min(tai_ns, utc_ns) > MS;
 
-	/* A jump that has drifted across the limit still needs the operator. */
-	large |= life->jump_seconds && abs(time->jump_ns) > (time->jump_leap ? 0 : 1900 * MS);
 	/* A small jump, or one of the leap count alone, is left to jump_wait. */
 	life->jump_seconds = large ? life->jump_seconds + 1 : 0;
 	if (life->jump_seconds > JUMP_WAIT && card_is_honest(&life->world) &&

@@ -105,8 +105,9 @@ struct judge {
 	enum excuse excuse;		/* why the driver may have believed a lie */
 	s64 believed[2];		/* the latest two such values of tai_lie */
 	u32 believed_leaps;		/* a bit for each such leap count */
-	s64 stalled_tai;		/* when the raw clock last stalled, until the next lock */
-	s64 stalled_ns;			/* by how much since the time was last right */
+	s64 unmended_ns;		/* by how much the raw clock has stalled since a lock */
+	s64 stalled_ns;			/* and since the time was last right */
+	s64 unreported_tai;		/* the latest second before that showed as a jump */
 	int pulses_since_stall, readings_since_stall;
 	s64 steered_tai;		/* when a lock last had the host's present rate to go by */
 	int pulses_since_step;
@@ -152,7 +153,8 @@ bool card_is_honest(const struct world *world);
 
 /* stall.c */
 void judge_stall(struct judge *judge, const struct world *world);
-bool stall_is_unseen(const struct judge *judge);
+s64 unseen_stall(const struct judge *judge);
+bool stall_may_be_jump(const struct judge *judge);
 bool stall_is_mended(const struct judge *judge);
 bool is_whole_stall(const struct judge *judge, const struct gpsisa_time *time, s64 error_ns);
 bool lie_cancels_stall(const struct judge *judge, const struct world *world);

@@ -4,6 +4,8 @@
 
 /* A stall shows in the second pulse after it, and no sooner. */
 #define STALL_UNSEEN	2
+/* A smaller move of the pulses is followed. */
+#define JUMP_MIN_NS	(900 * US)
 /* A stall this near to whole seconds shows only in the digits. */
 #define WHOLE_STALL_NS	(20 * MS)
 /* Up to two readings pair them with the pulses again, and two more must disagree. */
@@ -19,7 +21,6 @@ static void count_pulses_since_stall(struct judge *judge, const struct world *wo
 	bool other_reference = has(world, NO_FIX) && world->habit >= USES_RTC;
 
 	if (world->stall_ns) {
-		judge->stalled_tai = world->tai;
 		judge->pulses_since_stall = -other_reference;
 	} else if (world->pulsed && !other_reference) {
 		judge->pulses_since_stall++;
@@ -53,7 +54,8 @@ static bool card_hides_stall(const struct judge *judge, const struct world *worl
 /* A card that is slow by as much as the host has stalled agrees with the driver's clock. */
 bool lie_cancels_stall(const struct judge *judge, const struct world *world)
 {
-	s64 slack_ns = WHOLE_STALL_NS + (world->tai - judge->locked_tai) * HOST_DRIFT_PPB;
+	s64 unlocked = max(judge->unreported_tai - judge->locked_tai, 0);
+	s64 slack_ns = WHOLE_STALL_NS + unlocked * HOST_DRIFT_PPB;
 
 	if (judge->last.flags & GPSISA_TIME_TRUSTED)
 		slack_ns += judge->last.error_ns;
@@ -73,14 +75,23 @@ static void count_readings_since_stall(struct judge *judge, const struct world *
 /* Once a second. */
 void judge_stall(struct judge *judge, const struct world *world)
 {
+	judge->unmended_ns += world->stall_ns;
 	judge->stalled_ns += world->stall_ns;
 	count_pulses_since_stall(judge, world);
+	if (!judge->last.jump_ns || judge->pulses_since_stall <= STALL_UNSEEN)
+		judge->unreported_tai = world->tai;
 	count_readings_since_stall(judge, world);
 }
 
-bool stall_is_unseen(const struct judge *judge)
+/* What a stall can have added to the error, unseen. */
+s64 unseen_stall(const struct judge *judge)
 {
-	return judge->stalled_tai && judge->pulses_since_stall < STALL_UNSEEN;
+	return judge->pulses_since_stall < STALL_UNSEEN ? judge->unmended_ns * 101 / 100 : 0;
+}
+
+bool stall_may_be_jump(const struct judge *judge)
+{
+	return judge->unmended_ns > JUMP_MIN_NS;
 }
 
 bool stall_is_mended(const struct judge *judge)
