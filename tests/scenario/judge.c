@@ -15,6 +15,8 @@
 /* Holdover ends when the estimate passes 100 ms, which it may after a lock of a few seconds. */
 #define ERROR_NEAR_MAX	(95 * MS)
 #define YOUNG_LOCK	15
+/* A stall of milliseconds among a fit's first pulses is taken for jitter for so many seconds. */
+#define STALL_IN_FIT	60
 #define SMALL_JUMP	2
 /* The driver times jump_wait by its own clock, and across short gaps in its readings. */
 #define AGE_MARGIN	6
@@ -170,9 +172,11 @@ static void judge_error(struct judge *judge, const struct world *world,
 			  !is_inserted(world, time->tai_sec));
 	s64 excess_ns = abs(error_ns) - (s64)time->error_ns;
 	bool tai_right = excess_ns <= 0;
+	bool as_believed = judge->excuse &&
+			   abs(error_ns - judge->believed[0] * SECOND) <= (s64)time->error_ns;
 
 	/* A stall that has just been drawn is still to come. */
-	if (tai_right && (judge->pulses_since_stall > 0 || world->stall_ns))
+	if ((tai_right || as_believed) && (judge->pulses_since_stall > 0 || world->stall_ns))
 		judge->stalled_ns = world->stall_ns;
 	if (tai_right && utc_right) {
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
@@ -214,7 +218,8 @@ void judge_pulse(struct judge *judge, const struct world *world, const struct gp
 {
 	s64 second = (true_tai_ns(world, time->raw_ns) + SECOND / 2) / SECOND;
 
-	if (time->flags & GPSISA_TIME_TRUSTED)
+	/* A stall that cannot yet be seen may be rounded to a second. */
+	if (time->flags & GPSISA_TIME_TRUSTED && unseen_stall(judge) < SECOND / 3)
 		judge_error(judge, world, time, (time->tai_sec - second) * SECOND);
 }
 
@@ -260,8 +265,10 @@ static void allow_for_young_lock(struct judge *judge, const struct world *world)
 	bool locked = time->state == GPSISA_STATE_LOCKED;
 	bool jitters = world->jitter_ns || world->tail_ns;
 
-	if ((locked && !judge->was_locked && jitters) || world->stall_ns)
-		judge->seconds_locked = 0;
+	if (world->stall_ns)
+		judge->seconds_locked = -STALL_IN_FIT;
+	else if (locked && !judge->was_locked && jitters)
+		judge->seconds_locked = min(judge->seconds_locked, 0);
 	judge->seconds_locked += locked;
 	judge->was_locked = locked;
 	if (locked)
