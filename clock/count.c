@@ -92,13 +92,14 @@ void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *p
 			s64 partner_ns)
 {
 	s64 error_ns = gpsisa_line_error(&count->line, pulse->raw_ns);
+	s64 before_ns = min(pulse->before_ns, pulse->uncertainty_ns);
 	s64 residual_ns, other_ns;
 
 	gpsisa_line_nearest(&count->line, pulse->raw_ns, &residual_ns);
 	gpsisa_line_nearest(&count->line, partner_ns, &other_ns);
 	count->pulse_ns = pulse->raw_ns;
 	count->delay_ns = max_t(s64, residual_ns - other_ns, 0);
-	count->before_ns = residual_ns < -error_ns ? min(pulse->before_ns, pulse->uncertainty_ns) : 0;
+	count->before_ns = residual_ns < -error_ns ? before_ns : 0;
 	count->phase_proven = residual_ns < 0 || residual_ns - pulse->before_ns > error_ns;
 	set_phase(count);
 }

@@ -140,10 +140,10 @@ static void operate(struct life *life)
 {
 	const struct gpsisa_time *time = &life->judge.last;
 	s64 tai_ns = abs(time->jump_ns), utc_ns = abs(time->jump_ns - time->jump_leap * SECOND);
-	/* A jump that has drifted across a limit still needs the operator. */
-	bool large = life->jump_seconds ? max(tai_ns, utc_ns) > 1900 * MS && min(tai_ns, utc_ns) :
-					  max(tai_ns, utc_ns) > 2001 * MS && min(tai_ns, utc_ns) > MS;
+	bool large = max(tai_ns, utc_ns) > 2001 * MS && min(tai_ns, utc_ns) > MS;
 
+	/* A jump that has drifted across a limit still needs the operator. */
+	large |= life->jump_seconds && max(tai_ns, utc_ns) > 1900 * MS && min(tai_ns, utc_ns);
 	/* A small jump, or one of the leap count alone, is left to jump_wait. */
 	life->jump_seconds = large ? life->jump_seconds + 1 : 0;
 	if (life->jump_seconds > JUMP_WAIT && card_is_honest(&life->world) &&
