@@ -163,21 +163,26 @@ bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 erro
 
 /*
  * Takes a pulse at @edge_ns while the count is contradicted. The allowance for drift grows, and
- * would pass any move of the pulses in the end, so they must be seen to move back.
+ * would pass any move of the pulses in the end, so they must step back, or reach the count.
  */
 void gpsisa_count_watch(struct gpsisa_count *count, s64 edge_ns, s64 error_ns)
 {
 	struct gpsisa_dispute *dispute = &count->dispute;
 	/* Measured from the pulse before, so that the drift until then is left out. */
 	struct gpsisa_line from_last = { .edge_ns = dispute->edge_ns, .freq = count->locked.freq };
-	s64 late_ns, change_ns;
+	s64 late_ns, step_ns, left_ns;
 
 	gpsisa_line_nearest(&count->locked, edge_ns, &late_ns);
-	gpsisa_line_nearest(&from_last, edge_ns, &change_ns);
+	gpsisa_line_nearest(&from_last, edge_ns, &step_ns);
+	gpsisa_line_nearest(&from_last, edge_ns + dispute->moved_ns, &left_ns);
 	if (!gpsisa_count_agrees(count, -late_ns, error_ns, edge_ns))
 		dispute->moved_ns = late_ns;
-	else if (dispute->moved_ns && abs(dispute->moved_ns + change_ns) < abs(change_ns))
+	else if (!dispute->moved_ns)
+		return;
+	else if (abs(left_ns) < abs(step_ns) || abs(late_ns) < AGREEMENT_MIN_NS / 2)
 		*dispute = (struct gpsisa_dispute){};
+	else if (abs(step_ns) > AGREEMENT_MIN_NS)
+		dispute->moved_ns = left_ns;
 	dispute->edge_ns = edge_ns;
 }
 

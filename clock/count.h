@@ -33,7 +33,7 @@ struct gpsisa_jump {
  * @jump: its size
  * @seen_ns: when it was last seen; 0 until it is timed
  * @lasted_ns: for how long it has been seen
- * @moved_ns: how late the pulses were when last beyond the allowance for drift; 0 once back
+ * @moved_ns: how far the pulses have moved, once they were beyond the allowance for drift
  * @edge_ns: the latest of them
  * @small: it may be accepted without the operator
  * @accepted: the operator has accepted it

@@ -132,7 +132,7 @@ static enum gpsisa_verdict on_new_grid(struct gpsisa_grid *grid, const struct gp
 enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gpsisa_pulse *pulse)
 {
 	s64 index, residual_ns;
-	bool near, storm, step;
+	bool near, storm, step, delayed;
 
 	gpsisa_fit_set_clocksource(&grid->fit, pulse->clocksource);
 	index = gpsisa_line_nearest(&grid->fit.line, pulse->raw_ns, &residual_ns);
@@ -154,7 +154,9 @@ enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gps
 		return on_new_grid(grid, pulse, index, near);
 
 	step = gpsisa_fit_is_step(&grid->fit, pulse);
-	if (remember(grid, pulse, near && !step) >= PULSES_TO_CONFIRM)
+	/* A late interrupt can explain it. */
+	delayed = residual_ns > 0 && residual_ns <= pulse->before_ns;
+	if (remember(grid, pulse, !step && (near || delayed)) >= PULSES_TO_CONFIRM)
 		return start(grid, pulse);
 	/* After a notice that is far too early, the real pulse may be still to come. */
 	return near && (!step || residual_ns > 0) ? take(grid, pulse, index) : stray(grid);

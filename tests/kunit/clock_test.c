@@ -688,6 +688,66 @@ static void drift_is_no_move_back(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
 
+/* Moves the pulses by @by_ns in each of @steps, and gives the fit @seconds for each. */
+static void move_pulses(struct world *world, s32 by_ns, int steps, int seconds)
+{
+	while (steps--) {
+		world->edge_ns += by_ns;
+		ticks(world, seconds);
+	}
+}
+
+static void pulses_come_back_slowly(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	move_pulses(world, 5 * NSEC_PER_MSEC, 1, 20);
+	move_pulses(world, -100000, 50, 1);
+	ticks(world, 5);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+}
+
+/* Only the first step is beyond the allowance for drift. */
+static void pulses_come_back_in_part(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
+	move_pulses(world, 3 * NSEC_PER_MSEC, 1, 3600);
+	move_pulses(world, 35 * NSEC_PER_MSEC, 1, 60);
+	move_pulses(world, -3 * NSEC_PER_MSEC, 1, 60);
+	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+/* Half a second late is half a second early, and the host drifts by 1 ms meanwhile. */
+static void pulses_move_by_half_a_second(struct kunit *test)
+{
+	s32 ppb;
+
+	for (ppb = -5000; ppb <= 5000; ppb += 10000) {
+		struct world *world = settled_world(test);
+
+		move_pulses(world, NSEC_PER_SEC / 2, 1, 1);
+		move_pulses(world, ppb, 200, 1);
+		world->shown.utc++;
+		move_pulses(world, NSEC_PER_SEC / 2, 1, 8);
+		KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+	}
+}
+
+static void very_late_interrupts(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	world->latency_ns += 50 * NSEC_PER_MSEC;
+	world->read_ahead_ns += 50 * NSEC_PER_MSEC;
+	for (i = 0; i < 20; i++) {
+		tick(world);
+		assert_right(test, world);
+	}
+}
+
 /* The host drifts by over half of it. */
 static void jump_of_a_second_stays(struct kunit *test)
 {
@@ -919,6 +979,10 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(moved_pulses_must_move_back),
 	KUNIT_CASE(pulses_move_back_in_an_outage),
 	KUNIT_CASE(drift_is_no_move_back),
+	KUNIT_CASE(pulses_come_back_slowly),
+	KUNIT_CASE(pulses_come_back_in_part),
+	KUNIT_CASE(pulses_move_by_half_a_second),
+	KUNIT_CASE(very_late_interrupts),
 	KUNIT_CASE(jump_of_a_second_stays),
 	KUNIT_CASE(pulses_move_during_a_jump),
 	KUNIT_CASE(drift_during_a_jump),
