@@ -46,8 +46,8 @@ s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksou
 }
 
 /*
- * A line's bound covers the pulses that have steered it. It covers a later one only as far
- * as it has grown faster than a card without a fix can drift.
+ * A line's bound covers the pulses that have steered it, unless their interrupts were very late.
+ * It covers a later one only as far as it has grown faster than a card without a fix can drift.
  */
 static void set_phase(struct gpsisa_count *count)
 {
@@ -57,7 +57,7 @@ static void set_phase(struct gpsisa_count *count)
 	s64 residual_ns;
 
 	count->phase_ns = 0;
-	count->excess_ns = 0;
+	count->excess_ns = count->hidden_ns;
 	if (gpsisa_line_nearest(line, count->pulse_ns, &residual_ns) <= line->index)
 		return;
 	count->phase_ns = residual_ns - count->delay_ns;
@@ -99,6 +99,7 @@ void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *p
 	gpsisa_line_nearest(&count->line, partner_ns, &other_ns);
 	count->pulse_ns = pulse->raw_ns;
 	count->delay_ns = max_t(s64, residual_ns - other_ns, 0);
+	count->hidden_ns = min(count->delay_ns, pulse->before_ns - before_ns);
 	count->before_ns = residual_ns < -error_ns ? before_ns : 0;
 	count->phase_proven = residual_ns < 0 || residual_ns - pulse->before_ns > error_ns;
 	set_phase(count);
@@ -195,7 +196,7 @@ void gpsisa_count_refine(struct gpsisa_count *count, const struct gpsisa_line *f
 	struct gpsisa_line *line = &count->locked;
 
 	if (fit->rate_ppb + AGREEMENT_PPB < line->rate_ppb &&
-	    line->rate_ppb < gpsisa_line_rate_max(line)) {
+	    fit->clocksource == count->clocksource) {
 		line->freq = fit->freq;
 		line->rate_ppb = fit->rate_ppb;
 	}

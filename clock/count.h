@@ -54,6 +54,7 @@ struct gpsisa_dispute {
  * @line: when its seconds begin
  * @locked: the fit as the latest lock left it, which is what the host's oscillator says
  * @epoch: of the grid that they were taken from
+ * @clocksource: the one that timed that lock
  * @label: what the seconds are called
  * @second_offset: the setting that was in force for that
  * @slew_ns: how far the time was ahead of @line when that last moved
@@ -67,6 +68,7 @@ struct gpsisa_dispute {
  * @pulse_ns: the stamp of the latest pulse that agreed with an earlier one
  * @delay_ns: how much later it was in its second than that one, or 0
  * @before_ns: if it was early, how long before its stamp it may have come
+ * @hidden_ns: how much of @delay_ns may be latency that its uncertainty leaves out
  * @phase_ns: how far it is from @line, less @delay_ns; 0 once it has steered @line
  * @excess_ns: what that adds to the error of @line
  * @phase_proven: late interrupts cannot be the cause of it
@@ -82,6 +84,7 @@ struct gpsisa_count {
 	struct gpsisa_line line;
 	struct gpsisa_line locked;
 	u32 epoch;
+	u8 clocksource;
 	struct gpsisa_label label;
 	s32 second_offset;
 	s64 slew_ns;
@@ -97,6 +100,7 @@ struct gpsisa_count {
 	s64 pulse_ns;
 	s64 delay_ns;
 	s64 before_ns;
+	s64 hidden_ns;
 	s64 phase_ns;
 	s64 excess_ns;
 	bool phase_proven;

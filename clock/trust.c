@@ -348,6 +348,7 @@ static void follow_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 	count->locked = line;
 	count->locked.error_ns -= fit->outlier_error_ns;
 	count->locked.rate_ppb -= fit->outlier_ppb;
+	count->clocksource = line.clocksource;
 	count->stepped_ns = fit->stepped_ns;
 	trust->pairing.unsteady = false;
 }

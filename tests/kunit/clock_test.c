@@ -839,6 +839,23 @@ static void stall_seen_by_poor_stamps(struct kunit *test)
 	assert_right(test, world);
 }
 
+/* The second pulse after a stall is stamped on the line, as its interrupt is late by as much. */
+static void stall_hidden_by_a_late_interrupt(struct kunit *test)
+{
+	s32 stall_ns;
+
+	for (stall_ns = 500000; stall_ns < GPSISA_TOLERANCE_NS; stall_ns += stall_ns / 2) {
+		struct world *world = settled_world(test);
+
+		world->edge_ns -= stall_ns;
+		tick(world);
+		world->latency_ns += stall_ns;
+		world->read_ahead_ns += stall_ns;
+		tick(world);
+		assert_right(test, world);
+	}
+}
+
 /* Pulses that keep to the line add nothing to the estimate. */
 static void holdover_grows_by_the_wander(struct kunit *test)
 {
@@ -898,16 +915,21 @@ static void young_count_learns_its_frequency(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
 
-/* After an hour the count is most of a second off, but the card's pulses show why. */
+/* After an hour the count is most of a second off, or more, but the card's pulses show why. */
 static void young_count_survives_an_outage(struct kunit *test)
 {
-	struct world *world = young_world(test, 800000);
+	s32 jitter_ns;
 
-	world->no_pulse = true;
-	ticks(world, 3600);
-	world->no_pulse = false;
-	ticks(world, 30);
-	assert_right(test, world);
+	for (jitter_ns = 800000; jitter_ns <= 2000000; jitter_ns += 400000) {
+		struct world *world = young_world(test, jitter_ns);
+
+		world->latency_ns = 0;
+		world->no_pulse = true;
+		ticks(world, 3600);
+		world->no_pulse = false;
+		ticks(world, 30);
+		assert_right(test, world);
+	}
 }
 
 /* The pulses come back further off than is likely, but within the bound. */
@@ -988,6 +1010,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(drift_during_a_jump),
 	KUNIT_CASE(short_stalls_in_holdover),
 	KUNIT_CASE(stall_seen_by_poor_stamps),
+	KUNIT_CASE(stall_hidden_by_a_late_interrupt),
 	KUNIT_CASE(holdover_grows_by_the_wander),
 	KUNIT_CASE(stall_onto_strays),
 	KUNIT_CASE(young_count_learns_its_frequency),
