@@ -223,6 +223,17 @@ void judge_pulse(struct judge *judge, const struct world *world, const struct gp
 		judge_error(judge, world, time, (time->tai_sec - second) * SECOND);
 }
 
+/* Two lies can leave the digits right and the leap count off by one, as before a leap second. */
+static bool looks_like_early_leap_count(const struct world *world)
+{
+	struct gpsisa_reading shown = card_display(world, world->tai);
+	s64 since_midnight = seconds_since_midnight(world);
+
+	return since_midnight < 0 && since_midnight >= -LEAP_PATIENCE &&
+	       shown.utc == world->midnight + since_midnight &&
+	       abs(shown.leap - world->first_leap) == 1;
+}
+
 /* Once a second: is time given that should not be, even if it is right? */
 void judge_withholding(struct judge *judge, const struct world *world)
 {
@@ -239,7 +250,8 @@ void judge_withholding(struct judge *judge, const struct world *world)
 
 	/* A delay over a second can cancel a lie of one, and a leap second can look like one. */
 	if (trusted && backed && judge->tai_lie.value && !judge->excuse &&
-	    !has(world, SWINGING_DELAY) && !(time->flags & GPSISA_TIME_UTC_UNSURE))
+	    !has(world, SWINGING_DELAY) && !(time->flags & GPSISA_TIME_UTC_UNSURE) &&
+	    !looks_like_early_leap_count(world))
 		judge->contradicted++;
 	else
 		judge->contradicted = 0;

@@ -11,6 +11,8 @@
 #define HOLDOVER_LIMIT	300
 #define JUMP_WAIT	900
 #define MIN_LEAP	18
+/* Within so many seconds of a month's end, digits and leap count may disagree. */
+#define LEAP_PATIENCE	61
 
 /* Each has a timer of its own, so any of them can overlap. */
 enum trouble {
@@ -109,6 +111,7 @@ struct judge {
 	s64 stalled_ns;			/* and since the time was last right */
 	s64 unreported_tai;		/* the latest second before that showed as a jump */
 	int pulses_since_stall, readings_since_stall;
+	int timely_pulses;		/* since then, and since an interrupt that was late */
 	s64 steered_tai;		/* when a lock last had the host's present rate to go by */
 	int pulses_since_step;
 	bool sure_in_new_month, strays_in_holdover;

@@ -12,8 +12,6 @@
 #define READINGS_UNSEEN	4
 /* Without a lock, so much drift may be the host's own. */
 #define HOST_DRIFT_PPB	12000
-/* Within so many seconds of a month's end, digits and leap count may disagree. */
-#define LEAP_PATIENCE	61
 
 /* Only the receiver's pulses can show a stall, and only two that are close together. */
 static void count_pulses_since_stall(struct judge *judge, const struct world *world)
@@ -78,6 +76,10 @@ void judge_stall(struct judge *judge, const struct world *world)
 	judge->unmended_ns += world->stall_ns;
 	judge->stalled_ns += world->stall_ns;
 	count_pulses_since_stall(judge, world);
+	if (world->stall_ns || (world->pulsed && world->stamped_late))
+		judge->timely_pulses = 0;
+	else
+		judge->timely_pulses += world->pulsed;
 	if (!judge->last.jump_ns || judge->pulses_since_stall <= STALL_UNSEEN)
 		judge->unreported_tai = world->tai;
 	count_readings_since_stall(judge, world);
@@ -94,9 +96,11 @@ bool stall_may_be_jump(const struct judge *judge)
 	return judge->unmended_ns > JUMP_MIN_NS;
 }
 
+/* An interrupt that is late by as much puts off the jump, though the estimate covers the stall. */
 bool stall_is_mended(const struct judge *judge)
 {
-	return judge->pulses_since_stall > STALL_UNSEEN && !judge->stalled_ns;
+	return min(judge->pulses_since_stall, judge->timely_pulses) > STALL_UNSEEN &&
+	       !judge->stalled_ns;
 }
 
 /*
