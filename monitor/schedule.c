@@ -49,7 +49,10 @@ static void begin_second(struct gpsisa_monitor *mon, s64 now_ns)
 	gpsisa_digits_begin_second(mon);
 }
 
-/* Without pulses to go by, the monitor keeps seconds of its own. */
+/*
+ * Without pulses to go by, the monitor keeps seconds of its own. They are a little long,
+ * or a reply that overwrites one pulse's notice would overwrite every later one too.
+ */
 static void follow_clock(struct gpsisa_monitor *mon)
 {
 	struct gpsisa_second *second = &mon->second, last = *second;
@@ -63,7 +66,7 @@ static void follow_clock(struct gpsisa_monitor *mon)
 	} else {
 		begun = last.has_grid || now_ns >= last.next_ns;
 		second->edge_ns = begun ? now_ns : last.edge_ns;
-		second->next_ns = second->edge_ns + NSEC_PER_SEC;
+		second->next_ns = second->edge_ns + NSEC_PER_SEC + GPSISA_TOLERANCE_NS;
 		second->close_ns = GPSISA_NEVER;
 	}
 	if (begun)

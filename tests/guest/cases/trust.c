@@ -12,20 +12,35 @@ static void locks(void)
 	EXPECT_EQ(log_lines("locked"), 1);
 }
 
+static void locks_when_bound_at(__s64 into)
+{
+	__s64 start;
+
+	context("bound %lld ms into a second", into / MS);
+	judge_end();
+	EXPECT_OK(bind_card(false));
+	pause_for((into - truth("tai_ns") % SECOND + SECOND) % SECOND);
+	start = now();
+	EXPECT_OK(bind_card(true));
+	judge_begin();
+	await_state(GPSISA_STATE_LOCKED, start + 6 * SECOND - now());
+}
+
 static void locks_in_any_phase(void)
 {
-	__s64 start, into;
+	__s64 into;
 
-	for (into = 3 * MS; into < SECOND; into += 99 * MS) {
-		context("bound %lld ms into a second", into / MS);
-		observe_until(into);
-		judge_end();
-		EXPECT_OK(bind_card(false));
-		start = now();
-		EXPECT_OK(bind_card(true));
-		judge_begin();
-		await_state(GPSISA_STATE_LOCKED, start + 6 * SECOND - now());
-	}
+	for (into = 3 * MS; into < SECOND; into += 99 * MS)
+		locks_when_bound_at(into);
+}
+
+/* The monitor's first exchanges then meet the pulse, and a reply overwrites its notice. */
+static void locks_just_before_a_pulse(void)
+{
+	__s64 into;
+
+	for (into = 980 * MS; into < SECOND; into += MS / 2)
+		locks_when_bound_at(into);
 }
 
 static void floor_is_used(void)
@@ -213,6 +228,8 @@ static void long_run(void)
 
 const struct test_case trust_cases[] = {
 	{ "locked within 6 s, whenever the card is bound", locks_in_any_phase, "" },
+	{ "locked within 6 s, if bound just before a pulse", locks_just_before_a_pulse,
+	  "irq=none" },
 	{ "no week rollover", locks, "" },
 	{ "one week rollover", locks, "rollovers=1" },
 	{ "two week rollovers", locks, "rollovers=2" },
