@@ -75,7 +75,7 @@ static void excuse(struct judge *judge, const struct world *world, enum excuse w
 	judge->believed[0] = judge->tai_lie.value;
 	if (judge->excuse != AT_FIRST_LOCK || judge->believed[1] != judge->tai_lie.value)
 		judge->excuse = why;
-	judge->believed_leaps |= 1U << card_display(world, world->tai).leap;
+	judge->believed_leaps |= 1U << card_display(world, world->tai).leap & ~0U << MIN_LEAP;
 }
 
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
@@ -94,7 +94,9 @@ void judge_card(struct judge *judge, const struct world *world)
 		return;
 	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds, readable);
 	follow_lie(&judge->leap_lie, leap, readable);
-	if (!lying || !has_fix(world) || (leap && leap < MIN_LEAP))
+	/* A leap count that is too low starts no new time, but TAI may still agree. */
+	if (!lying || !has_fix(world) ||
+	    (leap && leap < MIN_LEAP && !lie_cancels_stall(judge, world)))
 		return;
 
 	/* To a driver that has had to believe a wrong time, that time is the right one. */
@@ -123,7 +125,7 @@ void judge_rate_step(struct judge *judge, struct world *world)
 {
 	s64 noise_ns = world->jitter_ns + 4 * world->tail_ns + !world->polls * 50 * US;
 	bool steers = judge->last.state == GPSISA_STATE_LOCKED && world->pulsed &&
-		      !world->stamped_late;
+		      !world->stamped_late && !stall_may_be_jump(judge);
 
 	if (!has(world, RATE_STEP)) {
 		judge->pulses_since_step = 0;

@@ -54,11 +54,13 @@ bool lie_cancels_stall(const struct judge *judge, const struct world *world)
 {
 	s64 unlocked = max(judge->unreported_tai - judge->locked_tai, 0);
 	s64 slack_ns = WHOLE_STALL_NS + unlocked * HOST_DRIFT_PPB;
+	s64 ahead_ns = judge->stalled_ns + judge->tai_lie.value * SECOND;
 
 	if (judge->last.flags & GPSISA_TIME_TRUSTED)
 		slack_ns += judge->last.error_ns;
 	return judge->stalled_ns && judge->tai_lie.value &&
-	       abs(judge->stalled_ns + judge->tai_lie.value * SECOND) <= slack_ns;
+	       (abs(ahead_ns) <= slack_ns ||
+		(judge->excuse && abs(ahead_ns - judge->believed[0] * SECOND) <= slack_ns));
 }
 
 static void count_readings_since_stall(struct judge *judge, const struct world *world)
