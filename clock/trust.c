@@ -286,6 +286,8 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const s
 	s64 index = trust->pairing.paired_index - gpsisa_trust_second_offset(trust);
 	/* An outage only pauses the wait for a new leap count. */
 	bool leap_disputed = ev->agrees && count->state != GPSISA_COUNT_CONTRADICTED;
+	/* If so, the latest pulse may show a stall that the fit has not seen. */
+	bool gave_time = gpsisa_count_gives_time(count);
 	struct gpsisa_label label;
 
 	trust->drift = ev->agrees ? measure_drift(trust, count, now_ns) : (struct gpsisa_drift){};
@@ -301,6 +303,10 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const s
 		.second_offset = gpsisa_trust_second_offset(trust),
 		.slew_ns = count->slew_ns,
 		.slew_from_ns = count->slew_from_ns,
+		.pulse_ns = gave_time ? count->pulse_ns : 0,
+		.delay_ns = count->delay_ns,
+		.before_ns = count->before_ns,
+		.hidden_ns = gave_time ? count->hidden_ns : 0,
 		.agreed_ns = now_ns,
 		.dispute = leap_disputed ? count->dispute : (struct gpsisa_dispute){},
 	};

@@ -840,20 +840,33 @@ static void stall_seen_by_poor_stamps(struct kunit *test)
 }
 
 /* The second pulse after a stall is stamped on the line, as its interrupt is late by as much. */
+static void hide_stall(struct kunit *test, s32 stall_ns, int seconds_with_fix)
+{
+	struct world *world = settled_world(test);
+
+	freewheel(world, 10, 0);
+	world->no_fix = false;
+	ticks(world, seconds_with_fix);
+	world->edge_ns -= stall_ns;
+	tick(world);
+	world->latency_ns += stall_ns;
+	world->read_ahead_ns += stall_ns;
+	tick(world);
+	assert_right(test, world);
+	world->latency_ns -= stall_ns;
+	world->read_ahead_ns -= stall_ns;
+	tick(world);
+	assert_right(test, world);
+}
+
+/* In holdover, just as the lock returns, and under the lock. */
 static void stall_hidden_by_a_late_interrupt(struct kunit *test)
 {
-	s32 stall_ns;
+	s32 stall_ns, seconds;
 
-	for (stall_ns = 500000; stall_ns < GPSISA_TOLERANCE_NS; stall_ns += stall_ns / 2) {
-		struct world *world = settled_world(test);
-
-		world->edge_ns -= stall_ns;
-		tick(world);
-		world->latency_ns += stall_ns;
-		world->read_ahead_ns += stall_ns;
-		tick(world);
-		assert_right(test, world);
-	}
+	for (stall_ns = 500000; stall_ns < GPSISA_TOLERANCE_NS; stall_ns *= 2)
+		for (seconds = 0; seconds < 7; seconds++)
+			hide_stall(test, stall_ns, seconds);
 }
 
 /* Pulses that keep to the line add nothing to the estimate. */

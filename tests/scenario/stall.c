@@ -60,7 +60,8 @@ bool lie_cancels_stall(const struct judge *judge, const struct world *world)
 		slack_ns += judge->last.error_ns;
 	return judge->stalled_ns && judge->tai_lie.value &&
 	       (abs(ahead_ns) <= slack_ns ||
-		(judge->excuse && abs(ahead_ns - judge->believed[0] * SECOND) <= slack_ns));
+		(judge->excuse && judge->tai_lie.value != judge->believed[0] &&
+		 abs(ahead_ns - judge->believed[0] * SECOND) <= slack_ns));
 }
 
 static void count_readings_since_stall(struct judge *judge, const struct world *world)
