@@ -907,6 +907,8 @@ static struct world *young_world(struct kunit *test, s32 jitter_ns)
 
 	gpsisa_trust_forget(&world->trust);
 	world->trust.grid = (struct gpsisa_grid){};
+	/* As on any machine that has booted, the clocksource is not the first. */
+	gpsisa_trust_clocksource(&world->trust, ++world->clocksource);
 	for (i = 0; i < ARRAY_SIZE(eighths); i++) {
 		world->latency_ns = jitter_ns / 8 * eighths[i];
 		tick(world);
