@@ -127,13 +127,14 @@ void judge_rate_step(struct judge *judge, struct world *world)
 	bool steers = judge->last.state == GPSISA_STATE_LOCKED && world->pulsed &&
 		      !world->stamped_late && !stall_may_be_jump(judge);
 
-	if (!has(world, RATE_STEP)) {
-		judge->pulses_since_step = 0;
-		judge->steered_tai = world->tai;
-	} else if (steers && ++judge->pulses_since_step > STEP_UNSEEN) {
+	if (steers && ++judge->pulses_since_step > STEP_UNSEEN) {
 		judge->steered_tai = world->tai;
 		if (judge->pulses_since_step > 10 + sqrt(noise_ns) / 2)
 			world->until[RATE_STEP] = 0;
+	}
+	if (!has(world, RATE_STEP)) {
+		judge->pulses_since_step = 0;
+		judge->steered_tai = world->tai;
 	}
 }
 
