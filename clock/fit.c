@@ -40,6 +40,8 @@
 #define WINDOW_MIN	8
 /* With more, no single stamp moves the line as far as it leaves it behind. */
 #define TAIL_WINDOW	12
+/* An exponential delay passes the jitter's bound by this many times it once in millions. */
+#define TAIL_FACTOR	5
 
 /**
  * struct sample - a pulse, measured from the line
@@ -98,18 +100,26 @@ static s64 distance(const struct sample *sample, s64 by_ns)
 }
 
 /*
- * And from the true second, for one who reads the clocksource. A stamp far out in the jitter's
- * tail can hide the line's error, so jitter that the reads do not span counts twice. A short
- * window follows such a stamp, so there it counts up to 16 times.
+ * How far the pulse can be from the true second. A stamp far out in the jitter's tail can hide
+ * the line's error, so jitter beyond the width of a polled stamp counts twice, and more where:
+ * - a short window follows such a stamp;
+ * - two such stamps can hide a step of the host's rate, and so three seconds of its drift.
  */
-static s64 error_bound(const struct gpsisa_fit *fit, const struct sample *sample, s64 by_ns)
+static s64 jitter_allowance(const struct gpsisa_fit *fit, const struct sample *sample)
 {
-	s64 jitter_ns = jitter_bound(fit);
+	s64 jitter_ns = jitter_bound(fit), after_ns = sample->pulse->after_ns;
 	s64 short_ns = min_t(s64, jitter_ns << (TAIL_WINDOW / max(fit->stamps, 3)),
 			     2 * JITTER_MAX_NS);
+	s64 step_ns = clamp_t(s64, TAIL_FACTOR * (jitter_ns - sample->before - after_ns), 0,
+			      3 * RATE_STEP_MAX_PPB);
 
-	jitter_ns += max_t(s64, jitter_ns - sample->before - sample->pulse->after_ns, 0);
-	return distance(sample, by_ns) + max(jitter_ns, short_ns) + CARD_ERROR_NS +
+	return max3(2 * (jitter_ns - after_ns), short_ns, jitter_ns + step_ns);
+}
+
+/* How far a line that is moved by @by_ns can be from the true second. */
+static s64 error_bound(const struct gpsisa_fit *fit, const struct sample *sample, s64 by_ns)
+{
+	return distance(sample, by_ns) + jitter_allowance(fit, sample) + CARD_ERROR_NS +
 	       sample->pulse->resolution_ns;
 }
 
@@ -329,8 +339,8 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 	bool takes_over = ((worse && overdue) || is_better(fit, &sample)) &&
 			  abs(sample.residual) - sample.before <= min_t(s64, sample.error, STEP_NS);
 
-	/* The poll looked for this pulse in the wrong place, so it must look more widely. */
-	if (moved)
+	/* The poll allows for the measured jitter. It has missed, so it must look more widely. */
+	if (worse && abs(sample.proven) > jitter(fit))
 		fit->likely_ppb = min(2 * fit->likely_ppb + RATE_STEP_PPB, GPSISA_HOST_MAX_PPB);
 
 	if (!beyond_step(&sample) && (!fit->stamps || takes_over)) {

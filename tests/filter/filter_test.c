@@ -129,6 +129,7 @@ static void latency_is_measured(void)
 	struct host host = { OSCILLATOR, QUICK_IRQ, .read_ahead_ns = 10 * US };
 
 	run(&host, 200);
+	run_prompt(&host, 20);
 	EXPECT_IN(host.estimate_ns, 0, 25 * US);
 
 	host.latency_min_ns = 700 * US;
@@ -444,18 +445,25 @@ static void steps_out_of_spin(void)
 }
 
 /* Edges and poor stamps could restart the fit by turns, so that it never learns the rate. */
+static void find_pulse(int ppb, int age)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 100, .excused = true };
+
+	host.poll_ns = MS / 4;
+	run(&host, min(age, 10));
+	host.lead_ns = 2 * US;
+	run(&host, max(age - 10, 0));
+	host.freq_ppb += ppb;
+	run(&host, 60);
+	EXPECT_IN(run(&host, 10), 0, 3 * US);
+}
+
 static void spin_finds_pulse(void)
 {
 	for (int ppb = -10000; ppb > -50000; ppb -= 400) {
-		struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 100, .excused = true };
-
-		host.poll_ns = MS / 4;
-		run(&host, 10);
-		host.lead_ns = 2 * US;
-		run(&host, random_in(50, 100));
-		host.freq_ppb += ppb;
-		run(&host, 60);
-		EXPECT_IN(run(&host, 10), 0, 3 * US);
+		find_pulse(ppb, random_in(60, 110));
+		/* A young fit has a wide bound on the jitter, which must not explain the misses. */
+		find_pulse(ppb, random_in(4, 7));
 	}
 }
 
@@ -483,6 +491,40 @@ static void step_behind_late_interrupt(void)
 		interrupt_late_by(&host, 250 * US);
 		host.excused = false;
 		run(&host, 20);
+	}
+}
+
+/* The host's rate steps, and the card delays so many pulses by just what the clock has drifted. */
+static void hide_step(struct host host, int ppb, int pulses)
+{
+	struct host jitters = host;
+
+	run(&host, random_in(200, 300));
+	host.freq_ppb += ppb;
+	host.excused = true;
+	run(&host, 1);
+	host.tail_ns = 0;
+	host.jitter_ns = 0;
+	for (int i = 1; i <= pulses; i++) {
+		host.card_offset_ns = -i * ppb;
+		host.excused = i < 2;
+		run(&host, 1);
+	}
+	host.card_offset_ns = 0;
+	host.tail_ns = jitters.tail_ns;
+	host.jitter_ns = jitters.jitter_ns;
+	run(&host, 60);
+}
+
+static void step_behind_jitter(void)
+{
+	struct host edges = { OSCILLATOR, .edge_percent = 100, .tail_ns = 5 * US };
+	struct host interrupts = { OSCILLATOR, .latency_min_ns = 100 * US, .jitter_ns = 200 * US,
+				   .latency_max_ns = 100 * US, .read_ahead_ns = US };
+
+	for (int ppb = -1000; ppb >= -10000; ppb -= 200) {
+		hide_step(edges, ppb, 2);
+		hide_step(interrupts, ppb, 8);
 	}
 }
 
@@ -551,6 +593,7 @@ static const struct {
 	{ "the estimate holds from the second pulse after such a step", steps_within_estimate },
 	{ "so too if the step takes the pulse out of the spin", steps_out_of_spin },
 	{ "or if the first pulse after it proves nothing", step_behind_late_interrupt },
+	{ "or if the card's jitter hides it", step_behind_jitter },
 	{ "without an IRQ, the spin finds the pulse again in a minute", spin_finds_pulse },
 	{ "jitter that takes a pulse out of the spin does not end it", jitter_keeps_spin },
 	{ "jitter is averaged away, even or with a long tail", jitter },

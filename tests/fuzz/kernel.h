@@ -33,6 +33,7 @@ typedef __s64 time64_t;
 
 #define min_t(type, a, b)	((type)min((type)(a), (type)(b)))
 #define max_t(type, a, b)	((type)max((type)(a), (type)(b)))
+#define max3(a, b, c)		max(max(a, b), c)
 #define clamp_t(type, x, low, high) ((type)clamp((type)(x), low, high))
 #define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
 #define fallthrough		__attribute__((__fallthrough__))
