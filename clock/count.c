@@ -51,17 +51,18 @@ s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksou
  */
 static void set_phase(struct gpsisa_count *count)
 {
+	const struct gpsisa_last_pulse *pulse = &count->pulse;
 	const struct gpsisa_line *line = &count->line;
 	s64 covered_ns = gpsisa_drift(max_t(s64, line->rate_ppb - count->card_ppb, 0),
-				      count->pulse_ns - line->edge_ns);
+				      pulse->raw_ns - line->edge_ns);
 	s64 residual_ns;
 
 	count->phase_ns = 0;
-	count->excess_ns = count->hidden_ns;
-	if (gpsisa_line_nearest(line, count->pulse_ns, &residual_ns) <= line->index)
+	count->excess_ns = pulse->hidden_ns;
+	if (gpsisa_line_nearest(line, pulse->raw_ns, &residual_ns) <= line->index)
 		return;
-	count->phase_ns = residual_ns - count->delay_ns;
-	count->excess_ns = max_t(s64, abs(count->phase_ns) + count->before_ns - covered_ns, 0);
+	count->phase_ns = residual_ns - pulse->delay_ns;
+	count->excess_ns = max_t(s64, abs(count->phase_ns) + pulse->before_ns - covered_ns, 0);
 }
 
 /* Adds @by_ns to the time at @now_ns, and takes it off again gradually. */
@@ -97,10 +98,10 @@ void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *p
 
 	gpsisa_line_nearest(&count->line, pulse->raw_ns, &residual_ns);
 	gpsisa_line_nearest(&count->line, partner_ns, &other_ns);
-	count->pulse_ns = pulse->raw_ns;
-	count->delay_ns = max_t(s64, residual_ns - other_ns, 0);
-	count->hidden_ns = min(count->delay_ns, pulse->before_ns - before_ns);
-	count->before_ns = residual_ns < -error_ns ? before_ns : 0;
+	count->pulse.raw_ns = pulse->raw_ns;
+	count->pulse.delay_ns = max_t(s64, residual_ns - other_ns, 0);
+	count->pulse.hidden_ns = min(count->pulse.delay_ns, pulse->before_ns - before_ns);
+	count->pulse.before_ns = residual_ns < -error_ns ? before_ns : 0;
 	count->phase_proven = residual_ns < 0 || residual_ns - pulse->before_ns > error_ns;
 	set_phase(count);
 }

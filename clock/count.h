@@ -49,6 +49,20 @@ struct gpsisa_dispute {
 };
 
 /**
+ * struct gpsisa_last_pulse - a pulse that agreed with an earlier one; all zero if there is none
+ * @raw_ns: its stamp
+ * @delay_ns: how much later it was in its second than that one, or 0
+ * @before_ns: if it was early, how long before its stamp it may have come
+ * @hidden_ns: how much of @delay_ns may be latency that its uncertainty leaves out
+ */
+struct gpsisa_last_pulse {
+	s64 raw_ns;
+	s64 delay_ns;
+	s64 before_ns;
+	s64 hidden_ns;
+};
+
+/**
  * struct gpsisa_count - the count
  * @state: what it is good for
  * @line: when its seconds begin
@@ -65,11 +79,8 @@ struct gpsisa_dispute {
  * @freewheel_ns: when the card began the latest second that it made without a fix, or 0
  * @stepped_ns: the fit's, at the end of the lock
  * @card_drifted: it has then left the bound of the host's oscillator
- * @pulse_ns: the stamp of the latest pulse that agreed with an earlier one
- * @delay_ns: how much later it was in its second than that one, or 0
- * @before_ns: if it was early, how long before its stamp it may have come
- * @hidden_ns: how much of @delay_ns may be latency that its uncertainty leaves out
- * @phase_ns: how far it is from @line, less @delay_ns; 0 once it has steered @line
+ * @pulse: the latest that agreed with an earlier one
+ * @phase_ns: how far it is from @line, less its delay; 0 once it has steered @line
  * @excess_ns: what that adds to the error of @line
  * @phase_proven: late interrupts cannot be the cause of it
  * @agreed_ns: when the digits last agreed with @label
@@ -97,10 +108,7 @@ struct gpsisa_count {
 	s64 stepped_ns;
 	bool card_drifted;
 
-	s64 pulse_ns;
-	s64 delay_ns;
-	s64 before_ns;
-	s64 hidden_ns;
+	struct gpsisa_last_pulse pulse;
 	s64 phase_ns;
 	s64 excess_ns;
 	bool phase_proven;

@@ -303,10 +303,7 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const s
 		.second_offset = gpsisa_trust_second_offset(trust),
 		.slew_ns = count->slew_ns,
 		.slew_from_ns = count->slew_from_ns,
-		.pulse_ns = gave_time ? count->pulse_ns : 0,
-		.delay_ns = count->delay_ns,
-		.before_ns = count->before_ns,
-		.hidden_ns = gave_time ? count->hidden_ns : 0,
+		.pulse = gave_time ? count->pulse : (struct gpsisa_last_pulse){},
 		.agreed_ns = now_ns,
 		.dispute = leap_disputed ? count->dispute : (struct gpsisa_dispute){},
 	};
