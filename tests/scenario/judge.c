@@ -54,12 +54,12 @@ void judge_fix(struct judge *judge, const struct world *world)
 }
 
 /* A break of one second in a lie can go unread, or pass for a garbled reading. */
-static void follow_lie(struct lie *lie, s64 now, bool fix)
+static void follow_lie(struct lie *lie, s64 now)
 {
 	bool resumes = now && now == lie->earlier && !lie->age;
 
 	if (now == lie->value)
-		lie->age += fix;
+		lie->age++;
 	else
 		*lie = (struct lie){ now, resumes ? lie->earlier_age : 0, lie->value, lie->age };
 }
@@ -78,22 +78,31 @@ static void excuse(struct judge *judge, const struct world *world, enum excuse w
 	judge->believed_leaps |= 1U << card_display(world, world->tai).leap & ~0U << MIN_LEAP;
 }
 
+/* A driver that has had to believe a lie measures the next jump from there. */
+static bool lie_is_small(const struct judge *judge)
+{
+	s64 lie = judge->tai_lie.value;
+
+	return lie && (abs(lie) <= SMALL_JUMP ||
+		       (judge->excuse && abs(lie - judge->believed[0]) <= SMALL_JUMP));
+}
+
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
 void judge_card(struct judge *judge, const struct world *world)
 {
 	s64 since_midnight = seconds_since_midnight(world);
 	s32 leap = has(world, WRONG_LEAP_COUNT) ? world->wrong_leap : 0;
 	bool lying = has(world, WRONG_TIME) || has(world, WRONG_LEAP_COUNT);
-	bool readable = !has(world, SILENT) && !has(world, UNREADABLE);
 	bool tai_agrees;
 
 	judge_stall(judge, world);
 	if (has(world, NO_FIX))
 		judge->loss_tai = world->tai;
-	if (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN)
+	if (has(world, SILENT) || has(world, UNREADABLE) ||
+	    (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN))
 		return;
-	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds, readable);
-	follow_lie(&judge->leap_lie, leap, readable);
+	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds);
+	follow_lie(&judge->leap_lie, leap);
 	/* A leap count that is too low starts no new time, but TAI may still agree. */
 	if (!lying || !has_fix(world) ||
 	    (leap && leap < MIN_LEAP && !lie_cancels_stall(judge, world)))
@@ -107,8 +116,7 @@ void judge_card(struct judge *judge, const struct world *world)
 		excuse(judge, world, AT_FIRST_LOCK);
 	else if (lie_cancels_stall(judge, world))
 		excuse(judge, world, NOT_YET_SEEN);
-	else if (judge->tai_lie.value && abs(judge->tai_lie.value) <= SMALL_JUMP &&
-		 judge->tai_lie.age >= JUMP_WAIT - AGE_MARGIN)
+	else if (lie_is_small(judge) && judge->tai_lie.age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
 	else if (tai_agrees && judge->leap_lie.age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
