@@ -219,6 +219,19 @@ static void time_jump(struct gpsisa_trust *trust, struct gpsisa_count *count, s6
 		gpsisa_count_dispute(count, jump, now_ns);
 }
 
+/* Digits that are not paired are up to 2 s behind the card. They may still show a jump's end. */
+static void screen_jump(const struct gpsisa_trust *trust, struct gpsisa_count *count,
+			const struct gpsisa_look *look)
+{
+	time64_t utc = look->reading.utc + gpsisa_trust_second_offset(trust);
+	struct gpsisa_jump jump = gpsisa_count_compare(count, look->to_ns, utc, look->reading.leap);
+	s64 behind_ns = count->dispute.jump.ns - jump.ns;
+
+	if (jump.leap != count->dispute.jump.leap || behind_ns < -GPSISA_TOLERANCE_NS ||
+	    behind_ns > 2LL * NSEC_PER_SEC + GPSISA_TOLERANCE_NS + look->to_ns - look->from_ns)
+		count->dispute.lasted_ns = 0;
+}
+
 struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look)
 {
 	struct gpsisa_count *count = gpsisa_trust_count(trust);
@@ -239,5 +252,7 @@ struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct g
 	else if (trust->grid.pulses && gpsisa_count_gives_time(count) &&
 		 (match.proven || look->download))
 		check_digits(trust, count, &shown, &match);
+	else if (look->download && (!trust->grid.pulses || count->state == GPSISA_COUNT_EXPIRED))
+		screen_jump(trust, count, &shown);
 	return match;
 }

@@ -17,6 +17,7 @@ struct world {
 	enum gpsisa_look_kind look_kind;
 	bool no_fix;
 	bool no_pulse;
+	bool faulty;
 	u8 clocksource;
 	s32 latency_ns;
 	s32 read_ahead_ns;		/* the port was read this long before each stamp */
@@ -40,7 +41,7 @@ static struct gpsisa_match look(struct world *world, time64_t utc, s32 from_ms, 
 static void pulse(struct world *world)
 {
 	struct gpsisa_health health = {
-		.reference = GPSISA_REFERENCE_GPS, .status = 0x7f,
+		.reference = GPSISA_REFERENCE_GPS, .status = world->faulty ? 0x7d : 0x7f,
 		.fix = { .type = world->no_fix ? 0 : GPSISA_FIX_3D, .quality = GPSISA_QUALITY_GPS,
 			 .in_use = 7 },
 	};
@@ -591,6 +592,62 @@ static void outages_pause_the_wait(struct kunit *test)
 }
 
 /* This host's day is 4.3 s short. */
+/* The card shows a jump for 1000 s in all, and loses its pulses half way. */
+static struct world *jump_around_outage(struct kunit *test, int seconds, int leap, bool ends)
+{
+	struct world *world = settled_world(test);
+
+	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 0;
+	world->shown.utc += seconds;
+	world->shown.leap += leap;
+	ticks(world, 500);
+	world->no_pulse = true;
+	ticks(world, 10);
+	world->shown.utc -= ends * seconds;
+	world->shown.leap -= ends * leap;
+	ticks(world, 10);
+	world->shown.utc += ends * seconds;
+	world->shown.leap += ends * leap;
+	world->no_pulse = false;
+	ticks(world, 500);
+	return world;
+}
+
+static void jump_ends_without_pulses(struct kunit *test)
+{
+	static const int jumps[][2] = { { 1, -1 }, { -1, 1 }, { 1, 0 }, { -1, 0 }, { 2, 0 } };
+	struct world *world;
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(jumps); i++) {
+		assert_right(test, jump_around_outage(test, jumps[i][0], jumps[i][1], false));
+
+		world = jump_around_outage(test, jumps[i][0], jumps[i][1], true);
+		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
+		ticks(world, 420);
+		assert_right(test, world);
+	}
+}
+
+static void leap_count_returns_during_a_fault(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	for (i = 0; i < 3; i++) {
+		world->shown.leap--;
+		world->shown.utc++;
+		world->faulty = false;
+		ticks(world, 500);
+		KUNIT_ASSERT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
+		world->faulty = true;
+		world->shown.leap++;
+		world->shown.utc--;
+		ticks(world, 5);
+	}
+}
+
 static void holdover_lasts_a_true_day(struct kunit *test)
 {
 	struct world *world = settled_world(test);
@@ -1011,6 +1068,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(wrong_freewheel_is_withdrawn),
 	KUNIT_CASE(followed_card_is_a_witness),
 	KUNIT_CASE(outages_pause_the_wait),
+	KUNIT_CASE(jump_ends_without_pulses),
+	KUNIT_CASE(leap_count_returns_during_a_fault),
 	KUNIT_CASE(holdover_lasts_a_true_day),
 	KUNIT_CASE(unsteered_lock_ends),
 	KUNIT_CASE(moved_pulses_must_move_back),
