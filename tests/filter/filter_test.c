@@ -444,7 +444,6 @@ static void steps_out_of_spin(void)
 	}
 }
 
-/* Edges and poor stamps could restart the fit by turns, so that it never learns the rate. */
 static void find_pulse(int ppb, int age)
 {
 	struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 100, .excused = true };
@@ -458,6 +457,7 @@ static void find_pulse(int ppb, int age)
 	EXPECT_IN(run(&host, 10), 0, 3 * US);
 }
 
+/* Edges and poor stamps could restart the fit by turns, so that it never learns the rate. */
 static void spin_finds_pulse(void)
 {
 	for (int ppb = -10000; ppb > -50000; ppb -= 400) {

@@ -591,7 +591,6 @@ static void outages_pause_the_wait(struct kunit *test)
 	assert_right(test, world);
 }
 
-/* This host's day is 4.3 s short. */
 /* The card shows a jump for 1000 s in all, and loses its pulses half way. */
 static struct world *jump_around_outage(struct kunit *test, int seconds, int leap, bool ends)
 {
@@ -648,6 +647,7 @@ static void leap_count_returns_during_a_fault(struct kunit *test)
 	}
 }
 
+/* This host's day is 4.3 s short. */
 static void holdover_lasts_a_true_day(struct kunit *test)
 {
 	struct world *world = settled_world(test);
