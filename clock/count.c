@@ -125,8 +125,10 @@ void gpsisa_count_digits(struct gpsisa_count *count, enum gpsisa_agreement agree
 void gpsisa_count_confirm(struct gpsisa_count *count, enum gpsisa_fix_since fix)
 {
 	gpsisa_label_confirm(&count->label, fix);
-	if (fix == GPSISA_FIX_LOST)
+	if (fix == GPSISA_FIX_LOST) {
 		count->disagreements = 0;
+		count->dispute.left_ns = 0;
+	}
 	count->digits_disagree = count->disagreements >= READINGS_TO_DISAGREE;
 }
 
@@ -238,5 +240,6 @@ void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s
 	}
 	dispute->jump = jump;
 	dispute->seen_ns = now_ns;
+	dispute->left_ns = 0;
 	count->jump = jump;
 }

@@ -33,6 +33,7 @@ struct gpsisa_jump {
  * @jump: its size
  * @seen_ns: when it was last seen; 0 until it is timed
  * @lasted_ns: for how long it has been seen
+ * @left_ns: the first reading since @seen_ns that showed another time, while the fix holds; or 0
  * @moved_ns: how far the pulses have moved, once they were beyond the allowance for drift
  * @edge_ns: the latest of them
  * @small: it may be accepted without the operator
@@ -42,6 +43,7 @@ struct gpsisa_dispute {
 	struct gpsisa_jump jump;
 	s64 seen_ns;
 	s64 lasted_ns;
+	s64 left_ns;
 	s64 moved_ns;
 	s64 edge_ns;
 	bool small;

@@ -8,6 +8,8 @@
 
 /* A receiver that restarts is without a fix for longer than this. */
 #define RESTART_NS	(5LL * NSEC_PER_SEC)
+/* The digits change up to a second after the pulse, and then stay for a second. */
+#define DIGITS_AGE_NS	(2LL * NSEC_PER_SEC)
 
 /* Whether the digits mean anything. The RTC's turn comes when holdover has ended. */
 bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust)
@@ -219,17 +221,25 @@ static void time_jump(struct gpsisa_trust *trust, struct gpsisa_count *count, s6
 		gpsisa_count_dispute(count, jump, now_ns);
 }
 
-/* Digits that are not paired are up to 2 s behind the card. They may still show a jump's end. */
+/*
+ * Even digits that are not paired can show that a jump has ended. One reading may be garbled,
+ * or left over from an outage, so the wait restarts only if a later one does too.
+ */
 static void screen_jump(const struct gpsisa_trust *trust, struct gpsisa_count *count,
 			const struct gpsisa_look *look)
 {
 	time64_t utc = look->reading.utc + gpsisa_trust_second_offset(trust);
 	struct gpsisa_jump jump = gpsisa_count_compare(count, look->to_ns, utc, look->reading.leap);
-	s64 behind_ns = count->dispute.jump.ns - jump.ns;
+	struct gpsisa_dispute *dispute = &count->dispute;
+	s64 behind_ns = dispute->jump.ns - jump.ns;
 
-	if (jump.leap != count->dispute.jump.leap || behind_ns < -GPSISA_TOLERANCE_NS ||
-	    behind_ns > 2LL * NSEC_PER_SEC + GPSISA_TOLERANCE_NS + look->to_ns - look->from_ns)
-		count->dispute.lasted_ns = 0;
+	if (jump.leap == dispute->jump.leap && behind_ns >= -GPSISA_TOLERANCE_NS &&
+	    behind_ns <= DIGITS_AGE_NS + GPSISA_TOLERANCE_NS + look->to_ns - look->from_ns)
+		return;
+	if (!dispute->left_ns)
+		dispute->left_ns = look->to_ns;
+	if (trust->health.fix_ns - dispute->left_ns > DIGITS_AGE_NS)
+		dispute->lasted_ns = 0;
 }
 
 struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look)
@@ -245,14 +255,16 @@ struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct g
 		trust->download_ns = look->to_ns;
 
 	match = gpsisa_pairing_look(&trust->pairing, &trust->grid, &shown);
-	if (!gpsisa_trust_digits_valid(trust))
+	if (!gpsisa_trust_digits_valid(trust)) {
 		gpsisa_pairing_restart(&trust->pairing);
-	else if (match.proven && count->state == GPSISA_COUNT_CONTRADICTED)
+		return match;
+	}
+	if (look->download && count->dispute.lasted_ns)
+		screen_jump(trust, count, &shown);
+	if (match.proven && count->state == GPSISA_COUNT_CONTRADICTED)
 		time_jump(trust, count, match.index, look->to_ns);
 	else if (trust->grid.pulses && gpsisa_count_gives_time(count) &&
 		 (match.proven || look->download))
 		check_digits(trust, count, &shown, &match);
-	else if (look->download && (!trust->grid.pulses || count->state == GPSISA_COUNT_EXPIRED))
-		screen_jump(trust, count, &shown);
 	return match;
 }

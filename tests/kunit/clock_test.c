@@ -591,8 +591,18 @@ static void outages_pause_the_wait(struct kunit *test)
 	assert_right(test, world);
 }
 
-/* The card shows a jump for 1000 s in all, and loses its pulses half way. */
-static struct world *jump_around_outage(struct kunit *test, int seconds, int leap, bool ends)
+static void lose_pulses(struct world *world, int seconds, int one_in)
+{
+	while (seconds--) {
+		world->no_pulse = seconds % one_in == 0;
+		tick(world);
+	}
+	world->no_pulse = false;
+}
+
+/* The card shows a jump for 1000 s in all. Half way, it loses one pulse in @one_in for a while. */
+static struct world *jump_around_outage(struct kunit *test, int seconds, int leap, int one_in,
+					bool ends)
 {
 	struct world *world = settled_world(test);
 
@@ -600,14 +610,12 @@ static struct world *jump_around_outage(struct kunit *test, int seconds, int lea
 	world->shown.utc += seconds;
 	world->shown.leap += leap;
 	ticks(world, 500);
-	world->no_pulse = true;
-	ticks(world, 10);
+	lose_pulses(world, 10, one_in);
 	world->shown.utc -= ends * seconds;
 	world->shown.leap -= ends * leap;
-	ticks(world, 10);
+	lose_pulses(world, 10, one_in);
 	world->shown.utc += ends * seconds;
 	world->shown.leap += ends * leap;
-	world->no_pulse = false;
 	ticks(world, 500);
 	return world;
 }
@@ -618,14 +626,43 @@ static void jump_ends_without_pulses(struct kunit *test)
 	struct world *world;
 	int i;
 
-	for (i = 0; i < ARRAY_SIZE(jumps); i++) {
-		assert_right(test, jump_around_outage(test, jumps[i][0], jumps[i][1], false));
+	for (i = 0; i < 2 * ARRAY_SIZE(jumps); i++) {
+		int seconds = jumps[i / 2][0], leap = jumps[i / 2][1], one_in = 1 + i % 2;
 
-		world = jump_around_outage(test, jumps[i][0], jumps[i][1], true);
+		assert_right(test, jump_around_outage(test, seconds, leap, one_in, false));
+
+		world = jump_around_outage(test, seconds, leap, one_in, true);
 		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
 		ticks(world, 420);
 		assert_right(test, world);
 	}
+}
+
+/* For two seconds, without pulses, the digits show a time that is not the card's. */
+static void garble_digits(struct world *world)
+{
+	lose_pulses(world, 5, 1);
+	world->shown.utc += 7;
+	lose_pulses(world, 2, 1);
+	world->shown.utc -= 7;
+	lose_pulses(world, 5, 1);
+}
+
+static void garbled_digits_leave_the_wait(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	world->shown.utc++;
+	ticks(world, 500);
+	garble_digits(world);
+	ticks(world, 10);
+	garble_digits(world);
+	world->no_fix = true;
+	lose_pulses(world, 10, 1);
+	world->no_fix = false;
+	garble_digits(world);
+	ticks(world, 420);
+	assert_right(test, world);
 }
 
 static void leap_count_returns_during_a_fault(struct kunit *test)
@@ -1069,6 +1106,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(followed_card_is_a_witness),
 	KUNIT_CASE(outages_pause_the_wait),
 	KUNIT_CASE(jump_ends_without_pulses),
+	KUNIT_CASE(garbled_digits_leave_the_wait),
 	KUNIT_CASE(leap_count_returns_during_a_fault),
 	KUNIT_CASE(holdover_lasts_a_true_day),
 	KUNIT_CASE(unsteered_lock_ends),
