@@ -53,13 +53,13 @@ void judge_fix(struct judge *judge, const struct world *world)
 		judge->fix_tai = world->tai;
 }
 
-/* A break of one second in a lie can go unread, or pass for a garbled reading. */
-static void follow_lie(struct lie *lie, s64 now)
+/* A break in a lie of one second with a fix can go unread, or pass for a garbled reading. */
+static void follow_lie(struct lie *lie, s64 now, bool fix)
 {
 	bool resumes = now && now == lie->earlier && !lie->age;
 
 	if (now == lie->value)
-		lie->age++;
+		lie->age += now || fix;
 	else
 		*lie = (struct lie){ now, resumes ? lie->earlier_age : 0, lie->value, lie->age };
 }
@@ -79,12 +79,12 @@ static void excuse(struct judge *judge, const struct world *world, enum excuse w
 }
 
 /* A driver that has had to believe a lie measures the next jump from there. */
-static bool lie_is_small(const struct judge *judge)
+static bool is_small_jump(const struct judge *judge)
 {
 	s64 lie = judge->tai_lie.value;
 
-	return lie && (abs(lie) <= SMALL_JUMP ||
-		       (judge->excuse && abs(lie - judge->believed[0]) <= SMALL_JUMP));
+	return lie && lie != judge->given_lie &&
+	       min(abs(lie), abs(lie - judge->given_lie)) <= SMALL_JUMP;
 }
 
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
@@ -101,22 +101,22 @@ void judge_card(struct judge *judge, const struct world *world)
 	if (has(world, SILENT) || has(world, UNREADABLE) ||
 	    (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN))
 		return;
-	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds);
-	follow_lie(&judge->leap_lie, leap);
+	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds, has_fix(world));
+	follow_lie(&judge->leap_lie, leap, has_fix(world));
 	/* A leap count that is too low starts no new time, but TAI may still agree. */
 	if (!lying || !has_fix(world) ||
 	    (leap && leap < MIN_LEAP && !lie_cancels_stall(judge, world)))
 		return;
 
 	/* To a driver that has had to believe a wrong time, that time is the right one. */
-	tai_agrees = !judge->tai_lie.value ||
+	tai_agrees = !judge->tai_lie.value || judge->tai_lie.value == judge->given_lie ||
 		     (judge->excuse && judge->tai_lie.value == judge->believed[0]);
 	since_midnight += judge->tai_lie.value;
 	if (!judge->locked_once)
 		excuse(judge, world, AT_FIRST_LOCK);
 	else if (lie_cancels_stall(judge, world))
 		excuse(judge, world, NOT_YET_SEEN);
-	else if (lie_is_small(judge) && judge->tai_lie.age >= JUMP_WAIT - AGE_MARGIN)
+	else if (is_small_jump(judge) && judge->tai_lie.age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
 	else if (tai_agrees && judge->leap_lie.age >= JUMP_WAIT - AGE_MARGIN)
 		excuse(judge, world, PAST_JUMP_WAIT);
@@ -189,6 +189,8 @@ static void judge_error(struct judge *judge, const struct world *world,
 	/* A stall that has just been drawn is still to come. */
 	if ((tai_right || as_believed) && (judge->pulses_since_stall > 0 || world->stall_ns))
 		judge->stalled_ns = world->stall_ns;
+	if (tai_right || as_believed)
+		judge->given_lie = tai_right ? 0 : judge->believed[0];
 	if (tai_right && utc_right) {
 		if (GPSISA_UTC_IS_GOOD(time->flags) && card_is_honest(world) &&
 		    time->state == GPSISA_STATE_LOCKED && judge->leap_lie.age > 5)
@@ -220,8 +222,8 @@ void judge_time(struct judge *judge, const struct world *world, const struct gps
 	judge_error(judge, world, time, tai_ns - true_tai_ns(world, time->raw_ns));
 
 	judge->locked_once = true;
-	if (GPSISA_UTC_IS_GOOD(time->flags) && time->utc_sec > world->midnight)
-		judge->sure_in_new_month = true;
+	if (GPSISA_UTC_IS_GOOD(time->flags))
+		judge->sure_in_new_month = time->utc_sec > world->midnight;
 }
 
 /* A pulse that is offered for steering a clock must have the name of the nearest second. */

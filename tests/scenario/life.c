@@ -147,6 +147,7 @@ static void operate(struct life *life)
 	/* A small jump, or one of the leap count alone, is left to jump_wait. */
 	life->jump_seconds = large ? life->jump_seconds + 1 : 0;
 	if (life->jump_seconds > JUMP_WAIT && card_is_honest(&life->world) &&
+	    !life->judge.tai_lie.value && !life->judge.leap_lie.value &&
 	    life->judge.tai_lie.age > 10 && life->judge.leap_lie.age > 10) {
 		gpsisa_trust_accept(&life->trust, life->now_ns);
 		gpsisa_trust_review(&life->trust, life->now_ns);

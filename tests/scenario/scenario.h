@@ -106,6 +106,7 @@ struct judge {
 	struct lie tai_lie, leap_lie;
 	enum excuse excuse;		/* why the driver may have believed a lie */
 	s64 believed[2];		/* the latest two such values of tai_lie */
+	s64 given_lie;			/* the one that the latest trusted time had, or 0 */
 	u32 believed_leaps;		/* a bit for each such leap count */
 	s64 unmended_ns;		/* by how much the raw clock has stalled since a lock */
 	s64 stalled_ns;			/* and since the time was last right */
