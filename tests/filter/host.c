@@ -61,6 +61,9 @@ static bool stamp_outside_spin(const struct host *host, struct gpsisa_pulse *pul
 		poll_ns = min(poll_ns, max(forecast.window_ns / 8, 50 * US));
 	before_ns = at_ns - (poll_ns ? random_in(0, poll_ns) : 25 * MS);
 	found_ns = poll_ns ? before_ns + poll_ns : at_ns + latency_ns;
+	if (!poll_ns && forecast.spread_ns > SPIN_NS / 3 &&
+	    abs(at_ns - forecast.edge_ns) < forecast.spread_ns)
+		before_ns = at_ns - random_in(0, max(forecast.spread_ns / 8, 50 * US));
 	if (at_ns > start_ns)
 		before_ns = max(before_ns, end_ns);
 	else
