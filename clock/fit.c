@@ -293,8 +293,8 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 }
 
 /*
- * After a gap, two outliers that agree start the fit afresh. Until then the bound covers
- * them, but for a single one that a late interrupt can explain.
+ * After a gap, two outliers that agree start the fit afresh; a second later if late interrupts
+ * can explain them. Until then the bound covers them, but for a single one of that kind.
  */
 static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct sample *sample)
 {
@@ -302,7 +302,7 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 	/* Two stamps can agree though the pulse has moved by the width of one. */
 	s32 moved_ns = sample->proven ? distance(sample, fit->outlier_ns) : change;
 
-	if (fit->outliers && sample->gap >= GAP_S && !beyond_step(sample) &&
+	if (fit->outliers && sample->gap >= GAP_S + !sample->proven && !beyond_step(sample) &&
 	    change <= size / 2 + outlier_limit(fit, sample)) {
 		/* Unless drift explains them, the card may have begun to jitter. */
 		if (size > sample->error || fit->outliers > 1) {
@@ -350,7 +350,11 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 	if (worse && !overdue) {
 		if (sample.proven)
 			measure_noise(fit, &sample, sample.proven);
-		return moved ? take_outlier(fit, &sample) : GPSISA_FIT_SKIPPED;
+		if (moved)
+			return take_outlier(fit, &sample);
+		/* The line may have been drifting from the last stamp, and this one cannot tell. */
+		fit->line.error_ns += fit->stamp_error_ns;
+		return GPSISA_FIT_SKIPPED;
 	}
 
 	measure_noise(fit, &sample, sample.residual);

@@ -359,6 +359,7 @@ static void many_starts_with_jitter(void)
 static void jitter_comes_and_goes(void)
 {
 	struct host host = polled;
+	s64 late_ns = 0;
 	u32 epoch;
 
 	run(&host, 100);
@@ -370,7 +371,11 @@ static void jitter_comes_and_goes(void)
 	host.excused = false;
 	run(&host, 60);
 	EXPECT_IN(run(&host, 300), 0, 20 * US);
-	EXPECT_IN(2 * host.grid.fit.card_late_ns, 10 * US, 80 * US);
+	for (int i = 0; i < 200; i++) {
+		run(&host, 1);
+		late_ns += host.grid.fit.card_late_ns;
+	}
+	EXPECT_IN(2 * late_ns / 200, 15 * US, 60 * US);
 	host.jitter_ns = 0;
 	run(&host, 300);
 	EXPECT_IN(run(&host, 100), 0, US);
@@ -494,6 +499,22 @@ static void step_behind_late_interrupt(void)
 	}
 }
 
+/* The first stamps after the step are too coarse to show its size, and the next too poor to use. */
+static void step_before_poor_stamps(void)
+{
+	for (int ppb = 10000; abs(ppb) < 50000; ppb *= -1.02) {
+		struct host host = { OSCILLATOR, QUICK_IRQ, .poll_ns = 50 * US };
+
+		run_prompt(&host, 100);
+		host.freq_ppb += ppb;
+		host.excused = true;
+		run_prompt(&host, 3);
+		host.excused = false;
+		host.poll_ns = MS;
+		run(&host, 3);
+	}
+}
+
 /* The host's rate steps, and the card delays so many pulses by just what the clock has drifted. */
 static void hide_step(struct host host, int ppb, int pulses)
 {
@@ -552,6 +573,17 @@ static void late_interrupts_keep_rate(void)
 	EXPECT_IN(gpsisa_fit_line(&host.grid.fit).rate_ppb, 0, 5000);
 }
 
+static void three_late_interrupts(void)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ };
+
+	run_prompt(&host, 100);
+	for (int i = 0; i < 3; i++)
+		interrupt_late_by(&host, 500 * US);
+	EXPECT_IN(gpsisa_count_time(&host.count, host.edge_ns + 500 * MS) % SECOND,
+		  499950 * US, 500000 * US);
+}
+
 static void late_interrupts(void)
 {
 	for (s64 late_ns = 1500 * US; late_ns < 100 * MS; late_ns *= 4.7) {
@@ -593,6 +625,7 @@ static const struct {
 	{ "the estimate holds from the second pulse after such a step", steps_within_estimate },
 	{ "so too if the step takes the pulse out of the spin", steps_out_of_spin },
 	{ "or if the first pulse after it proves nothing", step_behind_late_interrupt },
+	{ "or if poor stamps follow before it is measured", step_before_poor_stamps },
 	{ "or if the card's jitter hides it", step_behind_jitter },
 	{ "without an IRQ, the spin finds the pulse again in a minute", spin_finds_pulse },
 	{ "jitter that takes a pulse out of the spin does not end it", jitter_keeps_spin },
@@ -601,6 +634,7 @@ static const struct {
 	{ "jitter that comes and goes is measured", jitter_comes_and_goes },
 	{ "a host that is 3000 ppm off is as exact as any", far_off_host },
 	{ "interrupts that are milliseconds late move nothing", late_interrupts },
+	{ "nor do three in a row that are less late", three_late_interrupts },
 	{ "two that are equally late do not shorten holdover", late_interrupts_keep_rate },
 };
 
