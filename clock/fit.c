@@ -325,6 +325,20 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 	return GPSISA_FIT_OUTLIER;
 }
 
+/*
+ * Stamps that are too poor to use can hide a step of the host's rate. The first allows for
+ * what the last good one left open; the others, for the largest step since that one.
+ */
+static enum gpsisa_fit_result skip(struct gpsisa_fit *fit, const struct sample *sample)
+{
+	s32 drift_ns = fit->stamp_error_ns;
+
+	if (sample->gap > 1)
+		drift_ns = (sample->gap + 1) * RATE_STEP_MAX_PPB;
+	fit->outlier_error_ns = max(fit->outlier_error_ns, drift_ns);
+	return GPSISA_FIT_SKIPPED;
+}
+
 /* Takes @pulse as that of the nearest second, which must be later than the line's. */
 enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse)
 {
@@ -350,11 +364,7 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 	if (worse && !overdue) {
 		if (sample.proven)
 			measure_noise(fit, &sample, sample.proven);
-		if (moved)
-			return take_outlier(fit, &sample);
-		/* The line may have been drifting from the last stamp, and this one cannot tell. */
-		fit->line.error_ns += fit->stamp_error_ns;
-		return GPSISA_FIT_SKIPPED;
+		return moved ? take_outlier(fit, &sample) : skip(fit, &sample);
 	}
 
 	measure_noise(fit, &sample, sample.residual);

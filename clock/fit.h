@@ -36,7 +36,7 @@ enum gpsisa_fit_result {
  * @card_late_ns: by how much, on average, reads of the port prove the card's pulse late
  * @jitter_max_ns: the bound on the card's jitter from before @samples began
  * @outliers: how many have come since a stamp was last used
- * @outlier_error_ns: what they add to the line's error
+ * @outlier_error_ns: what they, and stamps that were skipped, add to the line's error
  * @outlier_ppb: and to its rate
  * @outlier_ns: how far off the line the latest is proven to be
  */

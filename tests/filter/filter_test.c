@@ -318,6 +318,24 @@ static void pulse_steps(void)
 	}
 }
 
+/* They widen the estimate, but not what passes for a step that may be followed. */
+static void jump_after_poor_stamps(void)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ, .poll_ns = 50 * US };
+	u32 epoch;
+
+	run(&host, 100);
+	epoch = host.grid.epoch;
+	host.poll_ns = MS;
+	run(&host, 14);
+	host.poll_ns = 50 * US;
+	host.edge_ns += 1500 * US;
+	host.time_ns = 0;
+	host.excused = true;
+	run_prompt(&host, 4);
+	EXPECT_EQ(host.grid.epoch, epoch + 1);
+}
+
 /* The RMS error must be within a third of the pulse's standard deviation, and 5 us. */
 static void try_jitter(struct host *host)
 {
@@ -515,6 +533,22 @@ static void step_before_poor_stamps(void)
 	}
 }
 
+/* A load that steps the rate can also make every timer late. */
+static void step_while_edges_are_missed(void)
+{
+	for (int ppb = 5000; abs(ppb) < 100000; ppb *= -1.1) {
+		struct host host = { OSCILLATOR, SLOW_IRQ, .edge_percent = 100 };
+
+		run(&host, 100);
+		host.freq_ppb += ppb;
+		host.edge_percent = 0;
+		host.excused = true;
+		run(&host, 2);
+		host.excused = false;
+		run(&host, 25);
+	}
+}
+
 /* The host's rate steps, and the card delays so many pulses by just what the clock has drifted. */
 static void hide_step(struct host host, int ppb, int pulses)
 {
@@ -622,10 +656,12 @@ static const struct {
 	{ "a change of clocksource is within the estimate", clocksource_changes },
 	{ "the fit follows a step of the frequency", frequency_steps },
 	{ "and of the pulse, with a new grid only beyond 1 ms", pulse_steps },
+	{ "also after stamps that were too poor to use", jump_after_poor_stamps },
 	{ "the estimate holds from the second pulse after such a step", steps_within_estimate },
 	{ "so too if the step takes the pulse out of the spin", steps_out_of_spin },
 	{ "or if the first pulse after it proves nothing", step_behind_late_interrupt },
 	{ "or if poor stamps follow before it is measured", step_before_poor_stamps },
+	{ "or if the spin misses every edge after it", step_while_edges_are_missed },
 	{ "or if the card's jitter hides it", step_behind_jitter },
 	{ "without an IRQ, the spin finds the pulse again in a minute", spin_finds_pulse },
 	{ "jitter that takes a pulse out of the spin does not end it", jitter_keeps_spin },
