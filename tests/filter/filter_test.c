@@ -324,15 +324,15 @@ static void jump_after_poor_stamps(void)
 	struct host host = { OSCILLATOR, QUICK_IRQ, .poll_ns = 50 * US };
 	u32 epoch;
 
-	run(&host, 100);
+	run_prompt(&host, 100);
 	epoch = host.grid.epoch;
 	host.poll_ns = MS;
 	run(&host, 14);
-	host.poll_ns = 50 * US;
+	host.edge_percent = 100;
 	host.edge_ns += 1500 * US;
 	host.time_ns = 0;
 	host.excused = true;
-	run_prompt(&host, 4);
+	run(&host, 4);
 	EXPECT_EQ(host.grid.epoch, epoch + 1);
 }
 
