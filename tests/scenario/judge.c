@@ -64,16 +64,17 @@ static void follow_lie(struct lie *lie, s64 now, bool fix)
 		*lie = (struct lie){ now, resumes ? lie->earlier_age : 0, lie->value, lie->age };
 }
 
-static void excuse(struct judge *judge, const struct world *world, enum excuse why)
+/* The driver may take a TAI that is off by @lie, with the leap count that the card shows. */
+static void excuse(struct judge *judge, const struct world *world, enum excuse why, s64 lie)
 {
 	if (!judge->excuse) {
-		judge->believed[0] = judge->tai_lie.value;
+		judge->believed[0] = lie;
 		judge->believed_leaps = 0;
 	}
-	if (!judge->excuse || judge->believed[0] != judge->tai_lie.value)
+	if (!judge->excuse || judge->believed[0] != lie)
 		judge->believed[1] = judge->believed[0];
-	judge->believed[0] = judge->tai_lie.value;
-	if (judge->excuse != AT_FIRST_LOCK || judge->believed[1] != judge->tai_lie.value)
+	judge->believed[0] = lie;
+	if (judge->excuse != AT_FIRST_LOCK || judge->believed[1] != lie)
 		judge->excuse = why;
 	judge->believed_leaps |= 1U << card_display(world, world->tai).leap & ~0U << MIN_LEAP;
 }
@@ -90,10 +91,11 @@ static bool is_small_jump(const struct judge *judge)
 /* Once a second: notes any lie that the manual says the driver cannot see through. */
 void judge_card(struct judge *judge, const struct world *world)
 {
-	s64 since_midnight = seconds_since_midnight(world);
+	s64 lie = has(world, WRONG_TIME) * world->wrong_seconds;
+	s32 old_leap = judge->old_leap ?: world->first_leap;
 	s32 leap = has(world, WRONG_LEAP_COUNT) ? world->wrong_leap : 0;
 	bool lying = has(world, WRONG_TIME) || has(world, WRONG_LEAP_COUNT);
-	bool tai_agrees;
+	bool tai_agrees, leap_waited;
 
 	judge_stall(judge, world);
 	if (has(world, NO_FIX))
@@ -101,7 +103,7 @@ void judge_card(struct judge *judge, const struct world *world)
 	if (has(world, SILENT) || has(world, UNREADABLE) ||
 	    (has(world, NO_FIX) && world->tai - world->no_fix_tai >= LOSS_UNSEEN))
 		return;
-	follow_lie(&judge->tai_lie, has(world, WRONG_TIME) * world->wrong_seconds, has_fix(world));
+	follow_lie(&judge->tai_lie, lie, has_fix(world));
 	follow_lie(&judge->leap_lie, leap, has_fix(world));
 	/* A leap count that is too low starts no new time, but TAI may still agree. */
 	if (!lying || !has_fix(world) ||
@@ -109,20 +111,23 @@ void judge_card(struct judge *judge, const struct world *world)
 		return;
 
 	/* To a driver that has had to believe a wrong time, that time is the right one. */
-	tai_agrees = !judge->tai_lie.value || judge->tai_lie.value == judge->given_lie ||
-		     (judge->excuse && judge->tai_lie.value == judge->believed[0]);
-	since_midnight += judge->tai_lie.value;
+	tai_agrees = !lie || lie == judge->given_lie ||
+		     (judge->excuse && lie == judge->believed[0]);
+	leap_waited = judge->leap_lie.age >= JUMP_WAIT - AGE_MARGIN;
 	if (!judge->locked_once)
-		excuse(judge, world, AT_FIRST_LOCK);
+		excuse(judge, world, AT_FIRST_LOCK, lie);
 	else if (lie_cancels_stall(judge, world))
-		excuse(judge, world, NOT_YET_SEEN);
+		excuse(judge, world, NOT_YET_SEEN, lie);
 	else if (is_small_jump(judge) && judge->tai_lie.age >= JUMP_WAIT - AGE_MARGIN)
-		excuse(judge, world, PAST_JUMP_WAIT);
-	else if (tai_agrees && judge->leap_lie.age >= JUMP_WAIT - AGE_MARGIN)
-		excuse(judge, world, PAST_JUMP_WAIT);
-	else if (tai_agrees && since_midnight >= -2 && !judge->sure_in_new_month &&
-		 (leap == world->first_leap || leap == world->first_leap + 1))
-		excuse(judge, world, AT_MONTH_END);
+		excuse(judge, world, PAST_JUMP_WAIT, lie);
+	else if (leap_waited && tai_agrees)
+		excuse(judge, world, PAST_JUMP_WAIT, lie);
+	/* Digits that are a second fast and a second late show the driver's own TAI. */
+	else if (leap_waited && leap && lie == judge->given_lie + 1 && has(world, SWINGING_DELAY))
+		excuse(judge, world, PAST_JUMP_WAIT, judge->given_lie);
+	else if (tai_agrees && seconds_since_midnight(world) + lie >= -2 &&
+		 !judge->sure_in_new_month && (leap == old_leap || leap == old_leap + 1))
+		excuse(judge, world, AT_MONTH_END, lie);
 }
 
 /*
@@ -170,7 +175,8 @@ static bool is_believed_lie(const struct judge *judge, const struct world *world
 
 	if (!judge->excuse || (leap >= 0 && !(judge->believed_leaps >> leap & 1)))
 		return false;
-	return abs(error_ns - judge->believed[0] * SECOND) <= slack_ns ||
+	return abs(error_ns - judge->given_lie * SECOND) <= (s64)time->error_ns ||
+	       abs(error_ns - judge->believed[0] * SECOND) <= slack_ns ||
 	       abs(error_ns - judge->believed[1] * SECOND) <= slack_ns;
 }
 
@@ -222,8 +228,11 @@ void judge_time(struct judge *judge, const struct world *world, const struct gps
 	judge_error(judge, world, time, tai_ns - true_tai_ns(world, time->raw_ns));
 
 	judge->locked_once = true;
-	if (GPSISA_UTC_IS_GOOD(time->flags))
-		judge->sure_in_new_month = time->utc_sec > world->midnight;
+	if (!GPSISA_UTC_IS_GOOD(time->flags))
+		return;
+	judge->sure_in_new_month = time->utc_sec > world->midnight;
+	if (time->utc_sec < world->midnight)
+		judge->old_leap = time->leap_seconds;
 }
 
 /* A pulse that is offered for steering a clock must have the name of the nearest second. */
