@@ -108,7 +108,7 @@ struct judge {
 	s64 believed[2];		/* the latest two such values of tai_lie */
 	s64 given_lie;			/* the one that the latest trusted time had, or 0 */
 	u32 believed_leaps;		/* a bit for each such leap count */
-	s32 old_leap;			/* the last that was good before the month's end, or 0 */
+	s32 old_leap;			/* last given as good in the old month, or 0 */
 	s64 unmended_ns;		/* by how much the raw clock has stalled since a lock */
 	s64 stalled_ns;			/* and since the time was last right */
 	s64 unreported_tai;		/* the latest second before that showed as a jump */
