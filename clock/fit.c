@@ -40,7 +40,7 @@
 #define WINDOW_MIN	8
 /* With more, no single stamp moves the line as far as it leaves it behind. */
 #define TAIL_WINDOW	12
-/* An exponential delay passes the jitter's bound by this many times it once in millions. */
+/* An exponential delay passes the measured jitter by this many times it once in millions. */
 #define TAIL_FACTOR	5
 
 /**
@@ -110,7 +110,7 @@ static s64 jitter_allowance(const struct gpsisa_fit *fit, const struct sample *s
 	s64 jitter_ns = jitter_bound(fit), after_ns = sample->pulse->after_ns;
 	s64 short_ns = min_t(s64, jitter_ns << (TAIL_WINDOW / max(fit->stamps, 3)),
 			     2 * JITTER_MAX_NS);
-	s64 step_ns = clamp_t(s64, TAIL_FACTOR * (jitter_ns - sample->before - after_ns), 0,
+	s64 step_ns = clamp_t(s64, TAIL_FACTOR * (jitter(fit) - sample->before - after_ns), 0,
 			      3 * RATE_STEP_MAX_PPB);
 
 	return max3(2 * (jitter_ns - after_ns), short_ns, jitter_ns + step_ns);
