@@ -292,6 +292,12 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 	}
 }
 
+/* Until a stamp is used again, nothing takes back what an earlier one has added to the bound. */
+static void widen(struct gpsisa_fit *fit, s64 by_ns)
+{
+	fit->outlier_error_ns = max_t(s64, fit->outlier_error_ns, by_ns);
+}
+
 /*
  * After a gap, two outliers that agree start the fit afresh; a second later if late interrupts
  * can explain them. Until then the bound covers them, but for a single one of that kind.
@@ -317,7 +323,7 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 		return GPSISA_FIT_USED;
 	}
 	if (fit->outliers || sample->proven)
-		fit->outlier_error_ns = max_t(s64, error_bound(fit, sample, 0) - sample->error, 0);
+		widen(fit, error_bound(fit, sample, 0) - sample->error);
 	fit->outliers++;
 	fit->outlier_ppb = min(moved_ns, sample->gap > 1 ? RATE_STEP_MAX_PPB : RATE_STEP_PPB);
 	fit->outlier_ns = sample->proven;
@@ -326,16 +332,14 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 }
 
 /*
- * Stamps that are too poor to use can hide a step of the host's rate. The first allows for
- * what the last good one left open; the others, for the largest step since that one.
+ * The pulse of second @index has no stamp that can be used, and so can hide a step of the host's
+ * rate. Right after a good stamp, this allows for what that left open; later, for the largest step.
  */
-static enum gpsisa_fit_result skip(struct gpsisa_fit *fit, const struct sample *sample)
+enum gpsisa_fit_result gpsisa_fit_skip(struct gpsisa_fit *fit, s64 index)
 {
-	s32 drift_ns = fit->stamp_error_ns;
+	s64 gap = min_t(s64, index - fit->line.index, GPSISA_PATIENCE_S + GAP_S);
 
-	if (sample->gap > 1)
-		drift_ns = (sample->gap + 1) * RATE_STEP_MAX_PPB;
-	fit->outlier_error_ns = max(fit->outlier_error_ns, drift_ns);
+	widen(fit, gap > 1 ? (gap + 1) * RATE_STEP_MAX_PPB : fit->stamp_error_ns);
 	return GPSISA_FIT_SKIPPED;
 }
 
@@ -364,7 +368,7 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 	if (worse && !overdue) {
 		if (sample.proven)
 			measure_noise(fit, &sample, sample.proven);
-		return moved ? take_outlier(fit, &sample) : skip(fit, &sample);
+		return moved ? take_outlier(fit, &sample) : gpsisa_fit_skip(fit, sample.index);
 	}
 
 	measure_noise(fit, &sample, sample.residual);

@@ -147,6 +147,7 @@ enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gps
 	if (pulse->untimed || storm) {
 		if (!near)
 			return stray(grid);
+		gpsisa_fit_skip(&grid->fit, index);
 		count_pulse(grid, index, pulse->raw_ns, false);
 		return GPSISA_PULSE_LATE;
 	}

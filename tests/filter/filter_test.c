@@ -534,18 +534,49 @@ static void step_before_poor_stamps(void)
 }
 
 /* A load that steps the rate can also make every timer late. */
+static struct host step_and_miss_edges(int ppb, bool untimed)
+{
+	struct host host = { OSCILLATOR, SLOW_IRQ, .edge_percent = 100 };
+
+	run(&host, 100);
+	host.freq_ppb += ppb;
+	host.edge_percent = 0;
+	host.untimed = untimed;
+	host.excused = true;
+	run(&host, 2);
+	host.excused = false;
+	run(&host, 25);
+	return host;
+}
+
 static void step_while_edges_are_missed(void)
 {
-	for (int ppb = 5000; abs(ppb) < 100000; ppb *= -1.1) {
-		struct host host = { OSCILLATOR, SLOW_IRQ, .edge_percent = 100 };
+	for (int ppb = 5000; abs(ppb) < 100000; ppb *= -1.1)
+		step_and_miss_edges(ppb, false);
+}
 
-		run(&host, 100);
-		host.freq_ppb += ppb;
-		host.edge_percent = 0;
-		host.excused = true;
-		run(&host, 2);
-		host.excused = false;
-		run(&host, 25);
+/* A lock outlasts its last usable stamp by 35 s. */
+static void step_while_pulses_are_untimed(void)
+{
+	for (int ppb = 5000; abs(ppb) < 100000; ppb *= -1.1) {
+		struct host host = step_and_miss_edges(ppb, true);
+
+		run(&host, 8);
+	}
+}
+
+/* The poor stamps are overdue, and so are outliers. They agree if the latency falls. */
+static void step_before_poor_stamps_take_over(void)
+{
+	for (int ppb = 90000; ppb < 99000; ppb += 500) {
+		struct host host = step_and_miss_edges(ppb, false);
+
+		host.latency_min_ns = ppb;
+		host.latency_max_ns = ppb;
+		run(&host, 6);
+		host.latency_min_ns = 0;
+		host.latency_max_ns = 0;
+		run(&host, 1);
 	}
 }
 
@@ -662,6 +693,8 @@ static const struct {
 	{ "or if the first pulse after it proves nothing", step_behind_late_interrupt },
 	{ "or if poor stamps follow before it is measured", step_before_poor_stamps },
 	{ "or if the spin misses every edge after it", step_while_edges_are_missed },
+	{ "or if no pulse after it can be timed", step_while_pulses_are_untimed },
+	{ "or when such stamps take over", step_before_poor_stamps_take_over },
 	{ "or if the card's jitter hides it", step_behind_jitter },
 	{ "without an IRQ, the spin finds the pulse again in a minute", spin_finds_pulse },
 	{ "jitter that takes a pulse out of the spin does not end it", jitter_keeps_spin },

@@ -82,6 +82,7 @@ struct gpsisa_pulse next_pulse(struct host *host)
 	struct gpsisa_pulse pulse = {
 		.resolution_ns = host->tick_ns,
 		.clocksource = host->clocksource,
+		.untimed = host->untimed,
 	};
 	s64 ahead_ns = host->read_ahead_ns ? random_in(1, host->read_ahead_ns) : 25 * MS;
 	s64 at_ns, latency_ns = random_in(host->latency_min_ns, host->latency_max_ns);

@@ -24,6 +24,7 @@
  * @latency_max_ns: the most, but for 0.5% at 500 us more
  * @read_ahead_ns: the port is read up to this long before each pulse; 0 for never
  * @poll_ns: if not 0, there is no interrupt, and the port is read this often
+ * @untimed: each pulse is found too late for its stamp to be of use
  * @no_pulses: the card sends none
  * @jitter_ns: each is early or late by up to half of this
  * @tail_ns: and late by an exponential delay with this mean, which is calibrated away
@@ -53,6 +54,7 @@ struct host {
 	s64 latency_max_ns;
 	s64 read_ahead_ns;
 	s64 poll_ns;
+	bool untimed;
 	bool no_pulses;
 	s64 jitter_ns;
 	s64 tail_ns;
