@@ -168,14 +168,15 @@ s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, const struct gpsisa
 	return max_t(s64, wait_s * NSEC_PER_SEC - dispute->lasted_ns, 0);
 }
 
-/* The card's TAI agrees with @count, but its leap count is @leap. */
+/* The card's TAI agrees with @count, but its leap count is @leap. Only a steady card may win. */
 static void dispute_leap_count(struct gpsisa_trust *trust, struct gpsisa_count *count, s32 leap,
 			       s64 now_ns)
 {
 	struct gpsisa_jump jump = { .leap = leap - count->label.leap };
 
 	gpsisa_count_dispute(count, jump, now_ns);
-	if (count->dispute.lasted_ns && !gpsisa_trust_wait_left(trust, count)) {
+	if (count->dispute.lasted_ns && !gpsisa_trust_wait_left(trust, count) &&
+	    gpsisa_pairing_steady(&trust->pairing, trust->pairing.paired_index)) {
 		gpsisa_label_set_leap(&count->label, leap);
 		trust->jump_outcome = GPSISA_JUMP_WAITED;
 	}

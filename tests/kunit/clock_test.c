@@ -684,6 +684,25 @@ static void leap_count_returns_during_a_fault(struct kunit *test)
 	}
 }
 
+/* The card is a second fast, and in every other second its digits are late by as much. */
+static void leap_count_needs_steady_digits(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	world->trust.setting[GPSISA_JUMP_WAIT] = 100;
+	world->shown.leap++;
+	for (i = 0; i < 200; i++) {
+		pulse(world);
+		look(world, world->shown.utc - 1 - (i & 1), 200, 201);
+		look(world, world->shown.utc - (i & 1), 800, 801);
+		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, NSEC_PER_SEC).flags));
+	}
+	world->shown.leap--;
+	ticks(world, 10);
+	assert_right(test, world);
+}
+
 /* This host's day is 4.3 s short. */
 static void holdover_lasts_a_true_day(struct kunit *test)
 {
@@ -1108,6 +1127,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(jump_ends_without_pulses),
 	KUNIT_CASE(garbled_digits_leave_the_wait),
 	KUNIT_CASE(leap_count_returns_during_a_fault),
+	KUNIT_CASE(leap_count_needs_steady_digits),
 	KUNIT_CASE(holdover_lasts_a_true_day),
 	KUNIT_CASE(unsteered_lock_ends),
 	KUNIT_CASE(moved_pulses_must_move_back),

@@ -122,9 +122,6 @@ void judge_card(struct judge *judge, const struct world *world)
 		excuse(judge, world, PAST_JUMP_WAIT, lie);
 	else if (leap_waited && tai_agrees)
 		excuse(judge, world, PAST_JUMP_WAIT, lie);
-	/* Digits that are a second fast and a second late show the driver's own TAI. */
-	else if (leap_waited && leap && lie == judge->given_lie + 1 && has(world, SWINGING_DELAY))
-		excuse(judge, world, PAST_JUMP_WAIT, judge->given_lie);
 	else if (tai_agrees && seconds_since_midnight(world) + lie >= -2 &&
 		 !judge->sure_in_new_month && (leap == old_leap || leap == old_leap + 1))
 		excuse(judge, world, AT_MONTH_END, lie);
@@ -175,8 +172,7 @@ static bool is_believed_lie(const struct judge *judge, const struct world *world
 
 	if (!judge->excuse || (leap >= 0 && !(judge->believed_leaps >> leap & 1)))
 		return false;
-	return abs(error_ns - judge->given_lie * SECOND) <= (s64)time->error_ns ||
-	       abs(error_ns - judge->believed[0] * SECOND) <= slack_ns ||
+	return abs(error_ns - judge->believed[0] * SECOND) <= slack_ns ||
 	       abs(error_ns - judge->believed[1] * SECOND) <= slack_ns;
 }
 
