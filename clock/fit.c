@@ -274,7 +274,8 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 	s64 freq_change = div_s64(sample->residual * (6LL << GPSISA_FREQ_SHIFT), n * (n + 1));
 	/* What the noise does not explain may be the start of another frequency. */
 	s64 excess_ns = max_t(s64, abs(sample->proven) - jitter_bound(fit), 0);
-	s32 previous_ns = !fit->outliers || fit->outlier_error_ns ? abs(fit->residual_ns) : 0;
+	/* A single outlier that no read has proven was a late interrupt. */
+	s32 previous_ns = fit->outliers == 1 && !fit->outlier_ns ? 0 : abs(fit->residual_ns);
 
 	fit->stamps = n;
 	move(fit, sample, div_s64(sample->residual * (4LL * n - 2), n * (n + 1)));

@@ -580,6 +580,24 @@ static void step_before_poor_stamps_take_over(void)
 	}
 }
 
+static void jump_after_unusable_stamps(void)
+{
+	struct host host = { OSCILLATOR, QUICK_IRQ };
+	struct gpsisa_pulse pulse;
+
+	run_prompt(&host, 100);
+	host.untimed = true;
+	run(&host, 1);
+	host.untimed = false;
+	pulse = next_pulse(&host);
+	gpsisa_pulse_by_irq(&pulse, pulse.raw_ns + 15 * MS, 25 * MS, 0);
+	deliver(&host, &pulse, pulse.raw_ns);
+	run_prompt(&host, 1);
+	host.card_offset_ns = -10 * MS;
+	pulse = next_pulse(&host);
+	EXPECT_EQ(gpsisa_fit_is_step(&host.grid.fit, &pulse), true);
+}
+
 /* The host's rate steps, and the card delays so many pulses by just what the clock has drifted. */
 static void hide_step(struct host host, int ppb, int pulses)
 {
@@ -696,6 +714,7 @@ static const struct {
 	{ "or if no pulse after it can be timed", step_while_pulses_are_untimed },
 	{ "or when such stamps take over", step_before_poor_stamps_take_over },
 	{ "or if the card's jitter hides it", step_behind_jitter },
+	{ "an untimed pulse and a late interrupt hide no jump", jump_after_unusable_stamps },
 	{ "without an IRQ, the spin finds the pulse again in a minute", spin_finds_pulse },
 	{ "jitter that takes a pulse out of the spin does not end it", jitter_keeps_spin },
 	{ "jitter is averaged away, even or with a long tail", jitter },
