@@ -59,12 +59,11 @@ deb: ## gpsisa-dkms, gpsisa-tools and their source package, in build/deb/
 install uninstall: ## through DKMS; honours PREFIX and DESTDIR
 	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' tools/packaging/install $@
 
-test-chrony: ## chronyd through outages of hours, and Debian 11's under AppArmor
-	@tests/run $(addprefix tests/systems/,holdover.sh fallback.sh local.sh debian-11)
+test-chrony: ## chronyd through long doubts and outages, and Debian 11's under AppArmor
+	@tests/run $(addprefix tests/systems/,jumps.sh holdover.sh fallback.sh local.sh debian-11)
 
 test-install: ## the packages and `make install`, in a Debian guest with systemd
 	@tests/install/host.test packages
-	@$(if $(SCENARIOS),:,tests/run tests/install/jumps.sh)
 	@tests/install/systemd $(SCENARIOS)
 
 test-clean-root: ## `make demo` and `make test` in Debian roots that have only git and make

@@ -46,6 +46,9 @@
 #define GPSISA_REASON_SELF_TEST		11
 #define GPSISA_REASON_DIGITS		12	/* not seen to step once between each two pulses */
 #define GPSISA_REASON_HOST_CLOCK	13	/* it runs too fast or slow to time the pulses */
+#define GPSISA_REASON_SOURCES		14	/* GPSISA_DOUBT_SOURCES */
+#define GPSISA_REASON_LEAP_TABLE	15	/* GPSISA_DOUBT_LEAP_TABLE */
+#define GPSISA_REASON_NO_WITNESS	16	/* GPSISA_DOUBT_UNCHECKED */
 
 #define GPSISA_REFERENCE_NONE		0
 #define GPSISA_REFERENCE_GPS		1
@@ -118,6 +121,17 @@ struct gpsisa_info {
 #define GPSISA_TIME_CARD_VALID		0x10
 /* From the card's RTC. TRUSTED is then the operator's word, and error_ns omits how it was set. */
 #define GPSISA_TIME_FROM_RTC		0x20
+/* The time is in doubt, but regular enough to be compared with another. */
+#define GPSISA_TIME_STEADY		0x40
+
+/* The doubts share those flags. While there is one, GPSISA_UTC_IS_GOOD() is false. */
+#define GPSISA_DOUBT_JUMP		0x0100	/* the card has left its old time */
+#define GPSISA_DOUBT_OLD_TIME_LOST	0x0200	/* with JUMP: its return would not show */
+#define GPSISA_DOUBT_REFUTED		0x0400	/* with JUMP: jump_wait does not accept it */
+#define GPSISA_DOUBT_SOURCES		0x0800	/* other time sources exclude the card */
+#define GPSISA_DOUBT_LEAP_TABLE		0x1000	/* the leap table excludes its leap count */
+#define GPSISA_DOUBT_UNCHECKED		0x2000	/* the witness has yet to check it */
+#define GPSISA_DOUBTS			0x3f00
 
 /* Use utc_sec to set a clock only where this is true of the flags. */
 #define GPSISA_UTC_IS_GOOD(flags) \
@@ -138,9 +152,9 @@ struct gpsisa_time {
 	__s64 raw_ns;			/* CLOCK_MONOTONIC_RAW, always set */
 	__s64 card_sec;			/* the digits last read, as POSIX time */
 	__u32 age_ms;			/* of card_sec */
-	/* Both are 0 unless the card contradicts the driver's own count of seconds. */
-	__s32 jump_leap;		/* the card's leap count less the driver's */
-	__s64 jump_ns;			/* the card's TAI less the driver's */
+	/* Both are 0 without GPSISA_DOUBT_JUMP, and if the size of the jump is not known. */
+	__s32 jump_leap;		/* the card's leap count less its old one */
+	__s64 jump_ns;			/* the card's TAI less its old time */
 };
 
 /* In the flags of each record below: it was read, age_ms ago, and all its fields are good. */
@@ -297,7 +311,7 @@ struct gpsisa_outage {
 #define GPSISA_JUMP_RETURNED		1	/* the card went back to the driver's time */
 #define GPSISA_JUMP_WAITED		2	/* it lasted for jump_wait */
 #define GPSISA_JUMP_ACCEPTED		3	/* by GPSISA_ACCEPT_JUMP */
-#define GPSISA_JUMP_FORGOTTEN		4	/* the machine was suspended */
+#define GPSISA_JUMP_FORGOTTEN		4	/* a suspend lost its size; the doubt stays */
 
 /* The latest jump of the card's time or leap count. */
 struct gpsisa_past_jump {
@@ -319,6 +333,21 @@ struct gpsisa_history {
 	struct gpsisa_outage outage;
 	struct gpsisa_past_jump jump;
 	__u32 reserved[6];
+};
+
+/* For GPSISA_RAISE_DOUBT and GPSISA_END_DOUBT. */
+struct gpsisa_doubt {
+	__u32 flags;			/* GPSISA_DOUBT_* */
+	__s32 jump_leap;		/* these two as in struct gpsisa_time */
+	__s64 jump_ns;
+	__u32 reserved[4];
+};
+
+/* What a table of leap seconds says. With all 0, any month may end with a leap second. */
+struct gpsisa_next_leap {
+	__s64 utc_sec;			/* none comes before this midnight */
+	__u32 leap_seconds;		/* GPS - UTC until then */
+	__u32 reserved[3];
 };
 
 /* Event types, and the bits of a file's subscription. */
@@ -383,11 +412,20 @@ struct gpsisa_report {
  */
 #define GPSISA_MEASURE_DIGITS	_IOR(GPSISA_IOC_MAGIC, 0x4e, struct gpsisa_digit_delay)
 /*
- * Believes the card's time after a jump. Needs what GPSISA_SET_TIME needs. Fails with
- * ENOMSG if there is no jump, EAGAIN unless the card has a fix and a steady time, and
- * ERANGE if its leap count is below min_leap.
+ * Ends GPSISA_DOUBT_JUMP and GPSISA_DOUBT_SOURCES. Needs what GPSISA_SET_TIME needs. Fails with
+ * ENOMSG if there is neither, EAGAIN unless the card has a fix and a steady time, and ERANGE if
+ * its leap count is below min_leap.
  */
 #define GPSISA_ACCEPT_JUMP	_IO(GPSISA_IOC_MAGIC, 0x4f)
 #define GPSISA_GET_HISTORY	_IOR(GPSISA_IOC_MAGIC, 0x50, struct gpsisa_history)
+
+/* The rest are for gpsisactl witness, and need what GPSISA_SET_TIME needs. */
+
+/* With GPSISA_DOUBT_JUMP, the size that is given replaces the driver's. */
+#define GPSISA_RAISE_DOUBT	_IOW(GPSISA_IOC_MAGIC, 0x51, struct gpsisa_doubt)
+/* With GPSISA_DOUBT_JUMP it can fail as GPSISA_ACCEPT_JUMP does; with EAGAIN for another size. */
+#define GPSISA_END_DOUBT	_IOW(GPSISA_IOC_MAGIC, 0x52, struct gpsisa_doubt)
+/* While the card has that leap count, UTC stays sure at the end of a month. */
+#define GPSISA_SET_NEXT_LEAP	_IOW(GPSISA_IOC_MAGIC, 0x53, struct gpsisa_next_leap)
 
 #endif

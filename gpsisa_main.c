@@ -10,14 +10,13 @@
 #include "include/gpsisa_version.h"
 
 #define TIMEOUT_MAX_MS	1000
-#define LEAP_MAX	99
 
 static struct gpsisa_config config = {
 	.timeout_ms = 50,
 	.min_leap = 18,
 	.setting = {
 		[GPSISA_HOLDOVER_LIMIT] = GPSISA_DEFAULT_HOLDOVER_LIMIT,
-		[GPSISA_JUMP_WAIT] = GPSISA_DEFAULT_JUMP_WAIT,
+		[GPSISA_JUMP_WAIT] = GPSISA_WAIT_FOR_EVER,
 	},
 };
 
@@ -40,11 +39,14 @@ MODULE_PARM_DESC(timeout_ms, "How long one reply may take (default: 50)");
 module_param_named(min_leap, config.min_leap, uint, 0444);
 MODULE_PARM_DESC(min_leap, "Distrust a GPS-UTC leap count below this (default: 18)");
 
+module_param_named(await_witness, config.await_witness, bool, 0444);
+MODULE_PARM_DESC(await_witness, "Give no time until gpsisactl witness has checked it (default: no)");
+
 module_param_named(holdover_limit, config.setting[GPSISA_HOLDOVER_LIMIT], int, 0444);
 MODULE_PARM_DESC(holdover_limit, "Seconds of trusted time after a lock is lost (default: 300)");
 
 module_param_named(jump_wait, config.setting[GPSISA_JUMP_WAIT], int, 0444);
-MODULE_PARM_DESC(jump_wait, "Seconds until a small jump is accepted; -1 for never (default: 900)");
+MODULE_PARM_DESC(jump_wait, "Seconds until a small jump is accepted (default: -1, never)");
 
 module_param_named(second_offset, config.setting[GPSISA_SECOND_OFFSET], int, 0444);
 MODULE_PARM_DESC(second_offset, "Whole seconds to add to the receiver's time (default: 0)");
@@ -87,8 +89,8 @@ static int __init check_parameters(void)
 		pr_err("capture=%s: use irq or poll, or auto to let the driver choose\n", capture);
 	else if (!config.timeout_ms || config.timeout_ms > TIMEOUT_MAX_MS)
 		pr_err("timeout_ms=%u: use 1 to %u\n", config.timeout_ms, TIMEOUT_MAX_MS);
-	else if (config.min_leap > LEAP_MAX)
-		pr_err("min_leap=%u: use 0 to %u\n", config.min_leap, LEAP_MAX);
+	else if (config.min_leap > GPSISA_LEAP_MAX)
+		pr_err("min_leap=%u: use 0 to %u\n", config.min_leap, GPSISA_LEAP_MAX);
 	else if (gpsisa_parse_date(date_floor, &config.date_floor))
 		pr_err("date_floor=%s: use YYYY-MM-DD, from 1980 to 2079\n", date_floor);
 	else

@@ -126,19 +126,49 @@ struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
 	return match;
 }
 
-/* See GPSISA_ACCEPT_JUMP. */
+/* See GPSISA_ACCEPT_JUMP. It also confirms a jump that only jump_wait has accepted. */
 int gpsisa_clock_accept(struct gpsisa_clock *clock)
 {
 	int ret;
 
 	mutex_lock(&clock->lock);
-	begin_change(clock);
-	ret = gpsisa_trust_accept(&clock->trust, ktime_get_raw_ns());
+	ret = gpsisa_trust_accept(begin_change(clock));
+	if (ret == -ENOMSG && clock->past.jump.outcome == GPSISA_JUMP_WAITED) {
+		clock->past.jump.outcome = GPSISA_JUMP_ACCEPTED;
+		ret = 0;
+	}
 	end_change(clock);
 	mutex_unlock(&clock->lock);
 	if (!ret)
 		dev_notice(clock->dev, "the operator has accepted the card's time\n");
 	return ret;
+}
+
+void gpsisa_clock_raise_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt)
+{
+	mutex_lock(&clock->lock);
+	gpsisa_trust_raise(begin_change(clock), doubt);
+	end_change(clock);
+	mutex_unlock(&clock->lock);
+}
+
+int gpsisa_clock_end_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt)
+{
+	int ret;
+
+	mutex_lock(&clock->lock);
+	ret = gpsisa_trust_end(begin_change(clock), doubt);
+	end_change(clock);
+	mutex_unlock(&clock->lock);
+	return ret;
+}
+
+void gpsisa_clock_set_next_leap(struct gpsisa_clock *clock, const struct gpsisa_next_leap *next)
+{
+	mutex_lock(&clock->lock);
+	gpsisa_trust_next_leap(begin_change(clock), next, ktime_get_raw_ns());
+	end_change(clock);
+	mutex_unlock(&clock->lock);
 }
 
 /* How many periods since *@last_ns had no event; -1 if this one has had its own. */
@@ -273,13 +303,14 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 }
 
 /* The caller sets dev, port, events and hooks. */
-void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *setting)
+void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *setting, u32 doubts)
 {
 	INIT_WORK(&clock->work, gpsisa_clock_work);
 	mutex_init(&clock->lock);
 	seqcount_mutex_init(&clock->seq, &clock->lock);
 	memcpy(clock->trust.setting, setting, sizeof(clock->trust.setting));
 	clock->trust.min_leap = min_leap;
+	clock->trust.pending.doubts = doubts;
 	clock->past.state_from_ns = ktime_get_boottime_ns();
 	clock->trust.health.reference = GPSISA_REFERENCE_GPS;
 	clock->trust.reason = GPSISA_REASON_SETTLING;

@@ -100,7 +100,7 @@ struct gpsisa_second {
 	s64 review_ns;
 };
 
-void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *setting);
+void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *setting, u32 doubts);
 void gpsisa_clock_start(struct gpsisa_clock *clock);
 void gpsisa_clock_stop(struct gpsisa_clock *clock);
 
@@ -110,6 +110,9 @@ void gpsisa_clock_set(struct gpsisa_clock *clock, enum gpsisa_setting which, s32
 struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
 					  const struct gpsisa_look *look);
 int gpsisa_clock_accept(struct gpsisa_clock *clock);
+void gpsisa_clock_raise_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt);
+int gpsisa_clock_end_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt);
+void gpsisa_clock_set_next_leap(struct gpsisa_clock *clock, const struct gpsisa_next_leap *next);
 
 void gpsisa_clock_info(struct gpsisa_clock *clock, struct gpsisa_info *info);
 void gpsisa_clock_history(struct gpsisa_clock *clock, struct gpsisa_history *history);

@@ -9,17 +9,11 @@
 /* When the line has moved, the time runs an eighth fast or slow until it is back on it. */
 #define SLEW_RATE_SHIFT		3
 
-/* The fit follows a smaller step of the pulse by itself. */
-#define AGREEMENT_MIN_NS	NSEC_PER_MSEC
 /* How far temperature and age may move the host's oscillator over a long outage. */
 #define AGREEMENT_PPB		10000
-/* However long the outage, a card that is a second off does not agree. */
-#define AGREEMENT_MAX_NS	(NSEC_PER_SEC / 2)
 
 /* One reading may be garbled. */
 #define READINGS_TO_DISAGREE	2
-/* Receivers slip by a second or two. A larger jump is accepted only by the operator. */
-#define SMALL_JUMP_NS		(2LL * NSEC_PER_SEC)
 /* A slow card is read every other second. Readings further apart are not in a row. */
 #define SIGHTING_GAP_NS		(3LL * NSEC_PER_SEC)
 
@@ -125,11 +119,15 @@ void gpsisa_count_digits(struct gpsisa_count *count, enum gpsisa_agreement agree
 void gpsisa_count_confirm(struct gpsisa_count *count, enum gpsisa_fix_since fix)
 {
 	gpsisa_label_confirm(&count->label, fix);
-	if (fix == GPSISA_FIX_LOST) {
+	if (fix == GPSISA_FIX_LOST)
 		count->disagreements = 0;
-		count->dispute.left_ns = 0;
-	}
 	count->digits_disagree = count->disagreements >= READINGS_TO_DISAGREE;
+}
+
+/* The line that the card is held against: the latest lock's, unless freewheeling was followed. */
+static const struct gpsisa_line *reference(const struct gpsisa_count *count)
+{
+	return count->line.index == count->locked.index ? &count->locked : &count->line;
 }
 
 /* The card says that the second which began at @edge_ns is @utc, with the leap count @leap. */
@@ -137,7 +135,7 @@ struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 ed
 					time64_t utc, s32 leap)
 {
 	s64 residual_ns;
-	s64 tai = count->label.tai + gpsisa_line_nearest(&count->locked, edge_ns, &residual_ns);
+	s64 tai = count->label.tai + gpsisa_line_nearest(reference(count), edge_ns, &residual_ns);
 
 	return (struct gpsisa_jump){
 		.ns = (utc + GPSISA_TAI_MINUS_GPS + leap - tai) * NSEC_PER_SEC - residual_ns,
@@ -145,49 +143,21 @@ struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 ed
 	};
 }
 
-/* How far the host's oscillator can have taken @line by @raw_ns, at the worst. */
-static s64 worst_drift(const struct gpsisa_line *line, s64 raw_ns)
+/* How far from the count a right card can be at @raw_ns. That stops growing once it has left. */
+s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns)
 {
-	return AGREEMENT_MIN_NS + gpsisa_line_error(line, raw_ns) +
+	const struct gpsisa_line *line = reference(count);
+
+	if (count->state == GPSISA_COUNT_CONTRADICTED)
+		raw_ns = count->contradicted_ns;
+	return gpsisa_line_error(line, raw_ns) +
 	       gpsisa_drift(AGREEMENT_PPB, raw_ns - line->edge_ns);
 }
 
-/* Whether a card that is @jump_ns ahead at @raw_ns, give or take @error_ns, has the same time. */
-bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns)
+/* Whether the count knows its frequency so badly that @fit may come to know it better. */
+bool gpsisa_count_is_young(const struct gpsisa_count *count, const struct gpsisa_line *fit)
 {
-	/* Where a freewheeling card was followed, that is a second witness. */
-	s64 followed_ns = gpsisa_line_time(&count->locked, raw_ns) -
-			  gpsisa_line_time(&count->line, raw_ns);
-
-	return abs(jump_ns) - error_ns <=
-	       min_t(s64, worst_drift(&count->locked, raw_ns), AGREEMENT_MAX_NS) &&
-	       abs(jump_ns + followed_ns) - error_ns <=
-	       worst_drift(&count->line, raw_ns) + GPSISA_TOLERANCE_NS;
-}
-
-/*
- * Takes a pulse at @edge_ns while the count is contradicted. The allowance for drift grows, and
- * would pass any move of the pulses in the end, so they must step back, or reach the count.
- */
-void gpsisa_count_watch(struct gpsisa_count *count, s64 edge_ns, s64 error_ns)
-{
-	struct gpsisa_dispute *dispute = &count->dispute;
-	/* Measured from the pulse before, so that the drift until then is left out. */
-	struct gpsisa_line from_last = { .edge_ns = dispute->edge_ns, .freq = count->locked.freq };
-	s64 late_ns, step_ns, left_ns;
-
-	gpsisa_line_nearest(&count->locked, edge_ns, &late_ns);
-	gpsisa_line_nearest(&from_last, edge_ns, &step_ns);
-	gpsisa_line_nearest(&from_last, edge_ns + dispute->moved_ns, &left_ns);
-	if (!gpsisa_count_agrees(count, -late_ns, error_ns, edge_ns))
-		dispute->moved_ns = late_ns;
-	else if (!dispute->moved_ns)
-		return;
-	else if (abs(left_ns) < abs(step_ns) || abs(late_ns) < AGREEMENT_MIN_NS / 2)
-		*dispute = (struct gpsisa_dispute){};
-	else if (abs(step_ns) > AGREEMENT_MIN_NS)
-		dispute->moved_ns = left_ns;
-	dispute->edge_ns = edge_ns;
+	return count->locked.rate_ppb > 2 * AGREEMENT_PPB && fit->clocksource == count->clocksource;
 }
 
 /*
@@ -203,43 +173,4 @@ void gpsisa_count_refine(struct gpsisa_count *count, const struct gpsisa_line *f
 		line->freq = fit->freq;
 		line->rate_ppb = fit->rate_ppb;
 	}
-}
-
-static bool is_small(const struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
-{
-	s64 tai_ns = abs(jump.ns), utc_ns = abs(jump.ns - (s64)jump.leap * NSEC_PER_SEC);
-	s64 drift_ns = worst_drift(&count->locked, now_ns);
-
-	/* If only the leap count has moved, then one of TAI and UTC has not. */
-	return max(tai_ns, utc_ns) <= SMALL_JUMP_NS + drift_ns || min(tai_ns, utc_ns) <= drift_ns;
-}
-
-/* Whether @jump is the one that is being timed. */
-bool gpsisa_count_is_disputed(const struct gpsisa_count *count, struct gpsisa_jump jump)
-{
-	const struct gpsisa_dispute *dispute = &count->dispute;
-
-	return dispute->seen_ns && jump.leap == dispute->jump.leap &&
-	       abs(jump.ns - dispute->jump.ns) < GPSISA_TOLERANCE_NS;
-}
-
-/*
- * The card shows @jump once more. Its size is judged once, at the start: the
- * allowance for drift grows, and would pass any in the end.
- */
-void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns)
-{
-	struct gpsisa_dispute *dispute = &count->dispute;
-	s64 gap_ns = now_ns - dispute->seen_ns;
-
-	if (!gpsisa_count_is_disputed(count, jump)) {
-		dispute->small = is_small(count, jump, now_ns);
-		dispute->lasted_ns = 0;
-	} else if (gap_ns < SIGHTING_GAP_NS) {
-		dispute->lasted_ns += gap_ns;
-	}
-	dispute->jump = jump;
-	dispute->seen_ns = now_ns;
-	dispute->left_ns = 0;
-	count->jump = jump;
 }

@@ -8,46 +8,15 @@
 
 #include "clock/grid.h"
 #include "clock/label.h"
+#include "clock/pending.h"
 
 /* next_state() in clock/trust.c makes the transitions; Documentation/architecture.md draws them. */
 enum gpsisa_count_state {
 	GPSISA_COUNT_NONE,		/* there has been no lock */
 	GPSISA_COUNT_LOCKED,		/* the card's pulses steer it, and it gives the time */
 	GPSISA_COUNT_HOLDOVER,		/* the card has no GPS time; it gives the time alone */
-	GPSISA_COUNT_EXPIRED,		/* it gives no time, but the next lock must agree with it */
+	GPSISA_COUNT_EXPIRED,		/* it gives no time, but the next lock is held against it */
 	GPSISA_COUNT_CONTRADICTED,	/* the same, and the card has shown another time */
-};
-
-/**
- * struct gpsisa_jump - how the card's time differs from the count
- * @ns: the card's TAI less the count's
- * @leap: the card's leap count less the count's
- */
-struct gpsisa_jump {
-	s64 ns;
-	s32 leap;
-};
-
-/**
- * struct gpsisa_dispute - a jump, as it is timed against jump_wait; all zero if there is none
- * @jump: its size
- * @seen_ns: when it was last seen; 0 until it is timed
- * @lasted_ns: for how long it has been seen
- * @left_ns: the first reading since @seen_ns that showed another time, while the fix holds; or 0
- * @moved_ns: how far the pulses have moved, once they were beyond the allowance for drift
- * @edge_ns: the latest of them
- * @small: it may be accepted without the operator
- * @accepted: the operator has accepted it
- */
-struct gpsisa_dispute {
-	struct gpsisa_jump jump;
-	s64 seen_ns;
-	s64 lasted_ns;
-	s64 left_ns;
-	s64 moved_ns;
-	s64 edge_ns;
-	bool small;
-	bool accepted;
 };
 
 /**
@@ -89,8 +58,8 @@ struct gpsisa_last_pulse {
  * @disagreements: seconds in a row in which they disagreed
  * @disagreed_index: the latest of those seconds
  * @digits_disagree: enough of them did, and the fix held
- * @jump: the latest difference seen
- * @dispute: the one that is being timed
+ * @jump: the latest difference seen while the card had a fix
+ * @contradicted_ns: when the state became GPSISA_COUNT_CONTRADICTED
  */
 struct gpsisa_count {
 	enum gpsisa_count_state state;
@@ -119,7 +88,7 @@ struct gpsisa_count {
 	s64 disagreed_index;
 	bool digits_disagree;
 	struct gpsisa_jump jump;
-	struct gpsisa_dispute dispute;
+	s64 contradicted_ns;
 };
 
 static inline bool gpsisa_count_gives_time(const struct gpsisa_count *count)
@@ -141,10 +110,8 @@ void gpsisa_count_confirm(struct gpsisa_count *count, enum gpsisa_fix_since fix)
 
 struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 edge_ns,
 					time64_t utc, s32 leap);
-bool gpsisa_count_agrees(const struct gpsisa_count *count, s64 jump_ns, s64 error_ns, s64 raw_ns);
-void gpsisa_count_watch(struct gpsisa_count *count, s64 edge_ns, s64 error_ns);
+s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns);
+bool gpsisa_count_is_young(const struct gpsisa_count *count, const struct gpsisa_line *fit);
 void gpsisa_count_refine(struct gpsisa_count *count, const struct gpsisa_line *fit);
-bool gpsisa_count_is_disputed(const struct gpsisa_count *count, struct gpsisa_jump jump);
-void gpsisa_count_dispute(struct gpsisa_count *count, struct gpsisa_jump jump, s64 now_ns);
 
 #endif

@@ -8,8 +8,6 @@
 
 /* A receiver that restarts is without a fix for longer than this. */
 #define RESTART_NS	(5LL * NSEC_PER_SEC)
-/* The digits change up to a second after the pulse, and then stay for a second. */
-#define DIGITS_AGE_NS	(2LL * NSEC_PER_SEC)
 
 /* Whether the digits mean anything. The RTC's turn comes when holdover has ended. */
 bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust)
@@ -50,9 +48,13 @@ void gpsisa_trust_forget_card(struct gpsisa_trust *trust)
 	trust->rtc = (struct gpsisa_count){};
 }
 
-/* The raw clock is about to stand still, so no count will be of any use. */
+/* The raw clock is about to stand still, so no count will be of any use. A doubt stays. */
 void gpsisa_trust_forget(struct gpsisa_trust *trust)
 {
+	if (gpsisa_is_jump(gpsisa_trust_open_jump(trust)))
+		gpsisa_pending_raise(&trust->pending,
+				     GPSISA_DOUBT_JUMP | GPSISA_DOUBT_OLD_TIME_LOST,
+				     (struct gpsisa_jump){});
 	gpsisa_trust_forget_card(trust);
 	trust->gps = (struct gpsisa_count){};
 	trust->waited_ns = 0;
@@ -72,6 +74,17 @@ void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32
 	} else if (which == GPSISA_SECOND_OFFSET && change) {
 		gpsisa_pairing_restart(&trust->pairing);
 	}
+}
+
+void gpsisa_trust_next_leap(struct gpsisa_trust *trust, const struct gpsisa_next_leap *next,
+			    s64 now_ns)
+{
+	struct gpsisa_count *gps = &trust->gps;
+
+	trust->table_leap = next->leap_seconds;
+	trust->table_midnight = gpsisa_next_month(next->utc_sec - 1);
+	if (gps->state != GPSISA_COUNT_NONE)
+		gpsisa_label_expect_leap(&gps->label, gpsisa_line_index(&gps->line, now_ns));
 }
 
 void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource)
@@ -120,11 +133,9 @@ enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 	if (gpsisa_count_gives_time(count) && grid->partner_ns &&
 	    grid->recent[0].raw_ns == pulse->raw_ns)
 		gpsisa_count_pulse(count, pulse, grid->partner_ns);
-	if (count->state == GPSISA_COUNT_CONTRADICTED && gpsisa_grid_steady(grid)) {
-		if (gpsisa_trust_digits_valid(trust))
-			gpsisa_count_refine(count, &grid->fit.line);
-		gpsisa_count_watch(count, grid->fit.line.edge_ns, grid->fit.line.error_ns);
-	}
+	if (count->state == GPSISA_COUNT_CONTRADICTED && gpsisa_grid_steady(grid) &&
+	    gpsisa_trust_digits_valid(trust))
+		gpsisa_count_refine(count, &grid->fit.line);
 	return verdict;
 }
 
@@ -136,50 +147,6 @@ struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
 
 	return gpsisa_count_compare(count, gpsisa_line_edge(&trust->grid.fit.line, index), utc,
 				    trust->pairing.leap);
-}
-
-/*
- * Whether @jump is none, or just the change that the operator has made to second_offset.
- * The allowance for drift grows, but a jump that has been seen does not end by that.
- */
-bool gpsisa_trust_agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
-			 struct gpsisa_jump jump, s64 now_ns)
-{
-	s64 change = gpsisa_trust_second_offset(trust) - count->second_offset;
-	s64 error_ns = gpsisa_line_error(&trust->grid.fit.line, now_ns);
-
-	if (count->dispute.moved_ns)
-		return false;
-	if (change && gpsisa_count_agrees(count, jump.ns - change * NSEC_PER_SEC, error_ns, now_ns))
-		return true;
-	return abs(jump.ns) <= abs(jump.ns - count->dispute.jump.ns) &&
-	       gpsisa_count_agrees(count, jump.ns, error_ns, now_ns);
-}
-
-/* How much longer the disputed jump must last, or -1 if waiting will not make it good. */
-s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, const struct gpsisa_count *count)
-{
-	s64 wait_s = count == &trust->gps ? trust->setting[GPSISA_JUMP_WAIT] : 0;
-	const struct gpsisa_dispute *dispute = &count->dispute;
-	bool stale = count->label.leap + dispute->jump.leap < trust->min_leap;
-
-	if (wait_s == GPSISA_WAIT_FOR_EVER || (dispute->seen_ns && (!dispute->small || stale)))
-		return -1;
-	return max_t(s64, wait_s * NSEC_PER_SEC - dispute->lasted_ns, 0);
-}
-
-/* The card's TAI agrees with @count, but its leap count is @leap. Only a steady card may win. */
-static void dispute_leap_count(struct gpsisa_trust *trust, struct gpsisa_count *count, s32 leap,
-			       s64 now_ns)
-{
-	struct gpsisa_jump jump = { .leap = leap - count->label.leap };
-
-	gpsisa_count_dispute(count, jump, now_ns);
-	if (count->dispute.lasted_ns && !gpsisa_trust_wait_left(trust, count) &&
-	    gpsisa_pairing_steady(&trust->pairing, trust->pairing.paired_index)) {
-		gpsisa_label_set_leap(&count->label, leap);
-		trust->jump_outcome = GPSISA_JUMP_WAITED;
-	}
 }
 
 static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
@@ -197,50 +164,11 @@ static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
 		agreement = gpsisa_label_screen(&count->label, index, reading);
 	gpsisa_count_digits(count, agreement, index, look->to_ns);
 
-	if (agreement == GPSISA_OTHER_LEAP_COUNT)
-		dispute_leap_count(trust, count, reading->leap, look->to_ns);
-	else if (agreement == GPSISA_DISAGREES)
+	if (agreement == GPSISA_DISAGREES)
 		count->jump = gpsisa_trust_jump(trust, count, match->index);
-	if (agreement == GPSISA_AGREES || !count->label.disputed)
-		count->dispute = (struct gpsisa_dispute){};
 	/* The RTC needs no fix. */
 	if (!gpsisa_trust_on_gps(trust))
 		gpsisa_count_confirm(count, GPSISA_FIX_HELD);
-}
-
-/* Only a second with its pulse shows the size of a jump. Any second shows that it lasts. */
-static void time_jump(struct gpsisa_trust *trust, struct gpsisa_count *count, s64 index, s64 now_ns)
-{
-	struct gpsisa_jump jump = gpsisa_trust_jump(trust, count, index);
-
-	if (!gpsisa_grid_steady(&trust->grid) ||
-	    (index != trust->grid.seen && !gpsisa_count_is_disputed(count, jump)))
-		return;
-	if (gpsisa_trust_agrees(trust, count, jump, now_ns))
-		count->dispute = (struct gpsisa_dispute){};
-	else
-		gpsisa_count_dispute(count, jump, now_ns);
-}
-
-/*
- * Even digits that are not paired can show that a jump has ended. One reading may be garbled,
- * or left over from an outage, so the wait restarts only if a later one does too.
- */
-static void screen_jump(const struct gpsisa_trust *trust, struct gpsisa_count *count,
-			const struct gpsisa_look *look)
-{
-	time64_t utc = look->reading.utc + gpsisa_trust_second_offset(trust);
-	struct gpsisa_jump jump = gpsisa_count_compare(count, look->to_ns, utc, look->reading.leap);
-	struct gpsisa_dispute *dispute = &count->dispute;
-	s64 behind_ns = dispute->jump.ns - jump.ns;
-
-	if (jump.leap == dispute->jump.leap && behind_ns >= -GPSISA_TOLERANCE_NS &&
-	    behind_ns <= DIGITS_AGE_NS + GPSISA_TOLERANCE_NS + look->to_ns - look->from_ns)
-		return;
-	if (!dispute->left_ns)
-		dispute->left_ns = look->to_ns;
-	if (trust->health.fix_ns - dispute->left_ns > DIGITS_AGE_NS)
-		dispute->lasted_ns = 0;
 }
 
 struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look)
@@ -260,12 +188,8 @@ struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct g
 		gpsisa_pairing_restart(&trust->pairing);
 		return match;
 	}
-	if (look->download && count->dispute.lasted_ns)
-		screen_jump(trust, count, &shown);
-	if (match.proven && count->state == GPSISA_COUNT_CONTRADICTED)
-		time_jump(trust, count, match.index, look->to_ns);
-	else if (trust->grid.pulses && gpsisa_count_gives_time(count) &&
-		 (match.proven || look->download))
+	if (trust->grid.pulses && gpsisa_count_gives_time(count) &&
+	    (match.proven || look->download))
 		check_digits(trust, count, &shown, &match);
 	return match;
 }

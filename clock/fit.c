@@ -25,7 +25,7 @@
 #define RATE_STEP_MAX_PPB	100000
 /* Half the range of the card's jitter, until that is measured. */
 #define JITTER_MAX_NS	NSEC_PER_MSEC
-/* A larger move of the pulse is a jump of the card's time, and is not followed. */
+/* A larger move of the pulse is followed only when the grid says so. */
 #define STEP_NS		NSEC_PER_MSEC
 
 /* A stamp is of another kind if its uncertainty differs by more than this factor. */
@@ -299,6 +299,16 @@ static void widen(struct gpsisa_fit *fit, s64 by_ns)
 	fit->outlier_error_ns = max_t(s64, fit->outlier_error_ns, by_ns);
 }
 
+/* The outlier before may have been the better one, or the frequency may have changed. */
+static void start_at_outlier(struct gpsisa_fit *fit, const struct sample *sample, s32 change_ns,
+			     s32 moved_ns)
+{
+	restart(fit, sample);
+	fit->line.error_ns += change_ns;
+	fit->line.rate_ppb += moved_ns;
+	fit->likely_ppb += change_ns;
+}
+
 /*
  * After a gap, two outliers that agree start the fit afresh; a second later if late interrupts
  * can explain them. Until then the bound covers them, but for a single one of that kind.
@@ -316,11 +326,7 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 			forget_noise(fit, KIND_FACTOR * ((s64)size + change));
 			fit->stepped_ns += size;
 		}
-		restart(fit, sample);
-		/* The other may have been the better one, or the frequency may have changed. */
-		fit->line.error_ns += change;
-		fit->line.rate_ppb += moved_ns;
-		fit->likely_ppb += change;
+		start_at_outlier(fit, sample, change, moved_ns);
 		return GPSISA_FIT_USED;
 	}
 	if (fit->outliers || sample->proven)
@@ -330,6 +336,18 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 	fit->outlier_ns = sample->proven;
 	fit->residual_ns = sample->residual;
 	return GPSISA_FIT_OUTLIER;
+}
+
+/* The pulses have moved for good: @pulse agrees with the one at @partner_ns. */
+void gpsisa_fit_step(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse, s64 partner_ns)
+{
+	struct sample sample = measure(fit, pulse);
+	s64 other_ns, change_ns;
+
+	gpsisa_line_nearest(&fit->line, partner_ns, &other_ns);
+	change_ns = abs(sample.residual - other_ns);
+	fit->stepped_ns += abs(sample.residual);
+	start_at_outlier(fit, &sample, change_ns, change_ns);
 }
 
 /*

@@ -69,6 +69,7 @@ struct gpsisa_fit {
 void gpsisa_fit_start(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse);
 bool gpsisa_fit_is_step(const struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse);
 enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse);
+void gpsisa_fit_step(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse, s64 partner_ns);
 enum gpsisa_fit_result gpsisa_fit_skip(struct gpsisa_fit *fit, s64 index);
 void gpsisa_fit_set_clocksource(struct gpsisa_fit *fit, u8 clocksource);
 

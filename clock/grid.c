@@ -112,6 +112,16 @@ static enum gpsisa_verdict take(struct gpsisa_grid *grid, const struct gpsisa_pu
 	return GPSISA_PULSE_GOOD;
 }
 
+/* The pulses have moved, but so little that the seconds keep their numbers. */
+static enum gpsisa_verdict follow(struct gpsisa_grid *grid, const struct gpsisa_pulse *pulse,
+				  s64 index)
+{
+	gpsisa_fit_step(&grid->fit, pulse, grid->partner_ns);
+	grid->recent[0].run = 0;
+	count_pulse(grid, index, pulse->raw_ns, true);
+	return GPSISA_PULSE_GOOD;
+}
+
 /* Any notice that does not fit replaces a grid that is not yet confirmed. */
 static enum gpsisa_verdict on_new_grid(struct gpsisa_grid *grid, const struct gpsisa_pulse *pulse,
 				       s64 index, bool near)
@@ -158,7 +168,8 @@ enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gps
 	/* A late interrupt can explain it. */
 	delayed = residual_ns > 0 && residual_ns <= pulse->before_ns;
 	if (remember(grid, pulse, !step && (near || delayed)) >= PULSES_TO_CONFIRM)
-		return start(grid, pulse);
+		return abs(residual_ns) < GPSISA_JUMP_MIN_NS && index > grid->seen ?
+		       follow(grid, pulse, index) : start(grid, pulse);
 	/* After a notice that is far too early, the real pulse may be still to come. */
 	return near && (!step || residual_ns > 0) ? take(grid, pulse, index) : stray(grid);
 }
@@ -170,6 +181,14 @@ bool gpsisa_grid_steady(const struct gpsisa_grid *grid)
 
 	return confirmed(grid) && hweight8(grid->timed & 0xf) >= PULSES_TO_CONFIRM &&
 	       !grid->fit.outliers && !moving;
+}
+
+/* Whether there is no grid, or no pulse has come lately, neither on it nor steadily beside it. */
+bool gpsisa_grid_pulses_gone(const struct gpsisa_grid *grid, s64 now_ns)
+{
+	s64 last_ns = grid->recent[0].run > 1 ? grid->recent[0].raw_ns : 0;
+
+	return !grid->pulses || now_ns - max(last_ns, grid->seen_ns) > GPSISA_PULSES_GONE_NS;
 }
 
 /* Whether the notices come evenly, but by the host's clock not nearly a second apart. */

@@ -57,6 +57,7 @@ struct gpsisa_grid {
 void gpsisa_grid_drop(struct gpsisa_grid *grid);
 enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gpsisa_pulse *pulse);
 bool gpsisa_grid_steady(const struct gpsisa_grid *grid);
+bool gpsisa_grid_pulses_gone(const struct gpsisa_grid *grid, s64 now_ns);
 bool gpsisa_grid_off_rate(const struct gpsisa_grid *grid, s64 now_ns);
 void gpsisa_grid_forecast(const struct gpsisa_grid *grid, s64 index,
 			  struct gpsisa_forecast *forecast);

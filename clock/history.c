@@ -5,14 +5,14 @@
 
 #include "clock/history.h"
 
-/* An outage lasts from the loss of a lock, for any reason but a jump, to the next lock. */
+/* An outage lasts from the loss of a lock, for any reason but a doubt, to the next lock. */
 static void note_outage(struct gpsisa_past *past, const struct gpsisa_trust *trust, s64 boot_ns)
 {
 	struct gpsisa_outage *outage = &past->outage;
 	bool locked = trust->state == GPSISA_STATE_LOCKED;
 
 	if (past->state == GPSISA_STATE_LOCKED && !locked &&
-	    trust->reason != GPSISA_REASON_TIME_JUMP) {
+	    trust->reason != GPSISA_REASON_TIME_JUMP && trust->gps.state != GPSISA_COUNT_LOCKED) {
 		*outage = (struct gpsisa_outage){
 			.count = outage->count + 1,
 			.flags = GPSISA_OUTAGE_ONGOING,
@@ -35,9 +35,9 @@ static void note_jump(struct gpsisa_past *past, const struct gpsisa_trust *trust
 	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
 	bool ongoing = last->count && last->outcome == GPSISA_JUMP_ONGOING;
 
-	if (jump.ns || jump.leap) {
+	if (gpsisa_is_jump(jump)) {
 		/* One reading with another leap count is not yet a jump. */
-		if (!ongoing && !jump.ns && !trust->gps.dispute.lasted_ns)
+		if (!ongoing && !jump.ns && !trust->pending.held_from_ns)
 			return;
 		if (!ongoing) {
 			*last = (struct gpsisa_past_jump){ .count = last->count + 1 };
@@ -65,14 +65,12 @@ void gpsisa_past_note(struct gpsisa_past *past, const struct gpsisa_trust *trust
 void gpsisa_past_tell(const struct gpsisa_past *past, const struct gpsisa_trust *trust, s64 boot_ns,
 		      s64 raw_ns, struct gpsisa_history *history)
 {
-	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
-
 	*history = (struct gpsisa_history){ .state_ns = boot_ns - past->state_from_ns };
 	if (trust->state == GPSISA_STATE_HOLDOVER)
 		history->holdover_left_ns =
 			max_t(s64, gpsisa_trust_holdover_end(trust, &trust->gps) - raw_ns, 0);
-	if (jump.ns || jump.leap)
-		history->jump_wait_left_ns = gpsisa_trust_wait_left(trust, &trust->gps);
+	if (gpsisa_trust_doubts(trust) & GPSISA_DOUBT_JUMP)
+		history->jump_wait_left_ns = gpsisa_trust_wait_left(trust, raw_ns);
 
 	history->outage = past->outage;
 	if (past->outage.count)

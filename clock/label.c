@@ -19,7 +19,7 @@
 #define UNPAIRED_MARGIN	2
 
 /* The start of the month that follows the one with @utc in it. */
-static time64_t next_month(time64_t utc)
+time64_t gpsisa_next_month(time64_t utc)
 {
 	struct tm tm;
 
@@ -31,7 +31,7 @@ static time64_t next_month(time64_t utc)
 /* Whether @utc is at most @before seconds before the end of a month, or @after seconds past it. */
 bool gpsisa_near_month_end(time64_t utc, int before, int after)
 {
-	return next_month(utc - after - 1) <= utc + before;
+	return gpsisa_next_month(utc - after - 1) <= utc + before;
 }
 
 static time64_t utc_of(const struct gpsisa_label *label, s64 tai)
@@ -39,12 +39,17 @@ static time64_t utc_of(const struct gpsisa_label *label, s64 tai)
 	return tai - GPSISA_TAI_MINUS_GPS - label->leap;
 }
 
+/* The TAI of the second before @midnight. */
+static s64 last_second(const struct gpsisa_label *label, time64_t midnight)
+{
+	return midnight - 1 + GPSISA_TAI_MINUS_GPS + label->leap;
+}
+
 /* Digits and leap count agree in second @tai. Any leap second has shown itself by 00:00:01. */
 static void settle(struct gpsisa_label *label, s64 tai)
 {
 	if (tai >= label->sure_until) {
-		label->sure_until = next_month(utc_of(label, tai) - 1) - 1 +
-				    GPSISA_TAI_MINUS_GPS + label->leap;
+		label->sure_until = last_second(label, gpsisa_next_month(utc_of(label, tai) - 1));
 		label->sure_from = tai;
 	}
 	if (tai < label->sure_until) {
@@ -97,6 +102,21 @@ void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap)
 	label->was_disputed = false;
 }
 
+/* A leap table has the same leap count, and no leap second before @midnight. */
+void gpsisa_label_no_leap_before(struct gpsisa_label *label, time64_t midnight)
+{
+	if (!label->shift)
+		label->sure_until = max(label->sure_until, last_second(label, midnight));
+}
+
+/* Takes that back: the month of second @index may end with a leap second. */
+void gpsisa_label_expect_leap(struct gpsisa_label *label, s64 index)
+{
+	time64_t midnight = gpsisa_next_month(utc_of(label, label->tai + index) - 1);
+
+	label->sure_until = min(label->sure_until, last_second(label, midnight));
+}
+
 /*
  * Whether a leap second at the next month's end can explain digits that are @shift
  * seconds slow and a count that is @more too high. Only the count may move early.
@@ -138,6 +158,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	} else if (shift && !is_leap_second(label, tai, shift)) {
 		label->shift = 0;
 		label->disputed = true;
+		label->more = more;
 		return GPSISA_OTHER_LEAP_COUNT;
 	}
 
@@ -170,6 +191,7 @@ enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
 
 	if (more && tai < label->sure_until && !in_leap(label, tai, 0, more)) {
 		label->disputed = true;
+		label->more = more;
 		label->agreed_tai = 0;
 	}
 	return abs(utc_of(label, tai) - reading->utc - more) > UNPAIRED_MARGIN ?

@@ -38,6 +38,7 @@ enum gpsisa_fix_since {
  * @sure_until: and up to this one, which is 23:59:59 at the end of a month
  * @fix_unbroken: the receiver has kept its fix since UTC was last certain
  * @disputed: the card has shown a leap count that no leap second explains
+ * @more: by how much that is higher than @leap
  * @was_disputed: @disputed, when the fix was last read
  */
 struct gpsisa_label {
@@ -52,14 +53,18 @@ struct gpsisa_label {
 	s64 sure_until;
 	bool fix_unbroken;
 	bool disputed;
+	s32 more;
 	bool was_disputed;
 };
 
+time64_t gpsisa_next_month(time64_t utc);
 bool gpsisa_near_month_end(time64_t utc, int before, int after);
 
 void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 leap);
 void gpsisa_label_confirm(struct gpsisa_label *label, enum gpsisa_fix_since fix);
 void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap);
+void gpsisa_label_no_leap_before(struct gpsisa_label *label, time64_t midnight);
+void gpsisa_label_expect_leap(struct gpsisa_label *label, s64 index);
 enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 					 const struct gpsisa_reading *reading);
 void gpsisa_label_check_steady(struct gpsisa_label *label, s64 index,

@@ -37,28 +37,32 @@ static void log_state(struct gpsisa_log *log, struct device *dev, const struct g
 	log->changes = 0;
 }
 
-/* Once for each disagreement, when its size has been measured. */
-static void log_jump(struct gpsisa_log *log, struct device *dev, const struct gpsisa_count *count)
+/* One line for each move, and one for each jump when its size has been measured. */
+static void log_steps(struct gpsisa_log *log, struct device *dev,
+		      const struct gpsisa_pending *pending)
 {
-	const struct gpsisa_dispute *dispute = &count->dispute;
-	bool contradicted = count->state == GPSISA_COUNT_CONTRADICTED;
-	bool jump = contradicted && (dispute->seen_ns || log->jump);
-	bool leap = !contradicted && count->label.disputed && (dispute->lasted_ns || log->leap);
+	const struct gpsisa_jump *jump = &pending->held;
 
-	if (jump && !log->jump)
+	if (pending->moves != log->moves)
+		dev_info_ratelimited(dev, "following a move of the card's time by %lld us%s\n",
+				     div_s64(pending->move_ns, NSEC_PER_USEC),
+				     pending->move_ns > 0 ? ", which this machine may have lost" :
+							    "");
+	log->moves = pending->moves;
+
+	if (pending->held_from_ns && !log->jump && jump->ns)
 		dev_warn(dev, "the card's time has jumped by %lld us%s; no time is given\n",
-			 div_s64(dispute->jump.ns, NSEC_PER_USEC),
-			 dispute->jump.ns > 0 ? ", or this machine was paused" : "");
-	if (leap && !log->leap)
+			 div_s64(jump->ns, NSEC_PER_USEC),
+			 jump->ns > 0 ? ", or this machine was paused" : "");
+	else if (pending->held_from_ns && !log->jump)
 		dev_warn(dev, "the card's leap count has moved by %d; UTC is withheld\n",
-			 dispute->jump.leap);
-	log->jump = jump;
-	log->leap = leap;
+			 jump->leap);
+	log->jump = gpsisa_is_jump(*jump) && (log->jump || pending->held_from_ns);
 }
 
 /* Call after each review of @trust. */
 void gpsisa_log_trust(struct gpsisa_log *log, struct device *dev, const struct gpsisa_trust *trust)
 {
 	log_state(log, dev, trust);
-	log_jump(log, dev, &trust->gps);
+	log_steps(log, dev, &trust->pending);
 }

@@ -14,7 +14,7 @@
  * @changes: of the state since that line
  * @busy_ns: until then the lines so far use up the allowance; by CLOCK_MONOTONIC_RAW
  * @jump: the present jump has its line
- * @leap: so has the present dispute over the leap count
+ * @moves: so many moves have theirs
  */
 struct gpsisa_log {
 	u16 state;
@@ -22,7 +22,7 @@ struct gpsisa_log {
 	u32 changes;
 	s64 busy_ns;
 	bool jump;
-	bool leap;
+	u32 moves;
 };
 
 void gpsisa_log_trust(struct gpsisa_log *log, struct device *dev, const struct gpsisa_trust *trust);

@@ -14,14 +14,27 @@
 /* Digits may lag their pulse by up to a second, and be read anywhere in their own. */
 #define DIGITS_ERROR_NS	(2LL * NSEC_PER_SEC)
 
-/* How the card contradicts the count, or zero. */
+/* How far the card is from its old time, or zero. Until it is steady, this is a first guess. */
 struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
 {
 	const struct gpsisa_count *gps = &trust->gps;
+	struct gpsisa_jump jump = trust->pending.jump;
 
-	if (gps->state == GPSISA_COUNT_CONTRADICTED)
+	if (gps->state == GPSISA_COUNT_CONTRADICTED && !gpsisa_is_jump(jump) &&
+	    gpsisa_is_jump(gps->jump))
 		return gps->jump;
-	return (struct gpsisa_jump){ .leap = gps->label.disputed ? gps->dispute.jump.leap : 0 };
+	jump.leap += gps->label.disputed ? gps->label.more : 0;
+	return jump;
+}
+
+/* GPSISA_DOUBT_* */
+u32 gpsisa_trust_doubts(const struct gpsisa_trust *trust)
+{
+	const struct gpsisa_pending *pending = &trust->pending;
+	bool jumped = gpsisa_is_jump(gpsisa_trust_open_jump(trust)) ||
+		      gpsisa_is_jump(pending->jump) || pending->doubts & GPSISA_DOUBT_OLD_TIME_LOST;
+
+	return pending->doubts | (jumped ? GPSISA_DOUBT_JUMP : 0);
 }
 
 /* Sets all of @time but the time itself. Returns the count that is to give that, if any does. */
@@ -32,6 +45,7 @@ static const struct gpsisa_count *set_status(const struct gpsisa_trust *trust,
 	s64 age_ns = max_t(s64, time->raw_ns - look->to_ns, 0);
 	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
 
+	time->flags = gpsisa_trust_doubts(trust);
 	time->state = trust->state;
 	time->reason = trust->reason;
 	time->jump_ns = jump.ns;
@@ -59,10 +73,19 @@ static void from_count(const struct gpsisa_trust *trust, const struct gpsisa_cou
 	time->error_ns = gpsisa_count_error(count, time->raw_ns, clocksource);
 	expired |= count->state == GPSISA_COUNT_HOLDOVER && time->error_ns > GPSISA_ERROR_MAX_NS;
 	gpsisa_label_time(&count->label, index, time);
-	if (count == &trust->rtc) {
-		/* The RTC knows nothing of leap seconds. */
+	/* The RTC knows nothing of leap seconds. */
+	if (count == &trust->rtc)
 		time->flags &= ~GPSISA_TIME_UTC_UNSURE;
-		if (trust->setting[GPSISA_TRUST_RTC] && !expired)
+	if (trust->steady && !expired)
+		time->flags |= GPSISA_TIME_STEADY;
+
+	if (gpsisa_pending_withholds(&trust->pending)) {
+		/* A time that is not trusted is the card's, with its leap count. */
+		time->utc_sec -= count->label.disputed ? count->label.more : 0;
+		time->leap_seconds = time->tai_sec - time->utc_sec - GPSISA_TAI_MINUS_GPS;
+	} else if (count == &trust->rtc) {
+		/* The card may have set its RTC from the time that is in doubt. */
+		if (trust->setting[GPSISA_TRUST_RTC] && !expired && !(time->flags & GPSISA_DOUBTS))
 			time->flags |= GPSISA_TIME_TRUSTED;
 	} else if (expired) {
 		time->state = GPSISA_STATE_ACQUIRING;

@@ -4,7 +4,7 @@
  *
  * There are two sources: the card, and the driver's own count since the last lock.
  * Time is given while they agree, or while the card has nothing to say and holdover
- * lasts. When they disagree, neither is believed.
+ * lasts. When they disagree, the count steps to the card, and pending.c judges the step.
  */
 
 #include <linux/errno.h>
@@ -25,6 +25,8 @@
 #define NO_FIX_PPB	1000
 /* The digits are watched from so many seconds before a possible leap second. */
 #define WATCH_BEFORE_S	2
+/* A fit of so many seconds knows the frequency about as well as it ever will. */
+#define FIT_MATURE_S	300
 
 /**
  * struct evidence - all that the next state of a count depends on
@@ -32,9 +34,10 @@
  * @unsteady: why the card's time is not yet regular enough to be compared with it
  * @no_start: why that time may not start a new count
  * @jump: how that time differs from the count, if @comparable
+ * @tolerance_ns: how much of that the count's own error can explain
  * @comparable: there is no obstacle, the card is steady, and no leap second is near
- * @agrees: @jump is as good as none
- * @accepted: it has lasted for jump_wait, or the operator has accepted it
+ * @agrees: the rest is too little for a jump
+ * @undecided: a better frequency may yet explain it
  * @contradicts: the card has shown another time than the one that is being given
  * @exhausted: the count may not give the time alone
  */
@@ -43,9 +46,10 @@ struct evidence {
 	u16 unsteady;
 	u16 no_start;
 	struct gpsisa_jump jump;
+	s64 tolerance_ns;
 	bool comparable;
 	bool agrees;
-	bool accepted;
+	bool undecided;
 	bool contradicts;
 	bool exhausted;
 };
@@ -65,9 +69,7 @@ static enum gpsisa_count_state next_state(enum gpsisa_count_state state, const s
 			return ev->exhausted ? GPSISA_COUNT_EXPIRED : GPSISA_COUNT_HOLDOVER;
 		break;
 	case GPSISA_COUNT_CONTRADICTED:
-		if (ev->comparable && ev->accepted && !ev->no_start)
-			return GPSISA_COUNT_LOCKED;
-		fallthrough;
+		return ev->comparable && !ev->undecided ? GPSISA_COUNT_LOCKED : state;
 	case GPSISA_COUNT_EXPIRED:
 		if (!ev->comparable)
 			return state;
@@ -107,8 +109,7 @@ static u16 pulse_obstacle(const struct gpsisa_trust *trust, const struct gpsisa_
 	if (!grid->pulses && count->state == GPSISA_COUNT_NONE &&
 	    trust->waited_ns < GPSISA_PULSES_GONE_NS)
 		return GPSISA_REASON_SETTLING;
-	if (!grid->pulses || now_ns - grid->seen_ns > GPSISA_PULSES_GONE_NS ||
-	    now_ns - grid->fit.line.edge_ns > UNSTEERED_NS)
+	if (gpsisa_grid_pulses_gone(grid, now_ns) || now_ns - grid->fit.line.edge_ns > UNSTEERED_NS)
 		return GPSISA_REASON_NO_PULSES;
 	return GPSISA_REASON_NONE;
 }
@@ -178,6 +179,9 @@ static time64_t card_utc(const struct gpsisa_trust *trust)
 /* Around a month's end, three steps in a row may all carry the wrong leap count. */
 static bool in_leap_window(const struct gpsisa_trust *trust)
 {
+	if (trust->pairing.leap == trust->table_leap &&
+	    card_utc(trust) + GPSISA_LEAP_EARLY_S < trust->table_midnight)
+		return false;
 	return gpsisa_trust_on_gps(trust) &&
 	       gpsisa_near_month_end(card_utc(trust), GPSISA_LEAP_EARLY_S, GPSISA_LEAP_LATE_S);
 }
@@ -190,14 +194,9 @@ static bool contradicts(const struct gpsisa_trust *trust, const struct gpsisa_co
 	/* Under a lock, a new grid starts only if the pulses have moved. */
 	if (count->digits_disagree || (new_grid && count->state == GPSISA_COUNT_LOCKED))
 		return true;
-	if (!count->phase_ns)
-		return false;
-	if (new_grid && gpsisa_trust_digits_valid(trust) &&
-	    !gpsisa_count_agrees(count, -count->phase_ns, 0, now_ns))
-		return true;
 	/* Without a fix the card may drift, but a pause of the host must still be caught. */
 	return count->phase_proven &&
-	       abs(count->phase_ns) > GPSISA_TOLERANCE_NS + gpsisa_line_error(&count->line, now_ns);
+	       abs(count->phase_ns) > GPSISA_JUMP_MIN_NS + gpsisa_line_error(&count->line, now_ns);
 }
 
 /* The limit is in true seconds: a fast host must not cut a day short. */
@@ -207,6 +206,24 @@ s64 gpsisa_trust_holdover_end(const struct gpsisa_trust *trust, const struct gps
 	s64 limit = trust->setting[GPSISA_HOLDOVER_LIMIT];
 
 	return count->lost_ns + gpsisa_line_edge(line, line->index + limit) - line->edge_ns;
+}
+
+/* Holds a steady card against @count. */
+static void compare(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+		    struct evidence *ev, s64 now_ns)
+{
+	s64 change_ns = (s64)(gpsisa_trust_second_offset(trust) - count->second_offset) *
+			NSEC_PER_SEC;
+	const struct gpsisa_line *fit = &trust->grid.fit.line;
+
+	ev->jump = gpsisa_trust_jump(trust, count, trust->pairing.paired_index);
+	/* The operator vouches for a change of second_offset, and for no other jump. */
+	if (!trust->pending.jump.ns && abs(ev->jump.ns - change_ns) < abs(ev->jump.ns))
+		ev->jump.ns -= change_ns;
+	ev->tolerance_ns = gpsisa_count_tolerance(count, now_ns);
+	ev->agrees = !gpsisa_step_is_jump(ev->jump.ns, ev->tolerance_ns);
+	ev->undecided = !ev->agrees && abs(ev->jump.ns) < ev->tolerance_ns &&
+			gpsisa_count_is_young(count, fit) && trust->grid.seen < FIT_MATURE_S;
 }
 
 /* Also notes when a lock that has met an obstacle was lost. */
@@ -230,16 +247,8 @@ static struct evidence gather(const struct gpsisa_trust *trust, struct gpsisa_co
 	ev.no_start = why_not_start(trust);
 	ev.unsteady = ev.obstacle ?: why_unsteady(trust, now_ns);
 	ev.comparable = !ev.unsteady && !in_leap_window(trust);
-	if (!ev.comparable || count->state == GPSISA_COUNT_NONE)
-		return ev;
-
-	ev.jump = gpsisa_trust_jump(trust, count, trust->pairing.paired_index);
-	ev.agrees = gpsisa_trust_agrees(trust, count, ev.jump, now_ns);
-	/* A card whose latest pulse is missing may just have left the jump. */
-	ev.accepted = count->dispute.accepted ||
-		      (gpsisa_count_is_disputed(count, ev.jump) &&
-		       trust->grid.seen >= trust->pairing.paired_index &&
-		       !gpsisa_trust_wait_left(trust, count));
+	if (ev.comparable && count->state != GPSISA_COUNT_NONE)
+		compare(trust, count, &ev, now_ns);
 	return ev;
 }
 
@@ -251,7 +260,7 @@ static u16 reason_for(const struct gpsisa_trust *trust, const struct gpsisa_coun
 		return ev->obstacle;
 	if (!ev->unsteady && !ev->comparable && !ev->contradicts)
 		return GPSISA_REASON_LEAP_WINDOW;
-	if (count->state == GPSISA_COUNT_CONTRADICTED)
+	if (count->state == GPSISA_COUNT_CONTRADICTED && gpsisa_is_jump(count->jump))
 		return GPSISA_REASON_TIME_JUMP;
 	if (count->state == GPSISA_COUNT_NONE && ev->no_start)
 		return ev->no_start;
@@ -278,23 +287,24 @@ static struct gpsisa_drift measure_drift(const struct gpsisa_trust *trust,
 	return drift;
 }
 
-/* Starts a lock, which ends any jump. Only a new time brings its leap count unchecked. */
+/* Starts a lock. Only the first brings its leap count unchecked. */
 static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const struct evidence *ev,
 		 s64 now_ns)
 {
 	struct gpsisa_reading reading = { .utc = card_utc(trust), .leap = trust->pairing.leap };
 	s64 index = trust->pairing.paired_index - gpsisa_trust_second_offset(trust);
-	/* An outage only pauses the wait for a new leap count. */
-	bool leap_disputed = ev->agrees && count->state != GPSISA_COUNT_CONTRADICTED;
+	bool first = count->state == GPSISA_COUNT_NONE;
+	s32 leap = first ? reading.leap : count->label.leap;
 	/* If so, the latest pulse may show a stall that the fit has not seen. */
 	bool gave_time = gpsisa_count_gives_time(count);
 	struct gpsisa_label label;
 
-	trust->drift = ev->agrees ? measure_drift(trust, count, now_ns) : (struct gpsisa_drift){};
-	if (ev->accepted && !ev->agrees)
-		trust->jump_outcome = count->dispute.accepted ? GPSISA_JUMP_ACCEPTED :
-								GPSISA_JUMP_WAITED;
-	gpsisa_label_init(&label, index, reading.utc, reading.leap);
+	trust->drift = (struct gpsisa_drift){};
+	if (ev->agrees && !trust->pending.jump.ns)
+		trust->drift = measure_drift(trust, count, now_ns);
+	if (!first && count == &trust->gps)
+		gpsisa_pending_step(&trust->pending, ev->jump.ns, ev->tolerance_ns, now_ns);
+	gpsisa_label_init(&label, index, reading.utc + reading.leap - leap, leap);
 	gpsisa_count_move(count, &trust->grid.fit.line, label.tai, now_ns);
 	*count = (struct gpsisa_count){
 		.line = count->line,
@@ -303,29 +313,28 @@ static void lock(struct gpsisa_trust *trust, struct gpsisa_count *count, const s
 		.second_offset = gpsisa_trust_second_offset(trust),
 		.slew_ns = count->slew_ns,
 		.slew_from_ns = count->slew_from_ns,
+		.stepped_ns = trust->grid.fit.stepped_ns,
 		.pulse = gave_time ? count->pulse : (struct gpsisa_last_pulse){},
 		.agreed_ns = now_ns,
-		.dispute = leap_disputed ? count->dispute : (struct gpsisa_dispute){},
 	};
 	gpsisa_label_check_steady(&count->label, index, &reading);
 }
 
-/* The card's digits must then prove themselves afresh, whichever time they show. */
 static void contradict(struct gpsisa_trust *trust, struct gpsisa_count *count,
-		       const struct evidence *ev)
+		       const struct evidence *ev, s64 now_ns)
 {
-	s64 late_ns, pulse_ns = trust->grid.recent[0].raw_ns;
+	s64 late_ns;
 
-	count->dispute = (struct gpsisa_dispute){};
-	gpsisa_count_watch(count, pulse_ns, trust->grid.fit.line.error_ns);
+	count->contradicted_ns = now_ns;
 	if (!ev->contradicts) {
 		count->jump = ev->jump;
-		return;
+	} else if (!count->digits_disagree) {
+		/* The pulses have moved. Without a fix, that is no claim of another time. */
+		gpsisa_line_nearest(&count->line, trust->grid.recent[0].raw_ns, &late_ns);
+		count->jump.ns = gpsisa_trust_digits_valid(trust) ? -late_ns : 0;
+		count->jump.leap = 0;
+		gpsisa_pairing_restart(&trust->pairing);
 	}
-	gpsisa_line_nearest(&count->line, pulse_ns, &late_ns);
-	if (!count->digits_disagree)
-		count->jump = (struct gpsisa_jump){ .ns = -late_ns };
-	gpsisa_pairing_restart(&trust->pairing);
 }
 
 /* The card's line, which may have drifted by @ppb since @count was known to have a fix. */
@@ -343,7 +352,13 @@ static void follow_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 {
 	const struct gpsisa_fit *fit = &trust->grid.fit;
 	struct gpsisa_line line;
+	s64 late_ns;
 
+	if (fit->stepped_ns != count->stepped_ns && count == &trust->gps) {
+		gpsisa_line_nearest(&count->locked, fit->line.edge_ns, &late_ns);
+		gpsisa_pending_step(&trust->pending, -late_ns,
+				    gpsisa_count_tolerance(count, now_ns), now_ns);
+	}
 	count->fix_ns = gpsisa_trust_on_gps(trust) ? trust->health.fix_ns : now_ns;
 	line = card_line(trust, count, count->card_ppb);
 	gpsisa_count_move(count, &line, count->label.tai, now_ns);
@@ -353,7 +368,8 @@ static void follow_lock(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 	count->locked.rate_ppb -= fit->outlier_ppb;
 	count->clocksource = line.clocksource;
 	count->stepped_ns = fit->stepped_ns;
-	trust->pairing.unsteady = false;
+	if (!trust->pending.jump.ns)
+		trust->pairing.unsteady = false;
 }
 
 /* A card without a fix is followed on the operator's word, while the host's oscillator agrees. */
@@ -411,8 +427,10 @@ static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 	if (state != count->state && state == GPSISA_COUNT_LOCKED)
 		lock(trust, count, &ev, now_ns);
 	else if (state != count->state && state == GPSISA_COUNT_CONTRADICTED)
-		contradict(trust, count, &ev);
+		contradict(trust, count, &ev, now_ns);
 	count->state = state;
+	if (count == &trust->gps && count->label.leap == trust->table_leap)
+		gpsisa_label_no_leap_before(&count->label, trust->table_midnight);
 	count->card_ppb = max(trust->setting[GPSISA_FREEWHEEL_PPB], NO_FIX_PPB);
 
 	if (state == GPSISA_COUNT_LOCKED) {
@@ -424,12 +442,17 @@ static u16 review_count(struct gpsisa_trust *trust, struct gpsisa_count *count, 
 	return reason_for(trust, count, &ev);
 }
 
-static u16 state_for(const struct gpsisa_count *count, u16 reason)
+static u16 reason_for_doubt(u32 doubts)
 {
-	if (count->state == GPSISA_COUNT_LOCKED)
-		return GPSISA_STATE_LOCKED;
-	if (count->state == GPSISA_COUNT_HOLDOVER)
-		return GPSISA_STATE_HOLDOVER;
+	if (doubts & GPSISA_DOUBT_JUMP)
+		return GPSISA_REASON_TIME_JUMP;
+	if (doubts & GPSISA_DOUBT_LEAP_TABLE)
+		return GPSISA_REASON_LEAP_TABLE;
+	return doubts & GPSISA_DOUBT_SOURCES ? GPSISA_REASON_SOURCES : GPSISA_REASON_NO_WITNESS;
+}
+
+static u16 state_without_time(u16 reason)
+{
 	if (is_fault(reason))
 		return GPSISA_STATE_FAULT;
 	if (reason == GPSISA_REASON_NO_REFERENCE)
@@ -437,21 +460,85 @@ static u16 state_for(const struct gpsisa_count *count, u16 reason)
 	return reason == GPSISA_REASON_RTC ? GPSISA_STATE_RTC : GPSISA_STATE_ACQUIRING;
 }
 
+static bool leap_is_stale(const struct gpsisa_trust *trust)
+{
+	return trust->pairing.leap < trust->min_leap;
+}
+
+/* How much longer the pending jump must last, or -1 if waiting will not make it good. */
+s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, s64 now_ns)
+{
+	if (trust->pending.held_from_ns && leap_is_stale(trust))
+		return -1;
+	return gpsisa_pending_wait_left(&trust->pending, trust->setting[GPSISA_JUMP_WAIT], now_ns);
+}
+
+/* Digits that have slipped may be swinging. A card whose pulse is missing may just have left. */
+static bool may_accept(const struct gpsisa_trust *trust)
+{
+	return trust->steady && gpsisa_pairing_recovered(&trust->pairing) &&
+	       trust->grid.seen >= trust->pairing.paired_index;
+}
+
+/* The time of a steady card becomes the good one. If that is its RTC's, GPS starts afresh. */
+static void accept_jump(struct gpsisa_trust *trust, u32 outcome)
+{
+	if (!gpsisa_trust_on_gps(trust))
+		trust->gps = (struct gpsisa_count){};
+	else if (trust->gps.label.disputed)
+		gpsisa_label_set_leap(&trust->gps.label, trust->pairing.leap);
+	gpsisa_pending_end(&trust->pending, GPSISA_DOUBT_JUMP);
+	trust->jump_outcome = outcome;
+}
+
+/* Whether the card keeps to the time that the GPS count has, with the leap count that it knows. */
+static bool keeps_time(const struct gpsisa_trust *trust, s64 now_ns)
+{
+	const struct gpsisa_label *label = &trust->gps.label;
+
+	return trust->gps.state == GPSISA_COUNT_LOCKED && !trust->gps.disagreements &&
+	       trust->pairing.leap == label->leap + (label->disputed ? label->more : 0) &&
+	       gpsisa_pairing_steady(&trust->pairing,
+				     gpsisa_line_index(&trust->grid.fit.line, now_ns));
+}
+
+static void review_doubts(struct gpsisa_trust *trust, s64 now_ns)
+{
+	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
+	bool held = gpsisa_trust_doubts(trust) && keeps_time(trust, now_ns);
+
+	gpsisa_pending_hold(&trust->pending, jump, held, now_ns);
+	trust->steady = held && !in_leap_window(trust);
+	if (gpsisa_is_jump(jump))
+		trust->jump_outcome = GPSISA_JUMP_RETURNED;
+	if (may_accept(trust) && !gpsisa_trust_wait_left(trust, now_ns))
+		accept_jump(trust, GPSISA_JUMP_WAITED);
+}
+
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns)
 {
 	struct gpsisa_count *count = &trust->gps;
+	bool withheld;
 
 	trust->reason = review_count(trust, count, now_ns);
-	trust->state = state_for(count, trust->reason);
-	if (count->state == GPSISA_COUNT_CONTRADICTED || count->label.disputed)
-		trust->jump_outcome = GPSISA_JUMP_RETURNED;
+	review_doubts(trust, now_ns);
+	withheld = gpsisa_pending_withholds(&trust->pending);
+	if (withheld && (!trust->reason || trust->reason == GPSISA_REASON_SETTLING) &&
+	    count->state != GPSISA_COUNT_NONE)
+		trust->reason = reason_for_doubt(gpsisa_trust_doubts(trust));
+	if (withheld || !gpsisa_count_gives_time(count))
+		trust->state = state_without_time(trust->reason);
+	else
+		trust->state = trust->reason ? GPSISA_STATE_HOLDOVER : GPSISA_STATE_LOCKED;
 
-	if (trust->state == GPSISA_STATE_RTC) {
+	if (trust->state == GPSISA_STATE_RTC && !gpsisa_count_gives_time(count)) {
 		count = &trust->rtc;
 		review_count(trust, count, now_ns);
 		/* The operator may set the RTC, so a new time on it is no jump. */
 		if (!gpsisa_count_gives_time(count))
 			*count = (struct gpsisa_count){};
+		trust->steady = count->state == GPSISA_COUNT_LOCKED &&
+				trust->setting[GPSISA_TRUST_RTC] && gpsisa_trust_doubts(trust);
 	}
 
 	trust->expires_ns = now_ns + UNREVIEWED_NS;
@@ -460,26 +547,47 @@ void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns)
 	gpsisa_trust_drop_stale_grid(trust, now_ns);
 }
 
-/* The operator says that the time which the card shows now is right. */
-int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns)
+/* See GPSISA_RAISE_DOUBT. Follow this and the next two with gpsisa_trust_review(). */
+void gpsisa_trust_raise(struct gpsisa_trust *trust, const struct gpsisa_doubt *doubt)
 {
-	struct gpsisa_count *count = &trust->gps;
+	const struct gpsisa_label *label = &trust->gps.label;
+	struct gpsisa_jump jump = {
+		.ns = doubt->jump_ns,
+		.leap = doubt->jump_leap - (label->disputed ? label->more : 0),
+	};
 
-	if (count->state != GPSISA_COUNT_CONTRADICTED && !count->label.disputed)
-		return -ENOMSG;
-	if (obstacle(trust, count, now_ns) || why_unsteady(trust, now_ns) ||
-	    !gpsisa_pairing_recovered(&trust->pairing) || in_leap_window(trust))
-		return -EAGAIN;
-	if (trust->pairing.leap < trust->min_leap)
-		return -ERANGE;
+	gpsisa_pending_raise(&trust->pending, doubt->flags, jump);
+}
 
-	trust->jump_outcome = GPSISA_JUMP_ACCEPTED;
-	count->dispute = (struct gpsisa_dispute){ .accepted = true };
-	if (count->state != GPSISA_COUNT_CONTRADICTED)
-		gpsisa_label_set_leap(&count->label, trust->pairing.leap);
-	gpsisa_trust_review(trust, now_ns);
-	count->dispute.accepted = false;
+/* See GPSISA_END_DOUBT. */
+int gpsisa_trust_end(struct gpsisa_trust *trust, const struct gpsisa_doubt *doubt)
+{
+	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
+
+	if (doubt->flags & GPSISA_DOUBT_JUMP) {
+		if (!may_accept(trust) || jump.ns != doubt->jump_ns ||
+		    jump.leap != doubt->jump_leap)
+			return -EAGAIN;
+		if (leap_is_stale(trust))
+			return -ERANGE;
+		if (gpsisa_trust_doubts(trust) & GPSISA_DOUBT_JUMP)
+			accept_jump(trust, GPSISA_JUMP_ACCEPTED);
+	}
+	gpsisa_pending_end(&trust->pending, doubt->flags);
 	return 0;
+}
+
+/* The operator says that the time which the card shows now is right. */
+int gpsisa_trust_accept(struct gpsisa_trust *trust)
+{
+	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
+	struct gpsisa_doubt doubt = {
+		.flags = GPSISA_DOUBT_JUMP | GPSISA_DOUBT_SOURCES,
+		.jump_leap = jump.leap,
+		.jump_ns = jump.ns,
+	};
+
+	return gpsisa_trust_doubts(trust) & doubt.flags ? gpsisa_trust_end(trust, &doubt) : -ENOMSG;
 }
 
 /* Whether the digits must be seen to step in second @index, or one late look will do. */

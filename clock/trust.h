@@ -45,12 +45,16 @@ struct gpsisa_health {
  * struct gpsisa_trust - everything that the time is made from
  * @setting: set by gpsisa_trust_set()
  * @min_leap: a lower leap count is stale
+ * @table_leap: the leap count by a leap table
+ * @table_midnight: which has no leap second before this one
  * @health: set by gpsisa_trust_health()
  * @grid: when the card's seconds begin
  * @pairing: what the card calls them
  * @download_ns: when the digits were last read in full, or 0
  * @gps: the count that GPS started
  * @rtc: the count that the card's RTC started, which is kept only while it is the reference
+ * @pending: why the time of either is withheld
+ * @steady: see GPSISA_TIME_STEADY
  * @clocksource: set by gpsisa_trust_clocksource()
  * @waited_ns: for how long the card has been expected to become steady
  * @reviewed_ns: when gpsisa_trust_review() last ran, or 0
@@ -63,12 +67,16 @@ struct gpsisa_health {
 struct gpsisa_trust {
 	s32 setting[GPSISA_SETTINGS];
 	s32 min_leap;
+	s32 table_leap;
+	time64_t table_midnight;
 	struct gpsisa_health health;
 	struct gpsisa_grid grid;
 	struct gpsisa_pairing pairing;
 	s64 download_ns;
 	struct gpsisa_count gps;
 	struct gpsisa_count rtc;
+	struct gpsisa_pending pending;
+	bool steady;
 	u8 clocksource;
 	s64 waited_ns;
 	s64 reviewed_ns;
@@ -100,6 +108,8 @@ static inline s32 gpsisa_trust_second_offset(const struct gpsisa_trust *trust)
 void gpsisa_trust_forget(struct gpsisa_trust *trust);
 void gpsisa_trust_forget_card(struct gpsisa_trust *trust);
 void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32 value, s64 now_ns);
+void gpsisa_trust_next_leap(struct gpsisa_trust *trust, const struct gpsisa_next_leap *next,
+			    s64 now_ns);
 void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource);
 void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health);
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
@@ -111,19 +121,20 @@ void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns);
 bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust);
 struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
 				     const struct gpsisa_count *count, s64 index);
-bool gpsisa_trust_agrees(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
-			 struct gpsisa_jump jump, s64 now_ns);
-s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, const struct gpsisa_count *count);
 
 /* trust.c decides. */
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns);
-int gpsisa_trust_accept(struct gpsisa_trust *trust, s64 now_ns);
+void gpsisa_trust_raise(struct gpsisa_trust *trust, const struct gpsisa_doubt *doubt);
+int gpsisa_trust_end(struct gpsisa_trust *trust, const struct gpsisa_doubt *doubt);
+int gpsisa_trust_accept(struct gpsisa_trust *trust);
+s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, s64 now_ns);
 bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);
 s64 gpsisa_trust_holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count);
 
 /* readout.c fills in a @time that is zero but for its raw_ns and system_ns. */
 void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct gpsisa_time *time);
 bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time);
+u32 gpsisa_trust_doubts(const struct gpsisa_trust *trust);
 struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust);
 
 #endif

@@ -8,6 +8,9 @@
 
 #include "iface/iface.h"
 
+/* The year 10000. */
+#define NEXT_LEAP_MAX	253402300800LL
+
 /*
  * i386 aligns 64-bit fields to four bytes. With each of them on eight, and these
  * sizes, which are the sums of the fields, no architecture adds padding.
@@ -28,6 +31,8 @@ static_assert(sizeof(struct gpsisa_digit_delay) == 16);
 static_assert(sizeof(struct gpsisa_outage) == 64);
 static_assert(sizeof(struct gpsisa_past_jump) == 48);
 static_assert(sizeof(struct gpsisa_history) == 160);
+static_assert(sizeof(struct gpsisa_doubt) == 32);
+static_assert(sizeof(struct gpsisa_next_leap) == 24);
 static_assert(sizeof(struct gpsisa_event) == 112);
 static_assert(offsetof(struct gpsisa_event, sequence) == 8);
 static_assert(offsetof(struct gpsisa_event, time) == 24);
@@ -232,6 +237,36 @@ static int set_time(struct file *file, const void __user *arg)
 	return gpsisa_monitor_set_time(monitor_of(file_inode(file)), set.utc_sec, set.commit_ns);
 }
 
+static int change_doubt(struct gpsisa_clock *clock, unsigned int command, const void __user *arg)
+{
+	struct gpsisa_doubt doubt;
+
+	if (copy_from_user(&doubt, arg, sizeof(doubt)))
+		return -EFAULT;
+	if (doubt.flags & ~GPSISA_DOUBTS || memchr_inv(doubt.reserved, 0, sizeof(doubt.reserved)) ||
+	    doubt.jump_ns < -GPSISA_JUMP_MAX_NS || doubt.jump_ns > GPSISA_JUMP_MAX_NS ||
+	    doubt.jump_leap < -GPSISA_LEAP_MAX || doubt.jump_leap > GPSISA_LEAP_MAX)
+		return -EINVAL;
+	if (command == GPSISA_END_DOUBT)
+		return gpsisa_clock_end_doubt(clock, &doubt);
+	gpsisa_clock_raise_doubt(clock, &doubt);
+	return 0;
+}
+
+static int set_next_leap(struct gpsisa_clock *clock, const void __user *arg)
+{
+	struct gpsisa_next_leap next;
+
+	if (copy_from_user(&next, arg, sizeof(next)))
+		return -EFAULT;
+	if (next.utc_sec < 0 || next.utc_sec > NEXT_LEAP_MAX ||
+	    next.leap_seconds > GPSISA_LEAP_MAX ||
+	    memchr_inv(next.reserved, 0, sizeof(next.reserved)))
+		return -EINVAL;
+	gpsisa_clock_set_next_leap(clock, &next);
+	return 0;
+}
+
 static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long address)
 {
 	struct gpsisa_reader *reader = file->private_data;
@@ -264,6 +299,11 @@ static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long 
 		return may_set_time(file) ?: set_time(file, arg);
 	case GPSISA_ACCEPT_JUMP:
 		return may_set_time(file) ?: gpsisa_clock_accept(mon->clock);
+	case GPSISA_RAISE_DOUBT:
+	case GPSISA_END_DOUBT:
+		return may_set_time(file) ?: change_doubt(mon->clock, command, arg);
+	case GPSISA_SET_NEXT_LEAP:
+		return may_set_time(file) ?: set_next_leap(mon->clock, arg);
 	case GPSISA_MEASURE_DIGITS:
 		if (!(file->f_mode & FMODE_WRITE))
 			return -EBADF;

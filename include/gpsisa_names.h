@@ -39,6 +39,9 @@ static inline const char *gpsisa_reason_name(unsigned int reason)
 		[GPSISA_REASON_SELF_TEST] = "self_test",
 		[GPSISA_REASON_DIGITS] = "unsteady_digits",
 		[GPSISA_REASON_HOST_CLOCK] = "host_clock",
+		[GPSISA_REASON_SOURCES] = "sources",
+		[GPSISA_REASON_LEAP_TABLE] = "leap_table",
+		[GPSISA_REASON_NO_WITNESS] = "no_witness",
 	};
 
 	return reason < ARRAY_SIZE(names) ? names[reason] : "unknown";

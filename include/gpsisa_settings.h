@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The operator's settings, each a module parameter and a sysfs attribute, and two fixed limits. */
+/* The operator's settings, each a module parameter and a sysfs attribute, and fixed limits. */
 #ifndef GPSISA_SETTINGS_H
 #define GPSISA_SETTINGS_H
 
@@ -17,8 +17,6 @@ enum gpsisa_setting {
 };
 
 #define GPSISA_DEFAULT_HOLDOVER_LIMIT	300
-/* Longer than the 12.5 minutes in which a receiver gets a whole almanac. */
-#define GPSISA_DEFAULT_JUMP_WAIT	900
 /* As jump_wait: no jump is accepted just because it lasts. */
 #define GPSISA_WAIT_FOR_EVER		(-1)
 
@@ -26,6 +24,12 @@ enum gpsisa_setting {
 #define GPSISA_WANDER_PPB		2000
 /* With a larger error, neither a time nor a prediction of the pulse is of any use. */
 #define GPSISA_ERROR_MAX_NS		(100 * NSEC_PER_MSEC)
+/* A smaller move of the card's time is no wrong second, and is more often the host's. */
+#define GPSISA_JUMP_MIN_NS		(100 * NSEC_PER_MSEC)
+/* The card's dates span 120 years. */
+#define GPSISA_JUMP_MAX_NS		(4000000000LL * NSEC_PER_SEC)
+/* Its leap count has two digits. */
+#define GPSISA_LEAP_MAX			99
 
 struct gpsisa_setting_info {
 	const char *name;
@@ -40,7 +44,7 @@ static inline const struct gpsisa_setting_info *gpsisa_setting_info(enum gpsisa_
 		[GPSISA_HOLDOVER_LIMIT] = { "holdover_limit", 0, 86400,
 					    GPSISA_DEFAULT_HOLDOVER_LIMIT },
 		[GPSISA_JUMP_WAIT] = { "jump_wait", GPSISA_WAIT_FOR_EVER, 86400,
-				       GPSISA_DEFAULT_JUMP_WAIT },
+				       GPSISA_WAIT_FOR_EVER },
 		[GPSISA_SECOND_OFFSET] = { "second_offset", -10, 10, 0 },
 		[GPSISA_TRUST_RTC] = { "trust_rtc", 0, 1, 0 },
 		[GPSISA_OFFSET_NS] = { "offset_ns", -10000000, 10000000, 0 },

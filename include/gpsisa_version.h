@@ -3,6 +3,6 @@
 #ifndef GPSISA_VERSION_H
 #define GPSISA_VERSION_H
 
-#define GPSISA_VERSION "1.2.0"
+#define GPSISA_VERSION "1.3.0"
 
 #endif

@@ -21,6 +21,7 @@
 struct gpsisa_config {
 	enum gpsisa_capture_mode capture;
 	bool reply_irq;
+	bool await_witness;
 	unsigned int timeout_ms;
 	unsigned int min_leap;
 	s32 setting[GPSISA_SETTINGS];

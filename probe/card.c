@@ -60,7 +60,8 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	card->clock.port = &card->port;
 	card->clock.events = &card->events;
 	card->clock.hooks = &clock_hooks;
-	gpsisa_clock_init(&card->clock, card_config->min_leap, card_config->setting);
+	gpsisa_clock_init(&card->clock, card_config->min_leap, card_config->setting,
+			  card_config->await_witness ? GPSISA_DOUBT_UNCHECKED : 0);
 
 	gpsisa_monitor_init(mon, &card->clock, card_config);
 	mon->irq.number = slot->irq;

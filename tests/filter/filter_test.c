@@ -313,19 +313,19 @@ static void pulse_steps(void)
 		run(&host, 3);
 		host.excused = false;
 		run(&host, 10);
-		EXPECT_EQ(host.grid.epoch, epoch + (abs(step_ns) > MS));
+		EXPECT_EQ(host.grid.epoch, epoch + (abs(step_ns) > 100 * MS));
 		EXPECT_IN(host.error_ns, -3 * US, 3 * US);
 	}
 }
 
-/* They widen the estimate, but not what passes for a step that may be followed. */
+/* They widen the estimate, but must not hide a step from the sum of moves. */
 static void jump_after_poor_stamps(void)
 {
 	struct host host = { OSCILLATOR, QUICK_IRQ, .poll_ns = 50 * US };
-	u32 epoch;
+	s64 stepped_ns;
 
 	run_prompt(&host, 100);
-	epoch = host.grid.epoch;
+	stepped_ns = host.grid.fit.stepped_ns;
 	host.poll_ns = MS;
 	run(&host, 14);
 	host.edge_percent = 100;
@@ -333,7 +333,7 @@ static void jump_after_poor_stamps(void)
 	host.time_ns = 0;
 	host.excused = true;
 	run(&host, 4);
-	EXPECT_EQ(host.grid.epoch, epoch + 1);
+	EXPECT_IN(host.grid.fit.stepped_ns - stepped_ns, 1400 * US, 1600 * US);
 }
 
 /* The RMS error must be within a third of the pulse's standard deviation, and 5 us. */
@@ -704,7 +704,7 @@ static const struct {
 	{ "the estimate includes the clock's resolution", coarse_clock },
 	{ "a change of clocksource is within the estimate", clocksource_changes },
 	{ "the fit follows a step of the frequency", frequency_steps },
-	{ "and of the pulse, with a new grid only beyond 1 ms", pulse_steps },
+	{ "and of the pulse, with a new grid only beyond 100 ms", pulse_steps },
 	{ "also after stamps that were too poor to use", jump_after_poor_stamps },
 	{ "the estimate holds from the second pulse after such a step", steps_within_estimate },
 	{ "so too if the step takes the pulse out of the spin", steps_out_of_spin },

@@ -71,12 +71,11 @@ run_unit() {
 }
 
 unit_steps_at_first() {
-	card && set_clock_off 1 && mkdir -p unit /var/lib/gpsisa &&
-		echo 'status refuted' >/var/lib/gpsisa/gpsisa0.jump || return
+	card && set_clock_off 1 && mkdir -p unit && sim 0 shown_offset=5 && sleep 3 || return
 	run_unit &
 	sleep 8 && ! pidof phc2sys
 	set -- $?
-	rm /var/lib/gpsisa/gpsisa0.jump && sleep 20 && clock_is_right && return "$1"
+	sim 0 shown_offset=0 && sleep 25 && clock_is_right && return "$1"
 }
 
 # The clock gains 5 ms, which it takes 10 s to slew away.

@@ -73,7 +73,7 @@ unknown_is_null() {
 }
 
 healthy() {
-	fresh locked && exits 0 gpsisactl doctor && never_says '^(FAIL|skip)' &&
+	fresh locked && exits 0 gpsisactl doctor && never_says '^(FAIL|skip +[^w ])' &&
 		says '^ok +signature +GPSISA, from command 0x9D' '^ok +state +locked' \
 			'^ok +reply time +[0-9.]+ us' '^warn +daemon' 'NMEA' &&
 		between 100 "$(measured reply 4)" 150 && between 0 "$(measured digits 5)" 1

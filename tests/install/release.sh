@@ -3,7 +3,7 @@
 # The released versions, from the checkout's history.
 
 # shellcheck disable=SC2034 # for the scripts that read this one
-RELEASES=(1.0.0:1bb4394 1.1.0:54f1140)
+RELEASES=(1.2.0:215ac75)
 
 # has_release COMMIT
 has_release() {

@@ -53,7 +53,7 @@ leaves_nothing() {
 }
 
 leaves_only_record() {
-	rm /var/lib/gpsisa/gpsisa0.jump && rmdir /var/lib/gpsisa && leaves_nothing
+	rmdir /var/lib/gpsisa && leaves_nothing
 }
 
 # For a system that had the packages from the start, and so has no list to compare with.

@@ -91,7 +91,10 @@ stage_unattended() {
 	check "unattended: a network server is added" add_server
 	check "unattended: the time comes back after a pause of an hour" recovers_from 3600
 	check "unattended: and after a step back, with chronyd restarted meanwhile" recovers_anew
-	check "sandbox: of /run, the witness may write only chronyd's directory" witness_is_confined
+	check "sandbox: the witness cannot write units or configuration" witness_is_confined
+	check "sandbox: it works with chrony 4.8 or later" recovers_with_new_chrony
+	check "sandbox: and with another bindcmdaddress" follows_other_socket
+	check "sandbox: a witness that cannot ask says so" says_it_cannot_ask
 	check "unattended: without the server, a jump of an hour is refused" refuses_hour
 }
 
@@ -100,7 +103,7 @@ stage_rebooted() {
 	check "reboot: a setting in modprobe.d has lasted" \
 		grep -x 'Settings *offset_ns=250' <(gpsisactl status)
 	check "reboot: the time is served once the card is back" serves_again
-	check "reboot: the witness stops with serve" stops_with_serve
+	check "reboot: udev starts the witness without serve" starts_without_serve
 	undo_set_up
 	check "reboot: the packages purge" dpkg --purge gpsisa-dkms gpsisa-tools
 	check "reboot: purge leaves nothing behind" leaves_nothing
@@ -134,18 +137,14 @@ stage_upgrade() {
 	check "$from: the new packages install over them" dpkg -i /srv/deb/*.deb || return
 	check "$from: DKMS has the new version alone, and no file is lost" replaces_release
 	check "$from: serve was restarted" serve_has_replaced "$serve"
-	check "$from: it has started the witness" has_witness 0
 	check "$from: it is still enabled" systemctl is-enabled gpsisa-serve
 	check "$from: gpsd still reports" gpsd_reports
 	check "$from: chronyd still has the card" chrony_locks
-	check "$from: the manual's commands for the socket run" follow /usr Upgrading
-	check "$from: the released driver feeds a client through the socket" feeds_client
-	check "$from: the new tool reads the released driver" reads_released_driver
-	# The first driver believes a jump by itself.
-	[ "$RELEASED" = 1.0.0 ] ||
-		check "$from: a jump on that driver is withheld until the card is back" rides_out_jump
+	check "$from: the released driver feeds a client" feeds_client
+	check "$from: check asks for a reload" wait_for 60 prints 1 'older than this program; reload' check
 	check "$from: the driver is reloaded, and chronyd and gpsd carry on" reload_driver
 	check "$from: the new driver runs" is_current "$(cat /sys/module/gpsisa/version)"
+	check "$from: the record of the released version withholds its jump" keeps_released_jump
 	undo_set_up
 	check "$from: to remove the tools leaves the record of a jump" removal_keeps_record
 	check "$from: the packages purge" dpkg --purge gpsisa-dkms gpsisa-tools

@@ -21,8 +21,7 @@ journal_says() {
 
 # has_witness N [UNIT]
 has_witness() {
-	wait_for 60 journal_says "gpsisa-witness@$1" 'watching for jumps' &&
-		wait_for 60 grep -x 'status settled' "/var/lib/gpsisa/gpsisa$1.jump" &&
+	wait_for 60 journal_says "gpsisa-witness@$1" 'chronyd reaches no NTP source' &&
 		grep '^CapEff:.0*$' "/proc/$(main_pid "${2:-gpsisa-serve}")/status" && return
 	explain "gpsisa-witness@$1" "${2:-gpsisa-serve}"
 }
@@ -105,13 +104,30 @@ in_witness_sandbox() {
 	nsenter --mount --target "$(main_pid gpsisa-witness@0)" "$@"
 }
 
-# Also after chronyd has made its directory anew. Only its Unix socket takes "burst".
 witness_is_confined() {
-	systemctl stop chrony && rm -rf /run/chrony && systemctl start chrony &&
-		wait_for 60 in_witness_sandbox test -w /run/chrony && in_witness_sandbox chronyc burst 1/3 &&
-		in_witness_sandbox test ! -w /run && in_witness_sandbox test ! -w /run/gpsisa &&
-		chrony_locks && return
-	explain gpsisa-witness@0
+	in_witness_sandbox test ! -w /run/systemd/system && in_witness_sandbox test ! -w /etc &&
+		in_witness_sandbox test ! -w /var/lib
+}
+
+# This chronyc changes to chronyd's user. AppArmor lets chronyd have a socket in its own directories.
+recovers_with_new_chrony() {
+	systemctl stop chrony && cp /srv/new-chrony/chronyd /usr/sbin/ &&
+		cp /srv/new-chrony/chronyc /usr/bin/ && chronyc -v && chronyc -h 2>&1 | grep -e '-u.*_chrony' &&
+		systemctl start chrony && chrony_locks && sleep 15 && recovers_from 3600
+}
+
+follows_other_socket() {
+	echo 'bindcmdaddress /var/lib/chrony/cmd.sock' >>/etc/chrony/conf.d/server.conf &&
+		systemctl restart chrony && sleep 45 && sim 0 phase_step_ns=700000000 &&
+		wait_for 30 state_is 0 acquiring && wait_for 600 state_is 0 locked && return
+	explain gpsisa-witness@0 chrony
+}
+
+says_it_cannot_ask() {
+	echo 'bindcmdaddress /' >>/etc/chrony/conf.d/server.conf && systemctl restart chrony &&
+		wait_for 60 journal_says gpsisa-witness@0 'cannot ask chronyd' &&
+		grep 'cannot ask chronyd' <(gpsisactl check) &&
+		grep '^warn.*cannot ask chronyd' <(gpsisactl doctor)
 }
 
 refuses_hour() {
@@ -122,27 +138,21 @@ refuses_hour() {
 	explain gpsisa-serve
 }
 
+# The driver has been loaded long before the witness started.
 still_refuses() {
-	wait_for 120 state_is 0 locked && sleep 60 && chrony_shows '^#\? GPS +0 +0 +0 ' &&
-		clock_is_true && is_watched 0 2 && journal_says gpsisa-serve 'a jump is not settled' &&
-		return
+	wait_for 120 journal_says gpsisa-witness@0 'withholding.*moved by' && sleep 30 &&
+		! journalctl -b -k | grep 'gpsisa0: locked' && grep '#0$' /sys/class/gpsisa/gpsisa0/pps/*/assert &&
+		chrony_shows '^#\? GPS +0 +0 +0 ' && clock_is_true && is_watched 0 2 && return
 	explain gpsisa-serve gpsisa-witness@0
 }
 
-# After a reboot the system clock is too coarse for proof, so a warning stays until accept.
 serves_again() {
-	sim 0 shown_offset=0 &&
-		wait_for 180 grep -qx 'status unconfirmed' /var/lib/gpsisa/gpsisa0.jump &&
-		chrony_locks && client_is_off 0 && is_watched 1 1 && gpsisactl accept &&
+	sim 0 shown_offset=0 && wait_for 30 state_is 0 locked && chrony_locks && client_is_off 0 &&
 		is_watched 1 0 && return
 	explain gpsisa-serve gpsisa-witness@0
 }
 
-is_inactive() {
-	[ "$(systemctl is-active "$1")" = inactive ]
-}
-
-stops_with_serve() {
-	systemctl stop gpsisa-serve && wait_for 30 is_inactive gpsisa-witness@0 &&
-		systemctl is-active gpsisa-witness@1
+starts_without_serve() {
+	systemctl stop gpsisa-serve gpsisa-serve@1 'gpsisa-witness@*' && modprobe -r gpsisa &&
+		modprobe gpsisa && wait_for 60 state_is 0 locked && wait_for 60 state_is 1 locked
 }

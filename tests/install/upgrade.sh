@@ -2,18 +2,14 @@
 # shellcheck shell=bash
 # In the Debian guest: the packages of version $RELEASED, and the new ones over them.
 
-# By that release's own manual. The first had chronyd read the PTP clock.
+# By that release's own manual. Its record of a jump is set aside for later.
 set_up_release() {
 	# shellcheck disable=SC2034 # for follow
 	local MANUAL=/srv/release/Documentation/install.md
 
-	if [ "$RELEASED" = 1.0.0 ]; then
-		follow /usr "Loading the driver" chrony "ntpd and gpsd" "gpsd and AppArmor" &&
-			fit_card && modprobe gpsisa && apparmor_parser -r /etc/apparmor.d/usr.sbin.gpsd &&
-			systemctl restart chrony gpsisa-serve gpsd.service
-	else
-		fit_card && follow /usr "Quick start" gpsd
-	fi && chrony_locks && gpsd_reports
+	fit_card && follow /usr "Quick start" gpsd && chrony_locks && sim 0 shown_offset=3600 &&
+		card_is_silent && cp /var/lib/gpsisa/gpsisa0.jump /srv/ && sim 0 shown_offset=0 &&
+		chrony_locks && gpsd_reports
 }
 
 replaces_release() {
@@ -32,20 +28,10 @@ prints() {
 		! grep -E 'ioctl for device|not a gpsisa device' /run/printed
 }
 
-# That driver refuses the newer ioctls. What it cannot tell is left out, and not given as zero.
-reads_released_driver() {
-	grep -x "$RELEASED" /sys/module/gpsisa/version &&
-		prints 0 '^State +locked' status && ! grep -E '^(Since|Outages|Jumps)' /run/printed &&
-		prints 0 '"trusted": true' status --json && ! grep '"outages"' /run/printed &&
-		prints 0 '^gpsisa_trusted.* 1$' metrics && ! grep outages_total /run/printed &&
-		prints 0 '^second .*locked' watch --count 1 && wait_for 60 prints 0 'OK - locked' check &&
-		wait_for 60 prints 0 '^ok +state' doctor && prints 1 'no jump|driver is older' accept
-}
-
-rides_out_jump() {
-	sim 0 shown_offset=3600 && card_is_silent && client_is_off 0 && check_exits 2 &&
-		grep -x 'status open' /var/lib/gpsisa/gpsisa0.jump && sim 0 shown_offset=0 &&
-		feeds_client && wait_for 60 check_exits 0 && return
+keeps_released_jump() {
+	systemctl stop gpsisa-serve gpsisa-witness@0 && modprobe -r gpsisa && sim 0 shown_offset=3600 &&
+		cp /srv/gpsisa0.jump /var/lib/gpsisa/ && systemctl start gpsisa-serve &&
+		wait_for 60 prints 2 'moved by \+3600' check && card_is_silent && return
 	explain gpsisa-serve gpsisa-witness@0
 }
 

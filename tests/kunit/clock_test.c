@@ -70,6 +70,12 @@ static void tick(struct world *world)
 	look(world, world->shown.utc, 800, 801);
 }
 
+static void ticks(struct world *world, int seconds)
+{
+	while (seconds--)
+		tick(world);
+}
+
 static struct gpsisa_time time_at(const struct world *world, s64 into_ns)
 {
 	struct gpsisa_time time = { .raw_ns = world->edge_ns + into_ns };
@@ -207,7 +213,7 @@ static void new_count_keeps_tai(struct kunit *test)
 		KUNIT_ASSERT_TRUE(test, time_at(world, 900000000).flags & GPSISA_TIME_TRUSTED);
 		KUNIT_ASSERT_TRUE(test, time_at(world, 900000000).flags & GPSISA_TIME_UTC_UNSURE);
 	}
-	tick(world);
+	ticks(world, 5);
 	assert_right(test, world);
 }
 
@@ -419,12 +425,6 @@ static void no_holdover_without_a_limit(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
 }
 
-static void ticks(struct world *world, int seconds)
-{
-	while (seconds--)
-		tick(world);
-}
-
 /* Locked for long, with stamps that are known to 10 us. */
 static struct world *settled_world(struct kunit *test)
 {
@@ -478,17 +478,210 @@ static void unread_restart_at_month_end(struct kunit *test)
 	}
 }
 
-/* The allowance for drift passes 5 ms long before jump_wait ends. */
-static void small_step_waits(struct kunit *test)
+static void assert_jump(struct kunit *test, const struct world *world, s32 ms)
+{
+	struct gpsisa_time time = time_at(world, 900000000);
+
+	KUNIT_ASSERT_FALSE(test, time.flags & GPSISA_TIME_TRUSTED);
+	KUNIT_ASSERT_EQ(test, time.reason, GPSISA_REASON_TIME_JUMP);
+	KUNIT_ASSERT_LE(test, abs(time.jump_ns - (s64)ms * NSEC_PER_MSEC), 2 * NSEC_PER_MSEC);
+}
+
+/* The host loses @ms. The estimate covers that from the second pulse on, and the lock holds. */
+static void follow_move(struct kunit *test, struct world *world, s32 ms)
+{
+	u32 i, moves = world->trust.pending.moves;
+
+	world->edge_ns -= (s64)ms * NSEC_PER_MSEC;
+	tick(world);
+	for (i = 0; i < 20; i++) {
+		KUNIT_ASSERT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+		tick(world);
+		assert_right(test, world);
+	}
+	KUNIT_ASSERT_LE(test, time_at(world, 0).error_ns, 100000);
+	KUNIT_ASSERT_EQ(test, world->trust.pending.moves, moves + 1);
+}
+
+static void small_moves_are_followed(struct kunit *test)
+{
+	static const s32 sizes[] = { 2, -2, 19, -19, 21, -21, 99, -99 };
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(sizes); i++)
+		follow_move(test, settled_world(test), sizes[i]);
+}
+
+static void larger_moves_are_jumps(struct kunit *test)
+{
+	s32 ms;
+
+	for (ms = -101; ms <= 101; ms += 202) {
+		struct world *world = settled_world(test);
+
+		/* An earlier move the other way takes nothing off it. */
+		follow_move(test, world, -ms / 2);
+		set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
+		world->edge_ns -= (s64)ms * NSEC_PER_MSEC;
+		ticks(world, 20000);
+		assert_jump(test, world, ms);
+	}
+}
+
+static void moves_add_up_for_an_hour(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	for (i = 0; i < 3; i++) {
+		follow_move(test, world, 60);
+		ticks(world, 3660);
+	}
+	follow_move(test, world, 60);
+	ticks(world, 3570);
+	world->edge_ns -= 60 * NSEC_PER_MSEC;
+	ticks(world, 4);
+	assert_jump(test, world, 120);
+
+	world->edge_ns += 120 * NSEC_PER_MSEC;
+	ticks(world, 8);
+	assert_right(test, world);
+}
+
+/* 500 ppm is beyond the fit, which must still learn it. */
+static void new_rate_is_no_run_of_moves(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	for (i = 0; i < 1000; i++) {
+		world->edge_ns += 500000;
+		tick(world);
+	}
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+	KUNIT_EXPECT_LE(test, world->trust.pending.moves, 1);
+}
+
+/* No pulse comes for @seconds, and the card then is @ahead_s ahead. */
+static void outage(struct world *world, s64 seconds, s32 ahead_s)
+{
+	world->no_fix = true;
+	tick(world);
+	world->edge_ns += seconds * HOST_SECOND_NS;
+	world->shown.utc += seconds + ahead_s;
+	tick(world);
+	world->no_fix = false;
+}
+
+/* The local clock's error is larger than either jump by then, and jump_wait is set. */
+static void long_outage_makes_no_jump_small(struct kunit *test)
+{
+	struct world *week = settled_world(test), *hour = settled_world(test);
+
+	outage(week, 7 * 86400, 9);
+	ticks(week, 1000);
+	KUNIT_EXPECT_EQ(test, week->trust.reason, GPSISA_REASON_TIME_JUMP);
+	week->shown.utc -= 9;
+	ticks(week, 6);
+	assert_right(test, week);
+
+	gpsisa_trust_clocksource(&hour->trust, ++hour->clocksource);
+	outage(hour, 3600, 10);
+	ticks(hour, 1000);
+	KUNIT_EXPECT_EQ(test, hour->trust.reason, GPSISA_REASON_TIME_JUMP);
+}
+
+/* In three days the host could drift by the whole second; in three hours it could not. */
+static void outage_can_lose_the_old_time(struct kunit *test)
+{
+	s64 seconds;
+
+	for (seconds = 3 * 3600; seconds <= 3 * 86400; seconds *= 24) {
+		struct world *world = settled_world(test);
+
+		world->shown.utc++;
+		ticks(world, 10);
+		outage(world, seconds, -1);
+		ticks(world, 10);
+		KUNIT_EXPECT_EQ(test, world->trust.state == GPSISA_STATE_LOCKED, seconds < 86400);
+	}
+}
+
+static void suspend_keeps_the_doubt(struct kunit *test)
 {
 	struct world *world = settled_world(test);
 
-	world->edge_ns += 5 * NSEC_PER_MSEC;
-	ticks(world, 890);
-	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
-	ticks(world, 20);
+	world->shown.utc++;
+	ticks(world, 3);
+	gpsisa_trust_forget(&world->trust);
+	ticks(world, 1000);
+	assert_jump(test, world, 0);
+	KUNIT_ASSERT_EQ(test, gpsisa_trust_accept(&world->trust), 0);
+	tick(world);
 	assert_right(test, world);
-	KUNIT_EXPECT_EQ(test, world->trust.jump_outcome, GPSISA_JUMP_WAITED);
+}
+
+static void refuted_jump_ends_only_by_its_return(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	world->shown.utc++;
+	ticks(world, 10);
+	gpsisa_trust_raise(&world->trust, &(struct gpsisa_doubt){ GPSISA_DOUBT_REFUTED });
+	ticks(world, 1000);
+	assert_jump(test, world, 1000);
+	world->shown.utc--;
+	ticks(world, 5);
+	assert_right(test, world);
+	KUNIT_EXPECT_EQ(test, gpsisa_trust_doubts(&world->trust), 0);
+}
+
+/* The witness has judged one jump, and the card has made another meanwhile. */
+static void only_the_judged_jump_is_accepted(struct kunit *test)
+{
+	struct gpsisa_doubt judged = { GPSISA_DOUBT_JUMP };
+	struct world *world = settled_world(test);
+	int i;
+
+	world->shown.utc += 5;
+	ticks(world, 10);
+	judged.jump_ns = time_at(world, 0).jump_ns;
+	world->shown.utc += 5;
+	tick(world);
+	for (i = 0; i < 10; i++) {
+		tick(world);
+		KUNIT_ASSERT_EQ(test, gpsisa_trust_end(&world->trust, &judged), -EAGAIN);
+	}
+	judged.jump_ns = time_at(world, 0).jump_ns;
+	KUNIT_EXPECT_EQ(test, gpsisa_trust_end(&world->trust, &judged), 0);
+}
+
+/* The number of seconds around the month's end in which UTC is not good. */
+static int unsure_at_month_end(struct kunit *test, time64_t told, time64_t then, u32 leap)
+{
+	struct world *world = locked_world(test);
+	int unsure = 0;
+
+	gpsisa_trust_next_leap(&world->trust, &(struct gpsisa_next_leap){ told, leap },
+			       world->edge_ns);
+	ticks(world, 100);
+	gpsisa_trust_next_leap(&world->trust, &(struct gpsisa_next_leap){ then, leap },
+			       world->edge_ns);
+	while (world->shown.utc < MONTH_END + 20) {
+		tick(world);
+		unsure += !GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags);
+	}
+	return unsure;
+}
+
+static void table_keeps_utc_sure(struct kunit *test)
+{
+	time64_t later = MONTH_END + 86400;
+
+	KUNIT_EXPECT_EQ(test, unsure_at_month_end(test, later, later, 18), 0);
+	KUNIT_EXPECT_GE(test, unsure_at_month_end(test, later, later, 19), 8);
+	KUNIT_EXPECT_GE(test, unsure_at_month_end(test, later, MONTH_END, 18), 8);
+	KUNIT_EXPECT_GE(test, unsure_at_month_end(test, later, 0, 18), 8);
 }
 
 /* No read of the port shows whether the host or the card is 8 ms late. */
@@ -504,7 +697,8 @@ static void unproven_step(struct kunit *test)
 	assert_right(test, world);
 	world->no_fix = false;
 	ticks(world, 45);
-	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
+	assert_right(test, world);
+	KUNIT_EXPECT_EQ(test, world->trust.pending.moves, 1);
 }
 
 /* The fit starts afresh for late interrupts, and then the pulses stop. */
@@ -562,7 +756,7 @@ static void wrong_freewheel_is_withdrawn(struct kunit *test)
 	assert_right(test, world);
 }
 
-/* After three hours the host's oscillator would let 100 ms pass, but the card has kept time. */
+/* After three hours the host's oscillator would let 110 ms pass, but the card has kept time. */
 static void followed_card_is_a_witness(struct kunit *test)
 {
 	struct world *world = settled_world(test);
@@ -570,99 +764,32 @@ static void followed_card_is_a_witness(struct kunit *test)
 	set(world, GPSISA_FREEWHEEL_PPB, 100);
 	freewheel(world, 10800, 0);
 	world->no_fix = false;
-	world->latency_ns += 100 * NSEC_PER_MSEC;
+	world->latency_ns += 110 * NSEC_PER_MSEC;
 	ticks(world, 20);
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
 
-static void outages_pause_the_wait(struct kunit *test)
-{
-	struct world *world = settled_world(test);
-	int i;
-
-	world->shown.leap++;
-	world->shown.utc--;
-	for (i = 0; i < 4; i++) {
-		KUNIT_ASSERT_FALSE(test, i && GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
-		freewheel(world, 100, 0);
-		world->no_fix = false;
-		ticks(world, 250);
-	}
-	assert_right(test, world);
-}
-
-static void lose_pulses(struct world *world, int seconds, int one_in)
-{
-	while (seconds--) {
-		world->no_pulse = seconds % one_in == 0;
-		tick(world);
-	}
-	world->no_pulse = false;
-}
-
-/* The card shows a jump for 1000 s in all. Half way, it loses one pulse in @one_in for a while. */
-static struct world *jump_around_outage(struct kunit *test, int seconds, int leap, int one_in,
-					bool ends)
-{
-	struct world *world = settled_world(test);
-
-	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 0;
-	world->shown.utc += seconds;
-	world->shown.leap += leap;
-	ticks(world, 500);
-	lose_pulses(world, 10, one_in);
-	world->shown.utc -= ends * seconds;
-	world->shown.leap -= ends * leap;
-	lose_pulses(world, 10, one_in);
-	world->shown.utc += ends * seconds;
-	world->shown.leap += ends * leap;
-	ticks(world, 500);
-	return world;
-}
-
-static void jump_ends_without_pulses(struct kunit *test)
+/* The jump may have ended and begun again while the pulses were missing. */
+static void outage_restarts_the_wait(struct kunit *test)
 {
 	static const int jumps[][2] = { { 1, -1 }, { -1, 1 }, { 1, 0 }, { -1, 0 }, { 2, 0 } };
-	struct world *world;
 	int i;
 
-	for (i = 0; i < 2 * ARRAY_SIZE(jumps); i++) {
-		int seconds = jumps[i / 2][0], leap = jumps[i / 2][1], one_in = 1 + i % 2;
+	for (i = 0; i < ARRAY_SIZE(jumps); i++) {
+		struct world *world = settled_world(test);
 
-		assert_right(test, jump_around_outage(test, seconds, leap, one_in, false));
-
-		world = jump_around_outage(test, seconds, leap, one_in, true);
+		world->shown.utc += jumps[i][0];
+		world->shown.leap += jumps[i][1];
+		ticks(world, 500);
+		world->no_pulse = true;
+		ticks(world, 10);
+		world->no_pulse = false;
+		ticks(world, 890);
 		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, 0).flags));
-		ticks(world, 420);
+		ticks(world, 20);
 		assert_right(test, world);
+		KUNIT_EXPECT_EQ(test, world->trust.jump_outcome, GPSISA_JUMP_WAITED);
 	}
-}
-
-/* For two seconds, without pulses, the digits show a time that is not the card's. */
-static void garble_digits(struct world *world)
-{
-	lose_pulses(world, 5, 1);
-	world->shown.utc += 7;
-	lose_pulses(world, 2, 1);
-	world->shown.utc -= 7;
-	lose_pulses(world, 5, 1);
-}
-
-static void garbled_digits_leave_the_wait(struct kunit *test)
-{
-	struct world *world = settled_world(test);
-
-	world->shown.utc++;
-	ticks(world, 500);
-	garble_digits(world);
-	ticks(world, 10);
-	garble_digits(world);
-	world->no_fix = true;
-	lose_pulses(world, 10, 1);
-	world->no_fix = false;
-	garble_digits(world);
-	ticks(world, 420);
-	assert_right(test, world);
 }
 
 static void leap_count_returns_during_a_fault(struct kunit *test)
@@ -761,16 +888,16 @@ static void moved_pulses_must_move_back(struct kunit *test)
 	stall_and_slow_card(test, true, true);
 }
 
-/* Without a fix the pulses move by 30 ms for @seconds. In five hours the host drifts further. */
+/* Without a fix the pulses move by 130 ms for @seconds. In five hours the host drifts too. */
 static void move_in_outage(struct kunit *test, int seconds, s32 host_ppb)
 {
 	struct world *world = settled_world(test);
 	int i;
 
 	freewheel(world, 10, 0);
-	world->edge_ns += 30 * NSEC_PER_MSEC;
+	world->edge_ns += 130 * NSEC_PER_MSEC;
 	for (i = 1; i <= 5 * 3600; i++) {
-		world->edge_ns += host_ppb - (i == seconds ? 30 * NSEC_PER_MSEC : 0);
+		world->edge_ns += host_ppb - (i == seconds ? 130 * NSEC_PER_MSEC : 0);
 		tick(world);
 	}
 	KUNIT_ASSERT_EQ(test, world->trust.state, GPSISA_STATE_ACQUIRING);
@@ -786,15 +913,15 @@ static void pulses_move_back_in_an_outage(struct kunit *test)
 	move_in_outage(test, 5 * 3600, -1900);
 }
 
-/* The pulses are 50 ms late after a stall, and the host's drift takes most of that off. */
+/* The pulses are 160 ms late after a stall, and the host's drift takes some of that off. */
 static void drift_is_no_move_back(struct kunit *test)
 {
 	struct world *world = settled_world(test);
 
-	world->edge_ns += 50 * NSEC_PER_MSEC;
+	world->edge_ns += 160 * NSEC_PER_MSEC;
 	world->shown.utc++;
 	ticks(world, 30);
-	freewheel(world, 8 * 3600, -1500);
+	freewheel(world, 3600, -1500);
 	world->no_fix = false;
 	world->shown.utc--;
 	ticks(world, 20);
@@ -810,25 +937,26 @@ static void move_pulses(struct world *world, s32 by_ns, int steps, int seconds)
 	}
 }
 
-static void pulses_come_back_slowly(struct kunit *test)
+static void pulses_come_back_in_steps(struct kunit *test)
 {
 	struct world *world = settled_world(test);
 
-	move_pulses(world, 5 * NSEC_PER_MSEC, 1, 20);
-	move_pulses(world, -100000, 50, 1);
-	ticks(world, 5);
-	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+	move_pulses(world, 150 * NSEC_PER_MSEC, 1, 20);
+	move_pulses(world, -30 * NSEC_PER_MSEC, 3, 10);
+	assert_jump(test, world, -60);
+	move_pulses(world, -30 * NSEC_PER_MSEC, 2, 10);
+	assert_right(test, world);
 }
 
-/* Only the first step is beyond the allowance for drift. */
+/* Only the first step is a jump by itself. */
 static void pulses_come_back_in_part(struct kunit *test)
 {
 	struct world *world = settled_world(test);
 
 	set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
-	move_pulses(world, 3 * NSEC_PER_MSEC, 1, 3600);
-	move_pulses(world, 35 * NSEC_PER_MSEC, 1, 60);
-	move_pulses(world, -3 * NSEC_PER_MSEC, 1, 60);
+	move_pulses(world, 110 * NSEC_PER_MSEC, 1, 3600);
+	move_pulses(world, 60 * NSEC_PER_MSEC, 2, 60);
+	move_pulses(world, -110 * NSEC_PER_MSEC, 1, 60);
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
 
@@ -884,7 +1012,7 @@ static void pulses_move_during_a_jump(struct kunit *test)
 	set(world, GPSISA_JUMP_WAIT, GPSISA_WAIT_FOR_EVER);
 	world->shown.utc += 2;
 	ticks(world, 20);
-	world->edge_ns += 5 * NSEC_PER_MSEC;
+	world->edge_ns += 105 * NSEC_PER_MSEC;
 	ticks(world, 1000);
 	world->shown.utc -= 2;
 	ticks(world, 20);
@@ -1002,11 +1130,11 @@ static void stall_onto_strays(struct kunit *test)
 	int i;
 
 	for (i = 0; i < 2; i++) {
-		gpsisa_pulse_between(&stray, world->edge_ns + 900 * NSEC_PER_MSEC, NSEC_PER_USEC);
+		gpsisa_pulse_between(&stray, world->edge_ns + 800 * NSEC_PER_MSEC, NSEC_PER_USEC);
 		gpsisa_trust_pulse(&world->trust, &stray, stray.raw_ns);
 		tick(world);
 	}
-	world->edge_ns -= 100 * NSEC_PER_MSEC;
+	world->edge_ns -= 200 * NSEC_PER_MSEC;
 	ticks(world, 2);
 	KUNIT_EXPECT_FALSE(test, time_at(world, 0).flags & GPSISA_TIME_TRUSTED);
 }
@@ -1030,7 +1158,7 @@ static struct world *young_world(struct kunit *test, s32 jitter_ns)
 	return world;
 }
 
-/* By those four pulses, a card that is 100 ms off would agree after ten minutes. */
+/* By those four pulses, a card that is 120 ms off would agree after ten minutes. */
 static void young_count_learns_its_frequency(struct kunit *test)
 {
 	struct world *world = young_world(test, 800000);
@@ -1038,7 +1166,7 @@ static void young_count_learns_its_frequency(struct kunit *test)
 	world->shown.utc += 3;
 	ticks(world, 600);
 	world->shown.utc -= 3;
-	world->edge_ns += 100 * NSEC_PER_MSEC;
+	world->edge_ns += 120 * NSEC_PER_MSEC;
 	ticks(world, 20);
 	KUNIT_EXPECT_EQ(test, world->trust.reason, GPSISA_REASON_TIME_JUMP);
 }
@@ -1116,16 +1244,23 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(no_holdover_without_a_limit),
 	KUNIT_CASE(hidden_leap_second),
 	KUNIT_CASE(unread_restart_at_month_end),
-	KUNIT_CASE(small_step_waits),
+	KUNIT_CASE(small_moves_are_followed),
+	KUNIT_CASE(larger_moves_are_jumps),
+	KUNIT_CASE(moves_add_up_for_an_hour),
+	KUNIT_CASE(new_rate_is_no_run_of_moves),
+	KUNIT_CASE(long_outage_makes_no_jump_small),
+	KUNIT_CASE(outage_can_lose_the_old_time),
+	KUNIT_CASE(suspend_keeps_the_doubt),
+	KUNIT_CASE(refuted_jump_ends_only_by_its_return),
+	KUNIT_CASE(only_the_judged_jump_is_accepted),
+	KUNIT_CASE(table_keeps_utc_sure),
 	KUNIT_CASE(unproven_step),
 	KUNIT_CASE(restart_keeps_the_frequency),
 	KUNIT_CASE(followed_card_stops),
 	KUNIT_CASE(followed_card_steps),
 	KUNIT_CASE(wrong_freewheel_is_withdrawn),
 	KUNIT_CASE(followed_card_is_a_witness),
-	KUNIT_CASE(outages_pause_the_wait),
-	KUNIT_CASE(jump_ends_without_pulses),
-	KUNIT_CASE(garbled_digits_leave_the_wait),
+	KUNIT_CASE(outage_restarts_the_wait),
 	KUNIT_CASE(leap_count_returns_during_a_fault),
 	KUNIT_CASE(leap_count_needs_steady_digits),
 	KUNIT_CASE(holdover_lasts_a_true_day),
@@ -1133,7 +1268,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(moved_pulses_must_move_back),
 	KUNIT_CASE(pulses_move_back_in_an_outage),
 	KUNIT_CASE(drift_is_no_move_back),
-	KUNIT_CASE(pulses_come_back_slowly),
+	KUNIT_CASE(pulses_come_back_in_steps),
 	KUNIT_CASE(pulses_come_back_in_part),
 	KUNIT_CASE(pulses_move_by_half_a_second),
 	KUNIT_CASE(very_late_interrupts),

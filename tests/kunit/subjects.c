@@ -13,6 +13,7 @@
 #include "clock/label.c"
 #include "clock/line.c"
 #include "clock/pairing.c"
+#include "clock/pending.c"
 #include "clock/readout.c"
 #include "clock/trust.c"
 #include "hw/link.c"

@@ -149,7 +149,7 @@ static void operate(struct life *life)
 	if (life->jump_seconds > JUMP_WAIT && card_is_honest(&life->world) &&
 	    !life->judge.tai_lie.value && !life->judge.leap_lie.value &&
 	    life->judge.tai_lie.age > 10 && life->judge.leap_lie.age > 10) {
-		gpsisa_trust_accept(&life->trust, life->now_ns);
+		gpsisa_trust_accept(&life->trust);
 		gpsisa_trust_review(&life->trust, life->now_ns);
 	}
 }

@@ -7,7 +7,7 @@
 /* A smaller move of the pulses is followed. */
 #define JUMP_MIN_NS	(900 * US)
 /* A stall this near to whole seconds shows only in the digits. */
-#define WHOLE_STALL_NS	(20 * MS)
+#define WHOLE_STALL_NS	(100 * MS)
 /* Up to two readings pair them with the pulses again, and two more must disagree. */
 #define READINGS_UNSEEN	4
 /* Without a lock, so much drift may be the host's own. */

@@ -1,192 +1,206 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh
-# A server that is left alone: serve, witness and chronyd, judged by what an NTP client gets.
-# These are the cases of tests/guest/tool-jumps.sh and tests/install/jumps.sh.
-# shellcheck source=tests/tool/daemons.sh
-. /tests/tool/daemons.sh
-# shellcheck source=tests/tool/client.sh
-. /tests/tool/client.sh
+# A server that is left alone with a doubt: the cases of tests/guest/tool-jumps.sh and
+# tests/systems/jumps.sh.
+# shellcheck source=tests/tool/server.sh
+. /tests/tool/server.sh
 
-JUMP_WAIT=15
-TABLE=/usr/share/zoneinfo/leap-seconds.list
-RECORD=/var/lib/gpsisa/gpsisa0.jump
-SERVER='server 127.0.0.2 port 1123 iburst'
-export STATE_DIRECTORY=/var/lib/gpsisa
+SECOND='(1\.0 s|99[0-9]\.. ms)'
+BOTH_TIMES='the card says 2027-[-0-9T:.]+Z, and [a-z ]+ 2027-[-0-9T:.]+Z'
 
-valid_table() {
-	leap_table 1900000000 >$TABLE
+# alone [PARAMETER...]
+alone() {
+	new_machine '' "$@" && boot && serves_truth
 }
 
-# serve [OPTION...]
-serve() {
-	gpsisactl serve --sock /run/chrony.gpsisa0.sock "$@" 2>>"${SERVE_LOG:-log}" &
-	server=$!
-}
-
-stop_all() {
-	killall -q chronyd gpsisactl hangdir truentp
-	wait
-}
-
-# begin SIM_CONFIG [CHRONY_LINE...]: a new machine. Polling for pulses would slow the emulator.
-begin() {
-	stop_all
-	rm -rf "$STATE_DIRECTORY" log && mkdir "$STATE_DIRECTORY" && valid_table &&
-		adjtimex -q -t 10000 -f 0 && date -s @1800000000 &&
-		card "$1" capture=irq "jump_wait=$JUMP_WAIT" && shift || return
-	truentp 127.0.0.2 &
-	gpsisactl witness 2>>log &
-	start_chronyd "$(manual 'refclock SOCK')" 'allow 127.0.0.1' "$@" 2>chrony.log && serve &&
-		sleep 8
-}
-
-logs() {
-	exits 0 cat log && says "$@"
-}
-
-# checks STATUS PATTERN...
-checks() {
-	exits "$1" gpsisactl check && shift && says "$@"
-}
-
-card_is_fed() {
-	within "$1" sources '^#. GPS +0 +0 +[0-7]*7 '
-}
-
-serves_truth() {
-	card_is_fed "${1:-20}" && within 20 client_is_off 0
-}
-
-# No sample has reached chronyd for SECONDS.
-starves() {
-	sleep 9 && sources '^#. GPS +0 +0 +0 ' && sleep "$1" && sources '^#. GPS +0 +0 +0 ' &&
-		between "$1" "$(chronyc -cn sources | awk -F, '/^#/ { print $7 }')" 1e10
-}
-
-# reload [PARAMETER...]: the card stays as it is.
-reload() {
-	sh -c "$(manual 'cd -P /sys')" && wait_for 3 rmmod gpsisa 2>/dev/null &&
-		insmod /modules/gpsisa.ko capture=irq "jump_wait=$JUMP_WAIT" "$@" &&
-		wait_for 30 state_is 0 locked
-}
-
-# reboot_at SECONDS: all but the record is lost, and the system clock is that far off.
-reboot_at() {
-	killall chronyd && stop "$server" && sed -i 's/^boot .*/boot earlier/' $RECORD &&
-		reload && set_clock_off "$1" && run_chronyd 2>chrony.log && serve
-}
-
-# serves_anew [OPTION...]: chronyd starts again with a wrong clock, which only serve can correct.
-serves_anew() {
-	stop "$chronyd" && stop "$server" && set_clock_off 100 && run_chronyd 2>chrony.log &&
-		serve "$@" && serves_truth
-}
-
-# Within 2 s of SIGTERM, and with success.
-serve_ends() {
-	kill "$server" && wait_for 2 test ! -e "/proc/$server/exe" && wait "$server"
+with_servers() {
+	new_machine '' && boot "$(ntp_server 2)" "$(ntp_server 3)" && serves_truth
 }
 
 jumps() {
 	sim 0 "$@" && wait_for 10 state_is 0 acquiring && sleep 2
 }
 
-driver_accepts() {
-	sleep "$JUMP_WAIT" && wait_for 20 state_is 0 locked
+# recovers_by SECONDS CHANGE
+recovers_by() {
+	sim 0 "$2" && wait_for "$1" state_is 0 locked && sleep 3 && served 5
 }
 
+reload() {
+	unload_driver && load_driver "$@"
+}
+
+# reboot_at SECONDS: the system clock is then that far off, and the witness is the last to start.
+reboot_at() {
+	killall chronyd gpsisactl && unload_driver && sed -i 's/^boot .*/boot earlier/' $RECORD &&
+		set_clock_off "$1" && load_driver && run_chronyd 2>chrony.log && serve || return
+	exits 0 observe 12 && gave_nothing && witness
+}
+
+# tells PATTERN...: the log, check and doctor all do.
+tells() {
+	logs "$@" && checks 2 "$@" && exits 1 gpsisactl doctor && says "$@"
+}
+
+lasting_lie() {
+	alone && jumps shown_offset=1 && withheld "$1" &&
+		tells "moved by \+$SECOND; $BOTH_TIMES; .*only the card's return or 'gpsisactl accept'" &&
+		recovers_by 12 shown_offset=0 && checks 0
+}
+
+lasting_count() {
+	alone && rm $TABLE && sim 0 stale_leap=19 && sleep 3 && exits 0 observe "$1" &&
+		gave ioctl 0 0 && gave nmea 0 0 && gave ptp "$1" "$1" && gave ntp "$1" "$1" &&
+		tells "leap count moved by \+1; $BOTH_TIMES" && recovers_by 1 stale_leap=-1
+}
+
+# refuted SECONDS [PARAMETER]
 refuted() {
-	begin '' "$SERVER" && serves_truth && checks 0 && jumps shown_offset=1 && driver_accepts &&
-		starves $((JUMP_WAIT / 3 + 20)) && client_is_off 0 &&
-		checks 2 'other sources disagree.*moved by \+(1\.0 s|1000\.0 ms)' &&
-		logs '1 of 1 NTP sources disagree' 'locked; withholding' &&
+	new_machine '' "$2" && boot "$(ntp_server 2)" && checks 0 && jumps shown_offset=1 &&
+		withheld "$1" && tells 'other sources disagree' && never_says 'makestep|second_offset' &&
 		exits 0 gpsisactl status --json && values trusted=false withheld=jump_refuted &&
-		exits 1 gpsisactl doctor && says '^FAIL +jump +other sources disagree' &&
-		never_says 'makestep|second_offset'
-}
-
-stays_refuted() {
-	killall truentp && reload && starves $((JUMP_WAIT + 5)) && client_is_off 0
-}
-
-# comes_back GROUNDS: a server is asked first, and has 80 s to answer.
-comes_back() {
-	jumps shown_offset=0 && serves_truth 100 && checks 0 && logs "accepted: $1"
-}
-
-alone() {
-	begin '' && serves_truth && jumps shown_offset=1 && driver_accepts && card_is_fed 10 &&
-		within 60 client_is_off 1 && sleep 15 && checks 1 'no other source has confirmed' &&
-		exits 0 gpsisactl doctor && says '^warn +jump .*no other source has confirmed' &&
-		tail -n 3 log >out && says 'serving the time; warning: a jump was accepted' &&
-		never_says 'all is well' && exits 0 gpsisactl metrics && says '^gpsisa_jump_unconfirmed.* 1$'
-}
-
-# A server that is merely wrong changes nothing. One that has the old time is believed.
-refuted_late() {
-	truentp 127.0.0.3 7 &
-	chronyc add server 127.0.0.3 port 1123 iburst noselect && sleep 20 && checks 1 &&
-		chronyc delete 127.0.0.3 && chronyc add "$SERVER" && sleep 15 && starves 1 &&
-		checks 2 'other sources disagree'
-}
-
-# ages SECONDS: the jump was accepted that long ago.
-ages() {
-	sed "s/^end_utc .*/end_utc $(($(sim_truth 0 utc) - $1))/" $RECORD >aged && mv aged $RECORD
-}
-
-warns_for_a_day() {
-	begin '' && jumps shown_offset=1 && driver_accepts && reload && sleep 15 && ages 86300 &&
-		checks 1 'no other source' && cp $RECORD young && ages 86410 && checks 0 &&
-		mv young $RECORD && exits 0 gpsisactl accept && checks 0
-}
-
-never() {
-	begin '' && echo -1 >/sys/class/gpsisa/gpsisa0/jump_wait && jumps shown_offset=1 &&
-		starves $((JUMP_WAIT + 10)) && client_is_off 0 && exits 0 gpsisactl status &&
-		says '^Jump wait +waiting does not' '^Settings +jump_wait=-1$' \
-			'^System clock (1\.0 s|1000\.0 ms) behind the card'
+		killall truentp && reload && withheld 60 && recovers_by 12 shown_offset=0
 }
 
 outlasts_reload() {
-	begin '' && jumps shown_offset=3600 && reload && starves $((JUMP_WAIT + 5)) &&
-		client_is_off 0 && checks 2 'not settled.*moved by \+3600' &&
+	alone && jumps shown_offset=3600 && reload && withheld 30 && checks 2 'moved by \+3600' &&
 		exits 0 gpsisactl status && says '^Jump .*\+3600' '^System clock 3600.0 s behind'
 }
 
 outlasts_reboot() {
-	reboot_at -1 && starves $((JUMP_WAIT + 5)) && between -1 "$(truentp)" 3 &&
-		client_gets_no_time
+	reboot_at -1 && withheld 30 && client_gets_no_time && checks 2 'moved by \+3600'
 }
 
 # Neither the old time nor the new one.
 other_wrong_time() {
-	jumps shown_offset=60 && starves 10 && reboot_at 0 && starves 10
+	sim 0 shown_offset=60 && withheld 15 && reboot_at 0 && withheld 15
 }
 
-# The system clock is too coarse by now to prove it.
 back_after_reboot() {
-	sim 0 shown_offset=0 && reboot_at 1 && serves_truth 100 && exits 0 gpsisactl status &&
-		says 'no other source has confirmed'
+	sim 0 shown_offset=0 && reboot_at 1 && serves_truth && served 5 && checks 0 && [ ! -e $RECORD ]
+}
+
+# The system clock cannot tell the two times apart.
+second_after_reboot() {
+	alone && jumps shown_offset=1 && sleep 40 && reboot_at 0 && sim 0 shown_offset=0 &&
+		withheld 60 && tells "$BOTH_TIMES; .*only 'gpsisactl accept'" &&
+		exits 0 gpsisactl accept && sleep 9 && served 5 && checks 0
 }
 
 operator_accepts() {
-	jumps shown_offset=3600 && reload && starves 1 && exits 0 gpsisactl accept &&
+	alone && jumps shown_offset=3600 && reload && exits 0 gpsisactl accept &&
 		says '^Accepted.*\+3600' 'chronyc makestep' && card_is_fed 10 &&
-		within 100 client_is_off 3600 && exits 1 gpsisactl accept && says 'no jump'
+		within 100 client_is_off 3600 && exits 1 gpsisactl accept && says 'no jump' &&
+		reload && sleep 9 && card_is_fed 10
 }
 
 dead_battery() {
-	begin '' && reboot_at -1799000000 && serves_truth && jumps shown_offset=3600 &&
-		sim 0 shown_offset=-3600 && reboot_at -1799000000 && starves 70 && client_gets_no_time &&
-		sim 0 shown_offset=0 && reboot_at -1799000000 && serves_truth 80 &&
-		checks 1 'no other source'
+	new_machine '' && set_clock_off -1799000000 && boot && serves_truth && served 5 &&
+		jumps shown_offset=3600 && sleep 5 && reboot_at -1799000000 && withheld 60 &&
+		client_gets_no_time
 }
 
-# The server is polled every 17 minutes.
+# wrong_at_first SECONDS PATTERN
 wrong_at_first() {
-	begin shown_offset=3600 "$SERVER minpoll 10" && jumps shown_offset=0 && serves_truth 600 &&
-		logs '1 of 1 NTP sources agree'
+	new_machine "shown_offset=$1" && ntp_server 2 >lines && ntp_server 3 >>lines || return
+	observe 30 >seen &
+	boot "$(cat lines)" && sleep 20 && exits 0 cat seen && gave_nothing && withheld 30 &&
+		tells "the card is $2 the NTP sources; $BOTH_TIMES; .*second_offset$3" &&
+		exits 0 gpsisactl metrics &&
+		between "$1" "$(awk '/^gpsisa_sources_offset/ { print $2 + 0.01 }' out)" "$1.02"
+}
+
+offset_mends_it() {
+	killall truentp && reload && withheld 20 && ntp_server 2 && ntp_server 3 &&
+		echo -1 >/sys/class/gpsisa/gpsisa0/second_offset && wait_for 140 state_is 0 locked &&
+		sleep 9 && served 5 && checks 0
+}
+
+card_mends_it() {
+	recovers_by 140 shown_offset=0 && logs 'the NTP sources agree with the card'
+}
+
+operator_overrules() {
+	new_machine '' && boot "$(ntp_server 2 5) noselect" "$(ntp_server 3 5) noselect" &&
+		withheld 10 && exits 0 gpsisactl accept && sleep 9 && served 80 && reload && sleep 20 &&
+		served 5
+}
+
+# The card's pulse comes 0.2 ms later each second, and the servers are good to 10 ms.
+slow_pull() {
+	with_servers && sim 0 pull_ppb=200000 && wait_for 900 state_is 0 acquiring &&
+		sim_truth 0 lag_ns && between 100e6 "$(sim_truth 0 lag_ns)" 135e6 && exits 0 observe 20 &&
+		gave_nothing && tells 'the card is 1[0-9.]+ ms behind the NTP sources' &&
+		sim 0 pull_ppb=0 && wait_for 140 state_is 0 locked
+}
+
+# The host cannot know of it until the second pulse.
+small_move() {
+	alone && sleep 60 && dmesg -c >/dev/null && : >log && sim 0 "phase_step_ns=$1" && sleep 2 &&
+		served 30 && checks 0 && exits 0 dmesg && [ "$(wc -l <out)" = 1 ] &&
+		says "following a move of the card's time by $2 us" && [ ! -s log ] &&
+		within 60 client_is_off 0 0.0005
+}
+
+moves_add_up() {
+	alone && sim 0 phase_step_ns=99000000 && sleep 44 && served 5 || return
+	for _ in $(seq 10); do
+		sim 0 phase_step_ns=99000000 && sleep 4 && exits 0 observe 50 && gave_nothing || return
+	done
+	checks 2 'moved by \+1\.1 s'
+}
+
+# back_after SECONDS OFFSET [COMMAND...]: jump_wait would accept it if it were small.
+back_after() {
+	alone jump_wait=10 && sim 0 reference=none && sleep 5 && unit_pause -STOP && back_span=$1 back_by=$2 &&
+		shift 2 && "$@" && sleep "$back_span" && sim 0 "shown_offset=$back_by" reference=gps &&
+		unit_pause -CONT && exits 0 observe 360 && gave_nothing && checks 2 'moved by \+(9|10)\.'
+}
+
+# A week of their seconds would only keep the emulator busy.
+unit_pause() {
+	kill "$1" "$server" "$witness" "$chronyd"
+}
+
+change_clocksource() {
+	echo acpi_pm >/sys/devices/system/clocksource/clocksource0/current_clocksource
+}
+
+new_clocksource() {
+	back_after 3600 10 change_clocksource
+	set -- $?
+	echo tsc >/sys/devices/system/clocksource/clocksource0/current_clocksource
+	return "$1"
+}
+
+# bad_record PATTERN TEXT: the card is right, but nothing says so.
+bad_record() {
+	new_machine '' && printf '%b' "$2" >$RECORD && cp $RECORD written && boot && withheld 30 &&
+		tells "$1" "only 'gpsisactl accept'" && cmp $RECORD written
+}
+
+accept_settles_it() {
+	exits 0 gpsisactl accept && sleep 9 && served 5 && checks 0
+}
+
+server_settles_it() {
+	ntp_server 2 >lines && chronyc add "$(cat lines)" && serves_truth 60 && served 5 && checks 0
+}
+
+# The card's time has moved by an hour, and the record is as version 1.2.0 wrote it.
+released_record() {
+	new_machine shown_offset=3600 && printf '%s\n' 'version 1' 'boot earlier' 'binding 21' \
+		'start_boottime 31' 'start_utc 1799999900' 'end_utc 0' 'jump_ns 3600000000170' \
+		'jump_leap 0' 'clock_error_ms 100' 'clock_base_ms 1799999869012' 'size_unsure 0' \
+		'earlier 0 0 0 0' 'status open' >$RECORD && boot && withheld 30 &&
+		checks 2 'moved by \+3600' && recovers_by 12 shown_offset=0
+}
+
+# no_vote SOURCE [CHRONY_LINE]: a server that follows SOURCE has the time that the card jumps to.
+no_vote() {
+	new_machine '' && ip address replace 192.0.2.1/32 dev lo &&
+		boot "$(ntp_server 2 7 "$1") noselect" "$2" && jumps shown_offset=7 && withheld 150 &&
+		checks 2 'there is no other source'
 }
 
 paused() {
@@ -194,7 +208,8 @@ paused() {
 }
 
 short_pause() {
-	begin '' "$SERVER" && paused 30300000000 && logs 'or this machine was paused'
+	new_machine '' && boot "$(ntp_server 2) minpoll 10" && paused 30300000000 &&
+		logs 'or this machine was paused' 'the NTP sources agree'
 }
 
 # chronyd slews, and gives its clients the right time meanwhile.
@@ -212,49 +227,91 @@ long_pause() {
 }
 
 confirmed_after_reload() {
-	killall truentp && jumps phase_step_ns=-100000000000 && reload && starves 1 || return
-	truentp 127.0.0.2 &
-	serves_truth 600
+	killall truentp && jumps phase_step_ns=-100000000000 && reload && exits 0 observe 20 &&
+		gave_nothing && ntp_server 2 && serves_truth 600
 }
 
-# The system clock cannot show so small a jump, so only the driver knows that it has ended.
-ends_unseen() {
-	begin '' && echo 900 >/sys/class/gpsisa/gpsisa0/jump_wait &&
-		jumps phase_step_ns=30000000 && stop "$server" && sim 0 phase_step_ns=-30000000 &&
-		wait_for 20 state_is 0 locked && jumps shown_offset=5 && sim 0 shown_offset=0 &&
-		wait_for 20 state_is 0 locked && serve && serves_truth
+other_socket() {
+	mkdir -p /run/chrony && mkdir -m 700 /run/other && new_machine '' &&
+		boot "$(ntp_server 2) minpoll 10" 'bindcmdaddress /run/other/cmd.sock' 'cmdport 0' &&
+		jumps phase_step_ns=30300000000 && wait_for 30 state_is 0 locked &&
+		logs 'the NTP sources agree'
 }
 
-# A jump that comes and goes after a reload says nothing of the first.
-glitch_after_reload() {
-	jumps shown_offset=3600 && reload && jumps shown_offset=3605 && sim 0 shown_offset=3600 &&
-		wait_for 20 state_is 0 locked && starves 1
+cannot_ask() {
+	new_machine '' && boot 'bindcmdaddress /' && served 5 && logs 'cannot ask chronyd: .*501' &&
+		checks 1 'cannot ask chronyd' && exits 0 gpsisactl doctor &&
+		says '^warn +witness .*cannot ask chronyd' && stop "$chronyd" && sleep 20 && checks 0 &&
+		kill "$witness" && sleep 70 && checks 1 'the witness has stopped'
+}
+
+# The first lock has a count that is one too high, and the card has just corrected it.
+count_and_rtc() {
+	new_machine stale_leap=19 trust_rtc=1 holdover_limit=10 && boot && kill "$witness" &&
+		sim 0 stale_leap=-1 && sleep 5 && sim 0 reference=rtc && sleep 20 && exits 0 observe 60 &&
+		gave nmea 0 60 && gave ioctl 0 60 && gave ntp 0 60 && state_is 0 rtc
+}
+
+# The card's second starts with its digits.
+two_bad_counts() {
+	alone && sleep 20 && gpsisactl watch --count 1 || return
+	observe 100 >seen &
+	sim 0 stale_leap=19 && sleep 2 && sim 0 stale_leap=-1 && sleep 100 && exits 0 cat seen &&
+		gave ioctl 97 99 && gave nmea 96 99 && gave ptp 100 100 && gave ntp 100 100
 }
 
 bad_server() {
-	begin '' 'server 127.0.0.3 port 1123 iburst minpoll 2 noselect' || return
-	truentp 127.0.0.3 5 &
-	sleep 20 && serves_truth && checks 0 && jumps shown_offset=1 && sleep 8 &&
-		logs 'sources disagree' && sim 0 shown_offset=0 && serves_truth && checks 0
+	new_machine '' && boot "$(ntp_server 2 5) minpoll 2 noselect" && served 60 && checks 0 &&
+		jumps shown_offset=1 && withheld 40 && recovers_by 12 shown_offset=0 && checks 0
+}
+
+lost_network() {
+	with_servers && killall truentp && served 700 && checks 0
+}
+
+waits_if_asked() {
+	alone jump_wait=60 && jumps shown_offset=1 && withheld 50 && exits 0 gpsisactl status &&
+		says '^Jump wait +[0-9]+ s left' '^Settings +jump_wait=60$' && card_is_fed 30 &&
+		within 100 client_is_off 1 && sleep 15 && checks 1 'no other source has confirmed' &&
+		exits 0 gpsisactl metrics && says '^gpsisa_jump_unconfirmed.* 1$' &&
+		exits 0 gpsisactl accept && checks 0
 }
 
 impossible_count() {
-	begin '' && leap_table 1780000000 >$TABLE && checks 1 'leap table .* expired on 2026-05-28' &&
-		sim 0 stale_leap=32 && stop "$server" && reload && serve && starves 1 &&
-		client_is_off 0 && checks 2 '51 s by the card, but 37 \+/- 2 s'
+	new_machine stale_leap=32 && leap_table 1780000000 >$TABLE && boot && withheld 10 &&
+		checks 2 '51 s by the card, but 37 \+/- 2 s' 'leap table .* expired on 2026-05-28'
 }
 
-# With no witness to make the driver accept it, and a jump_wait that never ends.
+# corrected_count SIM_CONFIG CHANGE
 corrected_count() {
-	valid_table && killall gpsisactl && sleep 1 && serve &&
-		echo -1 >/sys/class/gpsisa/gpsisa0/jump_wait && starves 1 && sim 0 stale_leap=-1 &&
-		card_is_fed 6 && client_is_off 0 && checks 0
+	new_machine "$1" && boot && withheld 10 && tells 'by the leap table' &&
+		exits 1 gpsisactl accept && says 'cannot end this' && sim 0 "$2" &&
+		wait_for 10 state_is 0 locked && sleep 9 && served 5 && checks 0
 }
 
-# This receiver had UTC right and TAI wrong, so the driver gives no time until it accepts.
-corrected_tai() {
-	begin leap=20 && echo -1 >/sys/class/gpsisa/gpsisa0/jump_wait && starves 1 && sim 0 leap=18 &&
-		serves_truth && logs 'the leap table has the card'
+# 2031-02-01T00:00:00Z, with the table that tzdata has now.
+years_on() {
+	new_machine time=$((1927670400 - 60)) && set_clock_off 0 && boot && checks 0 && served 70 &&
+		checks 0 && exits 0 gpsisactl doctor && never_says expired && sim 0 stale_leap=19 &&
+		reload && sleep 9 && withheld 20 && checks 2 '38 s by the card, but 37 s'
+}
+
+# The table gains an entry while the server runs.
+later_leap() {
+	new_machine time=$((1927670400 - 90)),leap_at=1927670400 && set_clock_off 0 && boot &&
+		leap_table 1950000000 1927670400 38 >$TABLE && sleep 10 &&
+		clock_through_leap 1927670400 0 && client_is_off 0 && checks 0 && ! grep jumped log
+}
+
+# serves_anew [OPTION...]: chronyd starts again with a wrong clock, which only serve can correct.
+serves_anew() {
+	stop "$chronyd" && stop "$server" && set_clock_off 100 && run_chronyd 2>chrony.log &&
+		serve "$@" && serves_truth
+}
+
+# Within 2 s of SIGTERM, and with success.
+serve_ends() {
+	kill "$server" && wait_for 2 test ! -e "/proc/$server/exe" && wait "$server"
 }
 
 # bad_table CAUSE [OPTION...]
@@ -265,96 +322,72 @@ bad_table() {
 }
 
 bad_tables() {
-	begin '' && leap_table 1799000000 >$TABLE && bad_table 'expired on 2027-01-03' &&
-		valid_table && sed -i '$d' $TABLE && bad_table 'is damaged' &&
+	alone && leap_table 1799000000 >$TABLE && bad_table 'expired on 2027-01-03' &&
+		sed '$d' tzdata.list >$TABLE && bad_table 'is damaged' &&
 		rm $TABLE && bad_table 'No such file' &&
-		valid_table && bad_table 'No such file' --leap-file nowhere && checks 0
+		cp tzdata.list $TABLE && bad_table 'No such file' --leap-file nowhere && checks 0
 }
 
-# Each setting shows in what the client gets: 8 ms, a short holdover, and a short wait.
+# Each setting shows in what the client gets: 8 ms, and a short holdover.
 lasting_settings() {
-	set -- offset_ns=8000000 holdover_limit=20
-	begin '' && reload "$@" && within 200 client_is_off 0.008 0.0005 && reload "$@" &&
-		card_is_fed 20 && sleep 100 && client_is_off 0.008 0.0005 && exits 0 gpsisactl status &&
-		says "^Settings .*$1" "^Settings .*$2" "^Settings .*jump_wait=$JUMP_WAIT" &&
-		sim 0 antenna=0 && sleep 25 && starves 1 && sim 0 antenna=1 && card_is_fed 30 &&
-		jumps shown_offset=1 && driver_accepts && within 100 client_is_off 1.008 0.005
+	alone offset_ns=8000000 holdover_limit=20 && reload && sleep 100 &&
+		client_is_off 0.008 0.0005 && exits 0 gpsisactl status &&
+		says '^Settings +holdover_limit=20 offset_ns=8000000' && sim 0 antenna=0 && sleep 25 &&
+		withheld 10 && sim 0 antenna=1 && card_is_fed 30
 }
 
 # The pipe is full from the start, and an outage gives serve more to say.
 unread_log() {
-	begin '' && mkfifo log.pipe && exec 3<>log.pipe || return
+	alone && mkfifo log.pipe && exec 3<>log.pipe || return
 	timeout 1 cat /dev/zero >&3
-	SERVE_LOG=log.pipe serves_anew && sim 0 antenna=0 && sleep 20 && sim 0 antenna=1 && sleep 20 &&
+	UNIT_LOG=log.pipe serves_anew && sim 0 antenna=0 && sleep 20 && sim 0 antenna=1 && sleep 20 &&
 		serves_truth && serve_ends
 	set -- $?
 	exec 3<&-
 	return "$1"
 }
 
-# bad_record PATTERN COMMAND...: one line, and the time is served.
-bad_record() {
-	bad_pattern=$1
-	shift
-	stop "$server" && "$@" && : >log && serve && serves_truth && cat log &&
-		[ "$(grep -c "gpsisa0.jump: .*$bad_pattern" log)" = 1 ]
-}
-
-bad_records() {
-	bad_record 'no such file' rm $RECORD && bad_record damaged sed -i /^status/d $RECORD &&
-		checks 1 'is damaged' && bad_record 'newer version' sed -i '1s/1/2/' $RECORD &&
-		grep -x 'version 2' $RECORD
-}
-
-fill_disk() {
-	! cat /dev/zero >"$STATE_DIRECTORY/filler"
-}
-
-# The record is on the disk when that fills up, and the next one is not.
 full_disk() {
-	begin '' && mount -t tmpfs -o size=16k tmpfs "$STATE_DIRECTORY" || return
-	jumps shown_offset=3600 && fill_disk && sim 0 shown_offset=0 && serves_truth && checks 0 &&
-		{ ! cat /dev/zero >"$STATE_DIRECTORY/more"; } && rm -f $RECORD &&
-		{ ! cat /dev/zero >>"$STATE_DIRECTORY/more"; } && jumps shown_offset=3600 && reload &&
-		starves 1 && logs 'cannot be written: No space' && sim 0 shown_offset=0 && reload &&
-		serves_truth 100
+	alone && mount -t tmpfs -o size=16k tmpfs "$STATE_DIRECTORY" || return
+	! cat /dev/zero >"$STATE_DIRECTORY/filler" && served 5 && jumps shown_offset=3600 && reload &&
+		withheld 20 && logs 'cannot be written: No space' && recovers_by 12 shown_offset=0 &&
+		jumps shown_offset=3600 && sleep 5 && kill "$witness" && reload && witness && withheld 20
 	set -- $?
-	umount "$STATE_DIRECTORY" && return "$1"
+	umount -l "$STATE_DIRECTORY" && return "$1"
 }
 
-# The metrics are on that disk too. What serve could not write gets there once it answers.
+# The metrics are on that disk too. What could not be written gets there once it answers.
 hung_disk() {
-	begin '' && serves_anew --metrics "$STATE_DIRECTORY/card.prom" || return
+	alone && serves_anew --metrics "$STATE_DIRECTORY/card.prom" || return
 	hangdir "$STATE_DIRECTORY" &
 	sleep 1 && jumps shown_offset=60 && sim 0 shown_offset=0 && sleep 20 && serves_truth &&
-		logs 'jump: cannot be written: the disk does not answer' 'metrics: the disk does not' &&
-		jumps shown_offset=3600 && serve_ends && reload
+		logs 'metrics: the disk does not' && jumps shown_offset=3600 && serve_ends
 	set -- $?
 	killall hangdir
-	[ "$1" = 0 ] && sleep 1 && grep '^gpsisa_up.* 0$' "$STATE_DIRECTORY/card.prom" && serve &&
-		starves 1 && client_is_off 0 && checks 2 'not settled.*moved by \+3600'
+	[ "$1" = 0 ] && sleep 5 && grep '^gpsisa_up.* 0$' "$STATE_DIRECTORY/card.prom" && reload &&
+		serve && withheld 20 && checks 2 'moved by \+3600'
 }
 
 # --state comes before the environment.
 other_directory() {
-	begin '' && mkdir -p other && serves_anew --state other && jumps shown_offset=3600 && reload &&
-		stop "$server" && serve --state other && starves 1 && client_is_off 0 &&
-		grep -x 'status settled' $RECORD && exits 2 gpsisactl check --state other &&
-		sim 0 shown_offset=0 && reload && serves_anew --state nowhere &&
-		logs 'nowhere/gpsisa0.jump: cannot be written'
+	alone && mkdir -p other && kill "$witness" && witness --state other &&
+		jumps shown_offset=3600 && sleep 5 && kill "$witness" && reload && witness --state other &&
+		withheld 20 && [ ! -e $RECORD ] && rm -r other
 }
 
-without_state() {
-	begin '' && stop "$server" && STATE_DIRECTORY='' serve && jumps shown_offset=3600 &&
-		reload && card_is_fed 10 && jumps shown_offset=3601 && driver_accepts && sleep 2 &&
-		logs 'warning: a jump was accepted.*moved by \+(1\.0 s|1000\.0 ms)'
+# Without the packaged parameter, and with no witness left to tell the driver.
+no_witness() {
+	alone && jumps shown_offset=3600 && sleep 5 && kill "$witness" && reload await_witness=0 &&
+		exits 0 observe 20 && gave nmea 0 0 && gave ntp 20 20 && checks 2 'no witness has told' &&
+		exits 0 gpsisactl accept && card_is_fed 10 && reload && sleep 10 &&
+		checks 2 'witness has not checked'
 }
 
 # The manual's procedure. The pulse reaches the driver 300 us late.
 calibration() {
 	calibration_line=$(grep -m 1 '^server .* noselect' /Documentation/troubleshooting.md) &&
-		begin irq_latency_min_ns=300000,irq_latency_max_ns=300000 \
-			"$(echo "$calibration_line" | sed 's/^server [^ ]*/server 127.0.0.2 port 1123/')" &&
+		new_machine irq_latency_min_ns=300000,irq_latency_max_ns=300000 && ntp_server 2 &&
+		boot "$(echo "$calibration_line" | sed 's/^server [^ ]*/server 127.0.0.2 port 1123/')" &&
 		sleep 200 && between 0.00028 "$(truentp)" 0.00032 && client_is_off -0.0003 0.0001 &&
 		exits 0 sh -c "$(grep -m 1 '^chronyc .*sourcestats' /Documentation/troubleshooting.md |
 			sed 's/192\.0\.2\.[0-9]*/127.0.0.2/')" &&

@@ -76,10 +76,12 @@ no_permission() {
 }
 
 limits() {
-	leap_table 1900000000 1798761600 38 >table &&
+	leap_table 1814054400 1798761600 38 >table &&
 		checks 2 'CRITICAL.*37 s by the card, but 38 s.*trusted=0' --leap-file table &&
 		exits 0 gpsisactl metrics --leap-file table &&
-		shows trusted 0 leap_table_expiry_timestamp_seconds 1900000000 &&
+		shows trusted 0 leap_table_expiry_timestamp_seconds 1814054400 &&
+		leap_table 1814140800 >table && exits 0 gpsisactl metrics --leap-file table &&
+		shows leap_table_expiry_timestamp_seconds 253402214400 &&
 		exits 0 gpsisactl metrics --max-error 1ns && shows trusted 0 'state,state="locked"' 1
 }
 
@@ -110,11 +112,20 @@ rising_errors() {
 		sleep 2 && wait_for 10 state_is 0 locked && checks 0 'OK.* errors=[1-9]'
 }
 
+# The witness has found the card a quarter of a second behind two sources.
+sources() {
+	mkdir -p /run/gpsisa && printf '%s\n' "boot_sec $(cut -d . -f 1 /proc/uptime)" 'voters 2' \
+		'samples 2' 'offset_ns -250000000' >/run/gpsisa/gpsisa0.witness &&
+		exits 0 gpsisactl metrics && shows sources 2 sources_offset_seconds -0.250000000 &&
+		cp out /out/sources.prom && rm /run/gpsisa/gpsisa0.witness
+}
+
 jumps() {
 	sim 0 shown_offset=60 && sleep 2 && checks 2 'CRITICAL.*time moved by \+60' &&
 		exits 0 gpsisactl metrics && shows trusted 0 jump_seconds '(60\.0|59\.9)[0-9]*' \
 			jump_unsettled 1 jumps_total 1 last_jump_seconds '(60\.0|59\.9)[0-9]*' &&
-		sim 0 shown_offset=0 && wait_for 10 state_is 0 locked && sim 0 stale_leap=19 &&
+		sim 0 shown_offset=0 && wait_for 10 state_is 0 locked &&
+		echo 900 >/sys/class/gpsisa/gpsisa0/jump_wait && sim 0 stale_leap=19 &&
 		sleep 2 && checks 2 'CRITICAL - locked.*leap count moved by \+1' &&
 		exits 0 gpsisactl metrics && shows trusted 0 leap_count_jump_seconds 1 &&
 		shows jump_wait_left_seconds '89[0-9]\.[0-9]*' && cp out /out/jump.prom &&
@@ -190,6 +201,7 @@ check 'a leap table that cannot be used is a warning, with the cause' bad_tables
 check 'a system clock that is off the card is critical, by thresholds' clock_offset
 check 'weak signals are a warning, from doctor too' weak_signals
 check 'so are rising errors' rising_errors
+check 'the offset from the sources is a metric' sources
 check 'a jump of the time or of the leap count is critical, and its size is shown' jumps
 check 'holdover is a warning' holdover
 check 'the end of holdover is critical' time_lost

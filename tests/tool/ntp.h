@@ -6,6 +6,8 @@
 #include <arpa/inet.h>
 #include <endian.h>
 #include <linux/types.h>
+#include <math.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -35,6 +37,41 @@ static inline __u64 ntp_timestamp(__s64 ns)
 static inline __u64 true_timestamp(__s64 raw_ns)
 {
 	return ntp_timestamp(raw_ns + true_offset_ns());
+}
+
+/* What a client is told. Times are in seconds. */
+struct ntp_reply {
+	int answered, synchronised, stratum;
+	double error;		/* from the true time */
+	double distance;	/* the root distance */
+};
+
+/* Asks the server on this machine. */
+static inline struct ntp_reply ntp_ask(int port)
+{
+	struct sockaddr_in server = { AF_INET, htons(port),
+				      .sin_addr = { htonl(INADDR_LOOPBACK) } };
+	struct ntp_packet packet = { .mode = NTP_VERSION_4 | NTP_MODE_CLIENT, .transmit = 1 };
+	struct pollfd fd = { socket(AF_INET, SOCK_DGRAM, 0), .events = POLLIN };
+	__s64 sent_ns = clock_ns(CLOCK_MONOTONIC_RAW), ahead;
+	int failed = connect(fd.fd, (struct sockaddr *)&server, sizeof(server)) ||
+		     write(fd.fd, &packet, sizeof(packet)) < 0 || poll(&fd, 1, 100) < 1 ||
+		     read(fd.fd, &packet, sizeof(packet)) != sizeof(packet);
+	__u64 truth = true_timestamp((sent_ns + clock_ns(CLOCK_MONOTONIC_RAW)) / 2);
+
+	close(fd.fd);
+	if (failed)
+		return (struct ntp_reply){ };
+	ahead = (__s64)(be64toh(packet.receive) - truth) / 2 +
+		(__s64)(be64toh(packet.transmit) - truth) / 2;
+	return (struct ntp_reply){
+		.answered = 1,
+		.synchronised = (packet.mode & NTP_UNSYNCHRONISED) != NTP_UNSYNCHRONISED,
+		.stratum = packet.stratum,
+		.error = ldexp(ahead, -32),
+		.distance = ntohl(packet.root_delay) / 131072.0 +
+			    ntohl(packet.root_dispersion) / 65536.0,
+	};
 }
 
 #endif

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * usage: truentp [ADDRESS [SECONDS]]
+ * usage: truentp [ADDRESS [SECONDS [SOURCE]]]
  * An NTP server at ADDRESS, port 1123, that gives the simulator's true time plus SECONDS. It
  * depends on neither the driver nor the system clock, and claims the error of a distant server.
+ * SOURCE is the address of the server that it claims to follow.
  * Without arguments, prints the true time minus the system clock, in seconds.
  */
 #include "ntp.h"
@@ -10,7 +11,7 @@
 #define PORT		1123
 #define ROOT_DELAY	(0x10000 / 50)	/* 20 ms */
 
-static void answer(int fd, long long wrong_ns)
+static void answer(int fd, long long wrong_ns, const char *source)
 {
 	struct sockaddr_in client;
 	socklen_t size = sizeof(client);
@@ -25,7 +26,7 @@ static void answer(int fd, long long wrong_ns)
 	packet = (struct ntp_packet){
 		.mode = NTP_VERSION_4 | NTP_MODE_SERVER,
 		.stratum = 2, .poll = packet.poll, .precision = -20,
-		.root_delay = htobe32(ROOT_DELAY), .reference_id = inet_addr("192.0.2.123"),
+		.root_delay = htobe32(ROOT_DELAY), .reference_id = inet_addr(source),
 		.reference = htobe64(ntp_timestamp(raw_ns + offset_ns - NSEC_PER_SEC)),
 		.origin = packet.transmit, .receive = htobe64(ntp_timestamp(raw_ns + offset_ns)),
 	};
@@ -49,5 +50,6 @@ int main(int argc, char **argv)
 	if (bind(fd, (struct sockaddr *)&address, sizeof(address)))
 		err(1, "%s", argv[1]);
 	for (;;)
-		answer(fd, argc > 2 ? atof(argv[2]) * NSEC_PER_SEC : 0);
+		answer(fd, argc > 2 ? atof(argv[2]) * NSEC_PER_SEC : 0,
+		       argc > 3 ? argv[3] : "192.0.2.123");
 }

@@ -23,7 +23,7 @@ static char *status(const struct gpsisa_snapshot *snapshot)
 	};
 	struct policy policy = { };
 	struct facts facts = {
-		&device, &policy, *snapshot, sample_judge(&policy, &snapshot->time)
+		&device, &policy, *snapshot, .sample = sample_judge(&policy, &snapshot->time)
 	};
 	FILE *out = fmemopen(text, sizeof(text), "w");
 
@@ -81,7 +81,7 @@ void test_json(void)
 		    "\"satellites_in_view\": 5, \"satellites_in_use\": 4, \"latitude\": -0.0500100,\n"
 		    "\"longitude\": -90.5019433, \"altitude_m\": -0.5, \"speed_kmh\": 100,\n"
 		    "\"course_deg\": 359, \"temperature_c\": -7,\n"
-		    "\"system_offset_ns\": -6958, \"withheld\": null,\n"
+		    "\"system_offset_ns\": -6958, \"sources_offset_ns\": null, \"withheld\": null,\n"
 		    "\"jump_unconfirmed\": false, \"settings\": {},\n"
 		    "\"satellites\": [{\"prn\": 2, \"snr_db\": 44}, {\"prn\": 5, \"snr_db\": 7}, {\"prn\": 9, \"snr_db\": 0},\n"
 		    "{\"prn\": 12, \"snr_db\": 41}, {\"prn\": 31, \"snr_db\": 26}]}\n");
@@ -115,6 +115,7 @@ void test_json(void)
 		    "\"satellites_in_use\": null, \"latitude\": null, \"longitude\": null,\n"
 		    "\"altitude_m\": null, \"speed_kmh\": null, \"course_deg\": null,\n"
 		    "\"temperature_c\": null, \"system_offset_ns\": null,\n"
+		    "\"sources_offset_ns\": null,\n"
 		    "\"withheld\": null, \"jump_unconfirmed\": false, \"settings\": {},\n"
 		    "\"satellites\": null}\n");
 	test_event();

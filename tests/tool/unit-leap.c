@@ -138,17 +138,29 @@ static void test_changed_count(const struct policy *policy)
 
 	time.utc_sec -= 14;
 	time.jump_leap = -14;
-	expect("sample: the card turns to the table's count", judge(policy, &time), "good");
-	expect("sample: its UTC is then served",
-	       format_date(sample_judge(policy, &time).time.utc_sec).s, "2017-02-01T00:00:00Z");
-	time.jump_leap = -13;
-	time.utc_sec += DAY;
-	time.tai_sec += DAY;
-	expect("sample: it turns to another", judge(policy, &time), "unsure");
-	time.utc_sec = EXPIRY + DAY - 14;
-	time.tai_sec = EXPIRY + DAY + 36;
-	time.jump_leap = -14;
-	expect("sample: an expired table confirms nothing", judge(policy, &time), "unsure");
+	expect("sample: only the witness takes the table's count", judge(policy, &time), "unsure");
+}
+
+static void test_final_table(struct policy *policy)
+{
+	struct gpsisa_time time = {
+		.flags = GPSISA_TIME_VALID | GPSISA_TIME_TRUSTED | UNSURE,
+		.state = GPSISA_STATE_LOCKED,
+		.utc_sec = EXPIRY + 3653 * DAY,
+		.tai_sec = EXPIRY + 3653 * DAY + 36,
+	};
+	struct gpsisa_next_leap next = leap_table_next(&policy->leaps, DELETED - 1);
+
+	expect("final table: a month's end ten years on", judge(policy, &time), "good");
+	time.tai_sec++;
+	expect("final table: another count", judge(policy, &time), "mismatch");
+	expect("final table: it still has its next entry",
+	       format_text("%u %s", next.leap_seconds, format_date(next.utc_sec).s).s,
+	       "18 2027-07-01T00:00:00Z");
+	next = leap_table_next(&policy->leaps, DELETED);
+	expect("final table: and none after that",
+	       format_text("%u %s", next.leap_seconds, format_date(next.utc_sec).s).s,
+	       "17 9999-12-31T00:00:00Z");
 }
 
 static void test_grandmaster_at_month_end(void)
@@ -223,6 +235,9 @@ void test_leap(void)
 
 	parse(&policy.leaps, files[0].text);
 	test_changed_count(&policy);
+	test_final_table(&policy);
+	/* The rest is as for a table from before the end of leap seconds. */
+	policy.leaps.expires_sec = EXPIRY;
 	for (size_t i = 0; i < ARRAY_SIZE(samples); i++) {
 		struct gpsisa_time time = {
 			.flags = GPSISA_TIME_VALID | GPSISA_TIME_TRUSTED | samples[i].flags,

@@ -71,10 +71,9 @@ int main(void)
 {
 	test_time();
 	test_leap();
-	test_jump();
+	test_witness();
 	test_json();
 	test_nmea();
-	test_recorder();
 	test_redact();
 	return failed;
 }

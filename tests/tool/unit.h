@@ -9,11 +9,10 @@ void expect(const char *name, const char *got, const char *expected);
 struct gpsisa_snapshot healthy_snapshot(void);
 
 void test_json(void);
-void test_jump(void);
 void test_leap(void);
 void test_nmea(void);
-void test_recorder(void);
 void test_redact(void);
 void test_time(void);
+void test_witness(void);
 
 #endif

@@ -317,8 +317,11 @@ int main(int argc, char **argv)
 		.thresholds = { OFFSET_WARNING_NS, OFFSET_CRITICAL_NS, MIN_SIGNAL_DB },
 		.output_options.time64 = sizeof(long) == sizeof(__s64),
 	};
+	/* systemd gives a list, with colons. */
+	char *state = strdupa(getenv("STATE_DIRECTORY") ?: "");
 	int status = EXIT_SUCCESS;
 
+	options.state = strtok(state, ":");
 	parse_arguments(argc, argv, &options);
 	if (wants_help)
 		print_help(command);

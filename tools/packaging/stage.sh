@@ -30,7 +30,7 @@ stage_source() {
 stage_tools() {
 	local to=$1$2 system=$1$2/lib page unit
 
-	# udev and systemd look under no other prefix.
+	# udev, modprobe and systemd look under no other prefix.
 	[[ $2 =~ ^/usr(/local)?$ ]] || system=$1/etc
 
 	make -s -C "$ROOT/tools/gpsisactl" O="$to/bin" || die "gpsisactl does not build"
@@ -45,6 +45,7 @@ stage_tools() {
 	install -D -m 644 "$ROOT/tools/gpsisactl/gpsisactl.bash" \
 		"$to/share/bash-completion/completions/gpsisactl"
 	put "$system/udev/rules.d" "$PACKAGING"/*.rules
+	put "$system/modprobe.d" "$PACKAGING/gpsisa-witness.conf"
 	for unit in "$PACKAGING"/*.service.in; do
 		sed -e "s|@PREFIX@|$2|" -e "/^@SANDBOX@$/ { r $PACKAGING/sandbox.in" -e 'd; }' "$unit" |
 			sed '2,$ { /^# SPDX/d; }' >"$system/systemd/system/$(basename "$unit" .in)"

@@ -76,7 +76,7 @@ struct model_settings {
 	s64 digit_delay_ms, digit_swing_ms, digit_swing_s, frozen;
 	s64 rollovers, latch, shown_offset, stale_leap, wild, wild_reads;
 	s64 reference, rtc_offset, rtc_phase_ns, upload_phase;
-	s64 fix, quality, in_view, in_use, antenna, freewheel_ppb, status, temperature;
+	s64 fix, quality, in_view, in_use, antenna, freewheel_ppb, pull_ppb, status, temperature;
 	s64 latitude, longitude, lat_hemisphere, lon_hemisphere, altitude_dm, speed, course;
 	s64 satellites[MODEL_SATELLITES];	/* PRN * 256 + SNR */
 

@@ -15,7 +15,7 @@ static void model_apply(struct model *m, unsigned int effects)
 
 	if (effects & MODEL_RENAMES)
 		model_set_utc(m, set->time, set->leap);
-	if (set->antenna)
+	if (set->antenna && !set->pull_ppb)
 		m->drift_ns = 0;
 	if (set->phase_step_ns)
 		model_set_tai_ns(m, model_tai_ns(m) + set->phase_step_ns);

@@ -64,6 +64,7 @@ const struct model_key model_keys[] = {
 	MODEL_RANGE(in_use, 0, 99),
 	MODEL_RANGE(antenna, 0, 1, .effects = MODEL_REALIGNS),
 	MODEL_RANGE(freewheel_ppb, -10 * MODEL_MILLION, 10 * MODEL_MILLION),
+	MODEL_RANGE(pull_ppb, -10 * MODEL_MILLION, 10 * MODEL_MILLION),
 	MODEL_RANGE(status, 0, 0xff, .format = MODEL_HEX),
 	MODEL_RANGE(temperature, -99, 99),
 	MODEL_RANGE(latitude, -59999999, 59999999),

@@ -94,8 +94,7 @@ void model_begin_second(struct model *m)
 void model_begin_tick(struct model *m)
 {
 	m->tick_tai++;
-	if (!m->set.antenna)
-		m->drift_ns += m->set.freewheel_ppb;
+	m->drift_ns += m->set.antenna ? m->set.pull_ppb : m->set.freewheel_ppb;
 	model_schedule_clocks(m);
 }
 

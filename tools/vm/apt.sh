@@ -43,7 +43,7 @@ debian_sources() {
 	echo "$deb $mirror $base main"
 	case $1 in
 	*-backports) echo "$deb $mirror $1 main" ;;
-	bullseye) ;; # past its security support
+	bullseye | sid) ;; # these have no security archive
 	*) echo "$deb ${security:-$mirror-security} $base-security main" ;;
 	esac
 }

@@ -11,7 +11,8 @@ static const unsigned int known[] = {
 	GPSISA_GET_INFO, GPSISA_GET_REFERENCE, GPSISA_GET_TIME, GPSISA_GET_FIX,
 	GPSISA_GET_RECEIVER, GPSISA_GET_POSITION, GPSISA_GET_MOTION, GPSISA_GET_SATELLITES,
 	GPSISA_GET_SNAPSHOT, GPSISA_GET_IRQ_MASK, GPSISA_GET_EVENTS, GPSISA_SET_EVENTS,
-	GPSISA_SET_TIME, GPSISA_SIMULATE_IRQ, GPSISA_GET_HISTORY,
+	GPSISA_SET_TIME, GPSISA_SIMULATE_IRQ, GPSISA_GET_HISTORY, GPSISA_RAISE_DOUBT,
+	GPSISA_END_DOUBT, GPSISA_SET_NEXT_LEAP,
 };
 
 /* One usable page, and one that is not. */
@@ -89,7 +90,7 @@ static void one_ioctl(int fd)
 	else if (room < size)
 		EXPECT_EQ(err, EFAULT);
 	else
-		EXPECT(!err || (command == GPSISA_SET_EVENTS && err == EINVAL));
+		EXPECT(!err || (_IOC_DIR(command) == _IOC_WRITE && err == EINVAL));
 
 	/* Nothing but the argument may change. */
 	if (is_known(command) && _IOC_DIR(command) == _IOC_READ && room)

@@ -127,7 +127,7 @@ static void healthy_start(void)
 const struct test_case history_cases[] = {
 	{ "an outage is counted and timed, with the host's drift", outages, "access_ns=1000" },
 	{ "a jump is counted, with how it ended", jumps, "", "jump_wait=20" },
-	{ "jump_wait=-1 accepts nothing", never_accepted, "time=1900000000", "jump_wait=-1" },
+	{ "by default, waiting accepts nothing", never_accepted, "time=1900000000" },
 	{ "each setting is a module parameter, with the same limits", parameters },
 	{ "a healthy start gives no reason but settling", healthy_start, "" },
 	{}

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A card with a fix that contradicts the driver's own count. */
+#include <stdint.h>
+
 #include "harness.h"
 
 #define DAY		86400LL
@@ -44,7 +46,7 @@ static void each_size(void)
 	unsigned int i;
 
 	await_lock();
-	EXPECT_EQ(counter("jump_wait"), 900);
+	EXPECT_EQ(counter("jump_wait"), -1);
 	for (i = 0; i < ARRAY_SIZE(sizes); i++) {
 		context("by %d s", sizes[i]);
 		observe_until(random() % SECOND);
@@ -70,7 +72,7 @@ static void true_jump(const char *change)
 static void small_jumps_are_believed(void)
 {
 	static const char * const changes[] = {
-		"phase_step_ns=300000000", "phase_step_ns=-8000000", "phase_step_ns=8000000",
+		"phase_step_ns=300000000", "phase_step_ns=-102000000", "phase_step_ns=102000000",
 		"phase_step_ns=2000000000", "phase_step_ns=-2000000000",
 	};
 	unsigned int i;
@@ -83,7 +85,7 @@ static void small_jumps_are_believed(void)
 		await_state(GPSISA_STATE_LOCKED, 8 * SECOND);
 		expect_steady_lock(10 * SECOND);
 	}
-	true_jump("phase_step_ns=2100000000");
+	true_jump("phase_step_ns=2102000000");
 	expect_untrusted(25 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_TIME_JUMP);
 }
 
@@ -166,7 +168,7 @@ static void receiver_learns(void)
 	sim("stale_leap=19");
 	expect_steady_lock(1100 * MS);
 	expect_tai_alone(9 * SECOND, 1);
-	expect_steady_lock(4 * SECOND);
+	expect_steady_lock(6 * SECOND);
 	EXPECT(GPSISA_UTC_IS_GOOD(seen.time.flags) && seen.time.leap_seconds == 19);
 
 	sim("stale_leap=-1");
@@ -209,6 +211,53 @@ static void pulses_leave_the_grid(void)
 	expect_jump(8 * SECOND, 300 * MS);
 }
 
+/* The host loses or gains time. The driver cannot know that until the second pulse. */
+static void small_moves(void)
+{
+	static const int sizes_ms[] = { 2, -2, 19, -19, 30, -30, 98, -98 };
+
+	await_lock();
+	for (unsigned int i = 0; i < ARRAY_SIZE(sizes_ms); i++) {
+		context("by %d ms", sizes_ms[i]);
+		expect_steady_lock(10 * SECOND);
+		time_excused = true;
+		sim("phase_step_ns=%lld", sizes_ms[i] * MS);
+		observe(2100 * MS);
+		time_excused = false;
+		expect_steady_lock(10 * SECOND);
+		EXPECT_EQ(log_lines("following a move"), i + 1);
+	}
+	EXPECT_EQ(log_lines("locked"), 1);
+}
+
+static int change_doubt(unsigned int command, __u32 flags, __s64 jump_ns)
+{
+	return ioctl(card, command, &(struct gpsisa_doubt){ flags, 0, jump_ns });
+}
+
+static void witness_calls(void)
+{
+	struct gpsisa_next_leap next = { .utc_sec = -1 };
+
+	observe(6 * SECOND);
+	expect_untrusted(5 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_NO_WITNESS);
+	EXPECT_ERRNO(accept_jump(), ENOMSG);
+	EXPECT_OK(change_doubt(GPSISA_RAISE_DOUBT, GPSISA_DOUBT_SOURCES, 0));
+	EXPECT_OK(change_doubt(GPSISA_END_DOUBT, GPSISA_DOUBT_UNCHECKED, 0));
+	expect_untrusted(2 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_SOURCES);
+	EXPECT_OK(accept_jump());
+	expect_steady_lock(2 * SECOND);
+
+	EXPECT_ERRNO(change_doubt(GPSISA_RAISE_DOUBT, GPSISA_TIME_TRUSTED, 0), EINVAL);
+	EXPECT_ERRNO(change_doubt(GPSISA_RAISE_DOUBT, GPSISA_DOUBT_JUMP, INT64_MIN), EINVAL);
+	EXPECT_ERRNO(ioctl(card, GPSISA_SET_NEXT_LEAP, &next), EINVAL);
+	EXPECT_OK(change_doubt(GPSISA_RAISE_DOUBT, GPSISA_DOUBT_JUMP, SECOND));
+	expect_jump(2 * SECOND, SECOND);
+	EXPECT_ERRNO(change_doubt(GPSISA_END_DOUBT, GPSISA_DOUBT_JUMP, 2 * SECOND), EAGAIN);
+	EXPECT_OK(change_doubt(GPSISA_END_DOUBT, GPSISA_DOUBT_JUMP, SECOND));
+	expect_steady_lock(2 * SECOND);
+}
+
 const struct test_case jump_cases[] = {
 	{ "the date goes back 1355 days", date_goes_back, "" },
 	{ "no time during a jump, and a lock within 5 s of its end", each_size, "" },
@@ -224,5 +273,8 @@ const struct test_case jump_cases[] = {
 	{ "but never below min_leap", receiver_restarts, "time=1900000000" },
 	{ "no time from the second pulse that is off the grid", pulses_leave_the_grid,
 	  "digit_delay_ms=500" },
+	{ "a move of under 100 ms is followed, with one log line", small_moves, "" },
+	{ "the same with interrupt stamps", small_moves, "", "capture=irq" },
+	{ "the witness raises and ends doubts", witness_calls, "", "await_witness=1" },
 	{}
 };

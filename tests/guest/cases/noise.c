@@ -135,7 +135,7 @@ static void each_jump_waits(void)
 	expect_steady_lock(25 * SECOND);
 	EXPECT(GPSISA_UTC_IS_GOOD(seen.time.flags) && seen.time.leap_seconds == 19);
 
-	sim("phase_step_ns=5000000");
+	sim("phase_step_ns=150000000");
 	await_state(GPSISA_STATE_ACQUIRING, 4 * SECOND);
 	expect_untrusted(20 * SECOND, GPSISA_STATE_ACQUIRING, GPSISA_REASON_TIME_JUMP);
 	await_state(GPSISA_STATE_LOCKED, 8 * SECOND);

@@ -13,6 +13,9 @@ static void try_set_time(void)
 	EXPECT_ERRNO(ioctl(open_card(O_RDWR), GPSISA_SET_TIME, &set), EPERM);
 	EXPECT_ERRNO(ioctl(card, GPSISA_SET_TIME, &set), EPERM);
 	EXPECT_ERRNO(ioctl(card, GPSISA_ACCEPT_JUMP), EPERM);
+	EXPECT_ERRNO(ioctl(card, GPSISA_RAISE_DOUBT, &(struct gpsisa_doubt){ }), EPERM);
+	EXPECT_ERRNO(ioctl(card, GPSISA_END_DOUBT, &(struct gpsisa_doubt){ }), EPERM);
+	EXPECT_ERRNO(ioctl(card, GPSISA_SET_NEXT_LEAP, &(struct gpsisa_next_leap){ }), EPERM);
 	EXPECT_ERRNO(ioctl(open_card(O_RDONLY), GPSISA_MEASURE_DIGITS, &delay), EBADF);
 	EXPECT_ERRNO(ioctl(open_card(O_RDONLY), GPSISA_SIMULATE_IRQ), EBADF);
 }

@@ -77,6 +77,19 @@ int device_read_newest(struct device *device, struct gpsisa_report *record)
 	return error == -EAGAIN ? 0 : error;
 }
 
+/* The driver fails the call for a card that gives no time, and names its state in a snapshot. */
+int device_read_time(struct device *device, struct gpsisa_time *time)
+{
+	struct gpsisa_snapshot snapshot;
+
+	if (!ioctl(device->fd, GPSISA_GET_TIME, time))
+		return 0;
+	if (ioctl(device->fd, GPSISA_GET_SNAPSHOT, &snapshot))
+		return -errno;
+	*time = snapshot.time;
+	return 0;
+}
+
 void device_read_history(struct device *device)
 {
 	device->history = (struct gpsisa_history){ };
@@ -95,7 +108,7 @@ bool device_attribute(const struct device *device, const char *name, __s64 *valu
 }
 
 /* A number that changes when the driver binds to the card anew; 0 if it is not known. */
-__u64 device_binding(const struct device *device)
+__s64 device_binding(const struct device *device)
 {
 	char path[64];
 	struct stat st;
@@ -198,12 +211,12 @@ const char *device_advice(const struct device *device, int error)
 	}
 }
 
-/* Why GPSISA_ACCEPT_JUMP has failed with the errno @error. */
+/* Why GPSISA_ACCEPT_JUMP or its like has failed with the errno @error. */
 const char *accept_refusal(int error)
 {
 	switch (error) {
 	case EPERM:
-		return "accepting a jump needs CAP_SYS_TIME; run as root";
+		return "that needs CAP_SYS_TIME; run as root";
 	case ENOMSG:
 		return "there is no jump to accept";
 	case EAGAIN:
@@ -211,7 +224,7 @@ const char *accept_refusal(int error)
 	case ERANGE:
 		return "the card's leap count is below min_leap; wait, or reload with a lower one";
 	case ENOTTY:
-		return "the loaded driver is older than this program, and believes jumps by itself";
+		return "the loaded driver is older than this program; reload it";
 	default:
 		return device_advice(&(struct device){ .path = "" }, -error);
 	}

@@ -23,12 +23,13 @@ struct device {
 /* These return 0 or a negative errno. */
 int device_open(struct device *device, const char *path, int flags);
 int device_subscribe(struct device *device, __u32 events);
+int device_read_time(struct device *device, struct gpsisa_time *time);
 int device_read(struct device *device, struct gpsisa_report *record);
 int device_read_newest(struct device *device, struct gpsisa_report *record);
 
 void device_read_history(struct device *device);
 bool device_attribute(const struct device *device, const char *name, __s64 *value);
-__u64 device_binding(const struct device *device);
+__s64 device_binding(const struct device *device);
 int device_setting(const struct device *device, enum gpsisa_setting setting);
 
 bool device_is_missing(int error);

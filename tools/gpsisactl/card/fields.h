@@ -75,7 +75,13 @@ static inline __s64 system_offset_ns(const struct gpsisa_time *time)
 
 static inline bool has_jump(const struct gpsisa_time *time)
 {
-	return time->jump_ns || time->jump_leap;
+	return time->jump_ns || time->jump_leap || time->flags & GPSISA_DOUBT_JUMP;
+}
+
+/* By how much a jump moves UTC. */
+static inline __s64 utc_jump_ns(__s64 jump_ns, int jump_leap)
+{
+	return jump_ns - jump_leap * NSEC_PER_SEC;
 }
 
 /* The card's own UTC. While only its leap count is in dispute, @time has the driver's. */
@@ -84,7 +90,13 @@ static inline __s64 card_utc_sec(const struct gpsisa_time *time)
 	return time->utc_sec - (time->flags & GPSISA_TIME_TRUSTED ? time->jump_leap : 0);
 }
 
-/* How far the system clock is ahead of that. */
+/* TAI - UTC by the card. */
+static inline int card_tai_offset(const struct gpsisa_time *time)
+{
+	return time->tai_sec - card_utc_sec(time);
+}
+
+/* How far the system clock is ahead of the card's own UTC. */
 static inline __s64 card_offset_ns(const struct gpsisa_time *time)
 {
 	return time->system_ns - card_utc_sec(time) * NSEC_PER_SEC - time->nsec;

@@ -10,55 +10,68 @@
 
 #include "card/fields.h"
 #include "commands/commands.h"
-#include "judge/problems.h"
 #include "os/file.h"
 #include "text/describe.h"
-#include "text/format.h"
+#include "text/doubt.h"
 
-/* A slow card takes this long to show that a new time is steady. */
-#define PATIENCE_S 10
+/* Digits that have slipped by a second take this long to show that they are steady. */
+#define PATIENCE_S 40
 
-/* Returns 0 or an errno. @before is the time with the jump in it. */
-static int accept_once(struct device *device, const struct jump_record *record,
-		       struct gpsisa_time *before)
+/* Returns 0 or a negative errno. */
+static int accept_once(struct facts *facts)
 {
-	ioctl(device->fd, GPSISA_GET_TIME, before);
-	if (!ioctl(device->fd, GPSISA_ACCEPT_JUMP))
-		return 0;
-	if (errno != ENOMSG || !(jump_is_unsettled(record) ||
-				 jump_is_unconfirmed(record, present_sec(before))))
-		return errno;
-	/* The driver has forgotten or accepted this one. The operator must have a time to judge. */
-	before->jump_ns = record->jump_ns;
-	before->jump_leap = record->jump_leap;
-	return before->state == GPSISA_STATE_LOCKED ? 0 : EAGAIN;
+	struct record_file *file = &facts->policy->record;
+	int error = facts_read(facts);
+
+	if (error)
+		device_fail(facts->device, error);
+	error = ioctl(facts->device->fd, GPSISA_ACCEPT_JUMP) ? -errno : 0;
+	if ((error && error != -ENOMSG) || !facts->policy->driver_is_behind)
+		return error;
+
+	/* No witness has told the driver of the record. The operator must have a time to judge. */
+	if (!(facts->snapshot.time.flags & (GPSISA_TIME_TRUSTED | GPSISA_TIME_STEADY)))
+		return -EAGAIN;
+	facts->sample.time.flags |= GPSISA_DOUBT_JUMP;
+	facts->sample.time.jump_ns = file->record.jump_ns;
+	facts->sample.time.jump_leap = file->record.jump_leap;
+	file->record = (struct record){ };
+	error = record_save(file);
+	if (error)
+		errx(EXIT_FAILURE, "cannot remove %s: %s", file->path, file_error(error));
+	/* A witness may have told it since. */
+	ioctl(facts->device->fd, GPSISA_ACCEPT_JUMP);
+	return 0;
 }
 
 int cmd_accept(const struct options *options)
 {
-	struct gpsisa_time before = { }, after = { };
-	struct jump_file file = policy_of(options).jumps;
+	struct policy policy = policy_of(options);
 	struct device device;
+	struct facts facts = { .device = &device, .policy = &policy };
+	const struct gpsisa_time *before = &facts.sample.time;
 	int error = device_open(&device, options->device, O_RDWR);
+	struct gpsisa_time after;
 
 	if (error)
 		device_fail(&device, error);
-	for (int waited = 0;; waited++) {
-		jump_file_refresh(&file, device.number);
-		error = accept_once(&device, &file.record, &before);
-		if (error != EAGAIN || waited == PATIENCE_S)
+	for (int waited = 0; (error = accept_once(&facts)) == -EAGAIN; waited++) {
+		if (waited == PATIENCE_S || (waited > PATIENCE_S / 4 && !has_fix(&facts.snapshot)))
 			break;
 		sleep(1);
 	}
+	if (error == -ENOMSG && before->flags & GPSISA_DOUBTS)
+		errx(EXIT_FAILURE, "%s: accept cannot end this: %s", device.path,
+		     describe_doubt(&facts));
 	if (error)
-		errx(EXIT_FAILURE, "%s: %s", device.path, accept_refusal(error));
-	if (ioctl(device.fd, GPSISA_GET_TIME, &after))
-		device_fail(&device, -errno);
-	error = file.record.status == JUMP_SETTLED ? 0 : jump_file_settle(&file, after.utc_sec);
+		errx(EXIT_FAILURE, "%s: %s", device.path, accept_refusal(-error));
+	error = device_read_time(&device, &after);
 	if (error)
-		errx(EXIT_FAILURE, "cannot write %s: %s", file.path, file_replace_error(error));
+		device_fail(&device, error);
 
-	printf("Accepted: %s. It is now %s.\n", describe_jump(&before).s, format_utc(&after).s);
+	printf("Accepted: %s. It is now %s.\n",
+	       has_jump(before) ? describe_jump(before).s : "the card's time",
+	       format_utc(&after).s);
 	if (llabs(system_offset_ns(&after)) > OFFSET_CRITICAL_NS)
 		printf("The system clock is %s.\nOnce the daemon follows the card, " STEP_THE_CLOCK
 		       ".\n", describe_offset(system_offset_ns(&after)).s);

@@ -52,11 +52,10 @@ static void judge(struct check *check, const struct thresholds *thresholds)
 	add_problem(check, problem_of_sample(facts));
 	if (time->state != GPSISA_STATE_LOCKED)
 		add(check, CHECK_WARNING, reason_text(time->reason));
-	if (has_jump(time))
-		add(check, CHECK_WARNING, describe_jump(time).s);
+	add_problem(check, problem_of_doubt(facts));
 	add_problem(check, problem_of_clock(facts, thresholds));
-	add_problem(check, problem_of_jump(facts));
-	add_problem(check, problem_of_jump_file(facts));
+	add_problem(check, problem_of_witness(facts));
+	add_problem(check, problem_of_record(facts));
 	add_problem(check, problem_of_leap_table(facts));
 	add_problem(check, problem_of_signals(facts, thresholds));
 }

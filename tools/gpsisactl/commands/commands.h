@@ -30,7 +30,7 @@ static inline struct policy policy_of(const struct options *options)
 	return (struct policy){
 		.max_error_ns = options->max_error_ns,
 		.leaps.path = options->leap_file ?: SYSTEM_LEAP_FILE,
-		.jumps.directory = options->state ?: STATE_DIRECTORY,
+		.record.directory = options->state ?: STATE_DIRECTORY,
 	};
 }
 

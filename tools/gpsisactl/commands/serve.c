@@ -12,7 +12,6 @@
 #include <unistd.h>
 
 #include "commands/commands.h"
-#include "judge/recorder.h"
 #include "outputs/datagram.h"
 #include "text/journal.h"
 
@@ -21,7 +20,6 @@ struct server {
 	struct policy policy;
 	struct device device;		/* its fd is -1 while the card is away */
 	struct facts facts;		/* the latest */
-	struct recorder recorder;
 	struct journal journal;
 	enum output_state state[OUTPUTS_MAX];
 	int status;
@@ -82,8 +80,6 @@ static int take_sample(struct server *server)
 	struct sample sample;
 	int error;
 
-	/* Before the time is read, or a jump that has just been accepted would be recorded anew. */
-	recorder_refresh(&server->recorder, &server->device);
 	error = ioctl(server->device.fd, GPSISA_GET_TIME, &time) ? -errno : 0;
 	if (error == -ENODEV)
 		return error;
@@ -93,11 +89,9 @@ static int take_sample(struct server *server)
 		time.reason = server->facts.snapshot.time.reason;
 		time.system_ns = clock_ns(CLOCK_REALTIME);
 	}
-	device_read_history(&server->device);
-	sample = sample_judge_time(&server->policy, &time);
-	recorder_track(&server->recorder, &server->device, &sample);
+	facts_refresh(&server->facts);
+	sample = sample_judge(&server->policy, &time);
 	publish(server, &sample);
-	recorder_store(&server->recorder);
 	journal_second(&server->journal, &server->facts, error);
 	return 0;
 }
@@ -128,7 +122,8 @@ static int each_second(struct server *server)
 {
 	int error = server->device.fd < 0 ? find_card(server) : 0;
 
-	leap_table_refresh(&server->policy.leaps);
+	if (error)
+		leap_table_refresh(&server->policy.leaps);
 	return error ?: take_sample(server);
 }
 
@@ -201,23 +196,12 @@ static void run(struct server *server, int stop_fd)
 	}
 }
 
-/* systemd gives a list, with colons. Returns NULL if there is none. */
-static const char *state_directory(const struct options *options)
-{
-	static char first[PATH_MAX];
-	const char *list = getenv("STATE_DIRECTORY") ?: "";
-
-	snprintf(first, sizeof(first), "%.*s", (int)strcspn(list, ":"), list);
-	return options->state ?: *first ? first : NULL;
-}
-
 int cmd_serve(const struct options *options)
 {
 	struct server server = {
 		.options = options,
 		.policy = policy_of(options),
 		.facts = { &server.device, &server.policy, .sample = no_sample },
-		.recorder.file = &server.policy.jumps,
 	};
 	int stop_fd = stop_signals_open();
 	int error = find_card(&server);
@@ -226,7 +210,6 @@ int cmd_serve(const struct options *options)
 	if (error && !device_is_missing(error))
 		device_fail(&server.device, error);
 	signal(SIGPIPE, SIG_IGN);
-	server.policy.jumps.directory = state_directory(options);
 	leap_table_refresh(&server.policy.leaps);
 	if (!open_outputs(&server))
 		return EXIT_FAILURE;
@@ -236,7 +219,6 @@ int cmd_serve(const struct options *options)
 
 	/* Leave nothing behind that says that the time is good. */
 	drop_card(&server);
-	recorder_close(&server.recorder);
 	for (int i = 0; outputs[i]; i++)
 		if (is_open(&server, i) && outputs[i]->close)
 			outputs[i]->close();

@@ -16,13 +16,13 @@ const struct command commands[] = {
 		"set-time", "TIME|now", "set the card's RTC to a date with a zone, or to @SECONDS",
 		"d", "set-time 2027-01-31T12:00:00Z", cmd_set_time
 	}, {
-		"accept", "", "believe the card's time after it has jumped",
+		"accept", "", "believe the card's time while it is in doubt",
 		"Sd", "accept", cmd_accept
 	}, {
 		"serve", "OUTPUT...", "pass the time on, for as long as it is trusted",
-		"tgDNxlSd", "serve --shm 0 --state /var/lib/gpsisa", cmd_serve
+		"tgDNxlSd", "serve --shm 0", cmd_serve
 	}, {
-		"witness", "", "have chronyd's NTP sources confirm or refute a jump",
+		"witness", "", "check the card against other sources, and record a doubt",
 		"lSd", "witness", cmd_witness
 	}, {
 		"check", "", "report as a monitoring plugin",
@@ -52,7 +52,7 @@ const struct flag flags[] = {
 	{ 'D', "ptp-domain", "N", "ptp4l's domainNumber" },
 	{ 'N', "ptp-trust-nic", "", "the NIC's clock follows the system clock" },
 	{ 'r', "report", "[FILE]", "also write a file for a bug report" },
-	{ 'S', "state", "DIR", "where serve keeps the record of a jump" },
+	{ 'S', "state", "DIR", "where the witness keeps the record of a jump" },
 	{ 't', "time64", "", "the daemon has a 64-bit time_t on a 32-bit system" },
 	{ 'V', "version", "", "show the version; also -V" },
 	{ }

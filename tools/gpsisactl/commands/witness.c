@@ -1,251 +1,245 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * gpsisactl witness: looks for a second opinion on a jump, and for nothing else. It is apart
- * from serve because it needs CAP_SYS_TIME, and access to chronyd.
+ * gpsisactl witness: holds the card against the other sources, keeps the record of a doubt, and
+ * tells the driver. It is apart from serve because it needs CAP_SYS_TIME, and access to chronyd.
  */
-#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
-#include <sysexits.h>
+#include <sys/param.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "card/fields.h"
 #include "commands/commands.h"
-#include "judge/verdict.h"
+#include "os/chronyd.h"
 #include "os/file.h"
-#include "os/program.h"
+#include "os/process.h"
+#include "text/doubt.h"
 #include "text/log.h"
+#include "witness/rules.h"
 
-#define CHRONY_DIRECTORY	"/run/chrony"
-#define RETRY_MS		1000
-/* Pulses for which the card must keep to one time before it is judged, and between judgements. */
-#define STEADY_PULSES		4
-/* A pulse that is further from its place begins a new time. */
-#define STEADY_NS		(10 * NSEC_PER_MSEC)
+#define PERIOD_MS	1000
+/* How often chronyd is asked: while all is well, and otherwise. */
+#define ASK_CALM_NS	(16 * NSEC_PER_SEC)
+#define ASK_NS		(4 * NSEC_PER_SEC)
+/* Public servers expect no more requests than chronyd makes at its default intervals. */
+#define BURST_MIN_NS	(64 * NSEC_PER_SEC)
+#define BURST_MAX_NS	(1024 * NSEC_PER_SEC)
+/* A card that is steady has kept to its time for so long. */
+#define STEADY_NS	(2 * NSEC_PER_SEC)
+/* In a doubt, the record's sighting of the old time is renewed so often. */
+#define SAVE_NS		(64 * NSEC_PER_SEC)
 
+/* Instants are CLOCK_MONOTONIC_RAW. */
 struct witness {
 	struct device device;		/* its fd is -1 while the card is away */
 	struct policy policy;
-	struct gpsisa_time pulse;	/* the latest */
-	unsigned int steady;		/* pulses in a row with the same time in doubt */
-	__s64 steady_ns;		/* CLOCK_MONOTONIC_RAW of the first of them */
-	struct sources_request request;
-	enum verdict verdict;		/* it holds if the next pulse is steady too */
-	char grounds[128];
-	struct log card_log, log;
+	struct facts facts;
+	struct gpsisa_time last;	/* the latest time that could be judged */
+	__s64 since_ns;			/* this machine may have been paused until then */
+	__s64 ask_ns;			/* when to ask chronyd next */
+	__s64 burst_ns, burst_interval_ns;
+	struct sources sources;
+	struct record saved;
+	struct text doubt;		/* as last logged, without its times */
+	struct log card_log, sources_log, file_log;
 };
 
-/* Without a fix the card's time is no evidence, and the reason says so first. */
-static bool is_in_doubt(const struct witness *w, const struct gpsisa_time *pulse)
+/* chronyd may not poll again for a quarter of an hour. */
+static void request_samples(struct witness *w, __s64 now_ns)
 {
-	const struct jump_record *record = &w->policy.jumps.record;
+	bool again = w->burst_ns > w->since_ns;
 
-	if (!(pulse->flags & GPSISA_TIME_VALID) ||
-	    (pulse->state != GPSISA_STATE_LOCKED && pulse->reason != GPSISA_REASON_TIME_JUMP))
-		return false;
-	if (has_jump(pulse))
-		return true;
-	return GPSISA_UTC_IS_GOOD(pulse->flags) &&
-	       (jump_is_unsettled(record) || jump_is_unconfirmed(record, pulse->utc_sec));
-}
-
-/* Whether @next is at the time that @last leads to, a few seconds on at most. */
-static bool follows(const struct gpsisa_time *last, const struct gpsisa_time *next)
-{
-	__s64 seconds = card_utc_sec(next) - card_utc_sec(last);
-
-	return seconds > 0 && seconds <= STEADY_PULSES &&
-	       llabs(next->raw_ns - last->raw_ns - seconds * NSEC_PER_SEC) < STEADY_NS * seconds;
-}
-
-/* The system clock minus the card, in seconds. The raw clock carries the card's time on. */
-static double offset_now(const struct gpsisa_time *pulse)
-{
-	__s64 card_ns = card_utc_sec(pulse) * NSEC_PER_SEC +
-			clock_ns(CLOCK_MONOTONIC_RAW) - pulse->raw_ns;
-
-	return (clock_ns(CLOCK_REALTIME) - card_ns) / 1e9;
-}
-
-/* chronyd may not poll again for a quarter of an hour. Only its Unix socket takes this. */
-static void request_samples(struct witness *w)
-{
-	static const char * const argv[] = { "chronyc", "burst", "1/3", NULL };
-
-	if (sources_request_is_due(&w->request, w->steady_ns, clock_ns(CLOCK_MONOTONIC_RAW)))
-		free(program_output(argv));
-}
-
-static bool take_vote(struct witness *w, struct sources_vote *vote)
-{
-	static const char * const argv[] = {
-		"chronyc", "-cnm", "tracking", "sources", "tracking", NULL
-	};
-	const struct jump_record *record = &w->policy.jumps.record;
-	const struct gpsisa_time *pulse = &w->pulse;
-	struct sources_question question = {
-		.card_offset = offset_now(pulse),
-		.jump = (has_jump(pulse) ? utc_jump_ns(pulse->jump_ns, pulse->jump_leap) :
-			 utc_jump_ns(record->jump_ns, record->jump_leap)) / 1e9,
-		.age = (pulse->raw_ns - w->steady_ns) / 1e9,
-	};
-	char *report = program_output(argv);
-	bool counted;
-
-	question.card_error = fabs(offset_now(pulse) - question.card_offset);
-	counted = report && sources_count(vote, report, &question);
-	free(report);
-	return counted;
-}
-
-static enum verdict find_verdict(struct witness *w)
-{
-	struct jump_record *record = &w->policy.jumps.record;
-	struct sources_vote vote = { };
-	enum verdict verdict;
-	bool counted;
-
-	leap_table_refresh(&w->policy.leaps);
-	if (!jump_is_unsettled(record) && table_confirms_count(&w->policy.leaps, &w->pulse)) {
-		snprintf(w->grounds, sizeof(w->grounds),
-			 "the leap table has the card's new leap count");
-		return COUNT_CONFIRMED;
-	}
-	request_samples(w);
-	counted = take_vote(w, &vote);
-	jump_note_clock(record, jump_clock_base_ms());
-	verdict = verdict_find(record, &w->pulse, &vote,
-			       (w->pulse.raw_ns - w->steady_ns) / NSEC_PER_SEC,
-			       device_setting(&w->device, GPSISA_JUMP_WAIT));
-	if (verdict == NO_VERDICT)
-		log_change(&w->log, "no second opinion on the jump: %s",
-			   !counted ? "chronyc cannot ask chronyd" :
-			   vote.reachable ? "the NTP sources do not decide it yet" :
-			   "chronyd reaches no NTP source");
-	else if (verdict == BACK || verdict == SEEMS_BACK)
-		snprintf(w->grounds, sizeof(w->grounds),
-			 "the card %sagrees with the system clock again",
-			 verdict == BACK ? "" : "roughly ");
-	else
-		snprintf(w->grounds, sizeof(w->grounds), "%d of %d NTP sources %s with the card",
-			 verdict == REFUTED ? vote.refute : vote.agree, vote.reachable,
-			 verdict == REFUTED ? "disagree" : "agree");
-	return verdict;
-}
-
-/* This and the next two return 0 or a negative errno. */
-static int record_verdict(struct witness *w, enum verdict verdict)
-{
-	struct jump_file *file = &w->policy.jumps;
-	struct jump_record before = file->record;
-	int error;
-
-	verdict_apply(verdict, &file->record, card_utc_sec(&w->pulse),
-		      clock_ns(CLOCK_BOOTTIME) / NSEC_PER_SEC);
-	if (file->record.status == before.status)
-		return 0;
-	error = jump_file_save(file);
-	if (error)
-		file->record = before;
-	return error;
-}
-
-static int accept_time(struct witness *w, enum verdict verdict)
-{
-	struct jump_record *record = &w->policy.jumps.record;
-
-	/* serve may be the first to see the driver accept it, and must then keep a warning. */
-	if (verdict == SEEMS_BACK && has_jump(&w->pulse) && jump_is_unsettled(record) &&
-	    !record->earlier.end_sec) {
-		struct jump_record excused = *record;
-
-		jump_excuse(&excused, card_utc_sec(&w->pulse), true);
-		record->earlier = jump_as_earlier(&excused);
-		jump_file_save(&w->policy.jumps);
-	}
-	if (has_jump(&w->pulse) && ioctl(w->device.fd, GPSISA_ACCEPT_JUMP)) {
-		/* The card is not steady yet, or the driver has just ended the jump itself. */
-		if (errno != EAGAIN && errno != ENOMSG)
-			log_change(&w->log, "%s, but %s", w->grounds, accept_refusal(errno));
-		return 0;
-	}
-	log_line("%s: the jump is accepted: %s", w->device.path, w->grounds);
-	w->log.last[0] = '\0';
-	return record_verdict(w, verdict);
-}
-
-static int carry_out(struct witness *w, enum verdict verdict)
-{
-	const struct jump_file *file = &w->policy.jumps;
-
-	if (verdict != REFUTED && verdict != REOPENED)
-		return accept_time(w, verdict);
-	if (verdict == REFUTED && file->record.status == JUMP_SETTLED)
-		log_change(&w->log, "%s; no serve keeps a record in %s to hold it back by",
-			   w->grounds, file->directory);
-	else
-		log_change(&w->log, "the jump is %srefuted: %s",
-			   verdict == REFUTED ? "" : "no longer ", w->grounds);
-	return record_verdict(w, verdict);
-}
-
-static void take_pulse(struct witness *w, const struct gpsisa_time *pulse)
-{
-	enum verdict verdict = w->verdict;
-	int error = 0;
-
-	jump_file_refresh(&w->policy.jumps, w->device.number);
-	w->verdict = NO_VERDICT;
-	if (!is_in_doubt(w, pulse)) {
-		w->steady = 0;
+	if (w->burst_ns && now_ns - w->burst_ns < (again ? w->burst_interval_ns : BURST_MIN_NS))
 		return;
-	}
-	if (!w->steady || !follows(&w->pulse, pulse)) {
-		w->steady = 0;
-		w->steady_ns = pulse->raw_ns;
-		verdict = NO_VERDICT;
-	}
-	w->pulse = *pulse;
-	if (!(++w->steady % STEADY_PULSES))
-		w->verdict = find_verdict(w);
-	else if (verdict != NO_VERDICT)
-		error = carry_out(w, verdict);
-	if (error)
-		log_change(&w->card_log, "cannot write %s: %s", w->policy.jumps.path,
-			   file_replace_error(error));
+	w->burst_ns = now_ns;
+	w->burst_interval_ns = again ? MIN(2 * w->burst_interval_ns, BURST_MAX_NS) : BURST_MIN_NS;
+	free(chronyd_ask((const char *[]){ "burst 1/3", NULL }));
 }
 
-static int step(struct witness *w)
+/* Returns NULL, or why chronyd could not be asked. */
+static const char *ask_chronyd(struct witness *w, const struct gpsisa_time *time)
 {
-	struct gpsisa_report record;
+	char *report = chronyd_ask((const char *[]){ SOURCES_COMMANDS, NULL });
+	__s64 moved_ns = clock_base_ns() - (time->system_ns - time->raw_ns);
+	struct sources_question question = {
+		.card_offset = card_offset_ns(time) / 1e9,
+		.card_error = (time->error_ns + llabs(moved_ns)) / 1e9,
+		.age = rules_can_judge(time) ? (time->raw_ns - w->since_ns) / 1e9 : 0,
+	};
+	const char *problem = report ? NULL : program_failure();
+	struct ifaddrs *own = NULL;
+
+	if (report && getifaddrs(&own))
+		problem = "this machine's addresses cannot be listed";
+	else if (report && !sources_parse(&w->sources, report, own, &question))
+		problem = "its answer is not understood, or has over 256 sources";
+	if (problem)
+		w->sources = (struct sources){ };
+	if (own)
+		freeifaddrs(own);
+	free(report);
+	return problem;
+}
+
+static void ask_sources(struct witness *w, const struct gpsisa_time *time)
+{
+	const char *problem = ask_chronyd(w, time);
+	struct witness_status *status = &w->facts.witness;
+	const struct sources *sources = &w->sources;
+	bool unsure = time->flags & RECORDED_DOUBTS || sources_refute(sources);
+
+	*status = (struct witness_status){
+		.voters = sources->voters,
+		.samples = sources->count,
+		.offset_ns = sources->source[sources->count / 2].offset * NSEC_PER_SEC,
+	};
+	if (problem && process_runs("chronyd"))
+		snprintf(status->problem, sizeof(status->problem), "cannot ask chronyd: %s",
+			 problem);
+	log_change(&w->sources_log, "%s", status->problem[0] ? status->problem :
+		   problem ? "chronyd does not run, so no NTP source checks the card" :
+		   sources->voters ? "chronyd's NTP sources check the card" :
+		   "chronyd reaches no NTP source that could check the card");
+	if (unsure && sources->voters && rules_can_judge(time))
+		request_samples(w, time->raw_ns);
+	w->ask_ns = time->raw_ns + (unsure ? ASK_NS : ASK_CALM_NS);
+}
+
+/* The sources are asked at once about a time that is new. */
+static void note_time(struct witness *w, const struct gpsisa_time *time)
+{
+	bool moved = time->jump_ns != w->last.jump_ns || time->jump_leap != w->last.jump_leap;
+
+	if (!rules_can_judge(time))
+		return;
+	if (moved && has_jump(time))
+		w->since_ns = time->raw_ns - STEADY_NS;
+	if (moved || time->flags & GPSISA_DOUBT_UNCHECKED ||
+	    time->raw_ns - w->last.raw_ns > ASK_NS)
+		w->ask_ns = 0;
+	w->last = *time;
+}
+
+static bool is_saved(const struct record *now, const struct record *saved)
+{
+	if (now->doubts != saved->doubts || now->overruled_ns != saved->overruled_ns)
+		return false;
+	return !now->doubts ||
+	       (now->binding == saved->binding && now->jump_ns == saved->jump_ns &&
+		now->jump_leap == saved->jump_leap &&
+		llabs(now->system_ns - saved->system_ns) < SAVE_NS &&
+		llabs(now->ahead_ns - saved->ahead_ns) < GPSISA_JUMP_MIN_NS);
+}
+
+static void save_record(struct witness *w)
+{
+	struct record_file *file = &w->policy.record;
+	const struct record *now = &file->record;
 	int error;
 
-	if (w->device.fd < 0) {
-		w->steady = 0;
-		error = device_open(&w->device, w->device.path, O_RDWR);
-		if (!error)
-			log_change(&w->card_log, "watching for jumps");
-		return error;
-	}
-	error = device_read_newest(&w->device, &record);
-	if (!error && !(record.event.flags & GPSISA_STAMP_LATE))
-		take_pulse(w, &record.event.time);
-	if (!error || error == -EAGAIN)
-		return 0;
-	device_close(&w->device);
-	return error;
+	if (now->doubts || now->overruled_ns ? is_saved(now, &w->saved) : !file->file.st_mode)
+		return;
+	error = record_save(file);
+	w->saved = error ? (struct record){ } : *now;
+	if (error)
+		log_change(&w->file_log, "cannot be written: %s", file_error(error));
+	else
+		w->file_log.last[0] = '\0';
 }
 
-/* chronyc makes a socket there. A sandbox lets it only if the directory is older than itself. */
-static bool is_shut_out(void)
+/* Returns 1 if the driver has taken an order, 0 if there was none, or a negative errno. */
+static int decide(struct witness *w, const struct view *view)
 {
-	return access(CHRONY_DIRECTORY, W_OK) && errno == EROFS;
+	struct record record = w->policy.record.record;
+	struct order order = rules_decide(&record, view);
+	int fd = w->device.fd;
+
+	if (order.raise.flags && ioctl(fd, GPSISA_RAISE_DOUBT, &order.raise))
+		return -errno;
+	if (order.end.flags && ioctl(fd, GPSISA_END_DOUBT, &order.end)) {
+		/* The card has changed, or cannot be accepted yet. */
+		if (errno != EAGAIN && errno != ERANGE)
+			return -errno;
+		order = (struct order){ };
+	}
+	if (order.why)
+		log_line("%s: the doubt has ended: %s", w->device.path, order.why);
+	w->policy.record.record = record;
+	if (order.raise.flags || order.end.flags)
+		return 1;
+	if (record.binding == view->binding)
+		save_record(w);
+	return 0;
+}
+
+static void log_doubt(struct witness *w, const struct gpsisa_time *time)
+{
+	struct text key = format_text("%x %lld %d %d", time->flags & GPSISA_DOUBTS, time->jump_ns,
+				      time->jump_leap, !w->facts.witness.voters);
+
+	if (!rules_can_judge(time) || !strcmp(key.s, w->doubt.s))
+		return;
+	w->doubt = key;
+	w->facts.sample.time = *time;
+	if (time->flags & GPSISA_DOUBTS & ~GPSISA_DOUBT_UNCHECKED)
+		log_line("%s: withholding the time: %s", w->device.path, describe_doubt(&w->facts));
+}
+
+static int tell_next_leap(struct witness *w, const struct gpsisa_time *time)
+{
+	struct gpsisa_next_leap next = leap_table_next(&w->policy.leaps, card_utc_sec(time));
+
+	return ioctl(w->device.fd, GPSISA_SET_NEXT_LEAP, &next) ? -errno : 0;
+}
+
+/* Returns as decide() does. The record is saved before chronyd is asked, which may be slow. */
+static int take_turn(struct witness *w)
+{
+	struct view view = { .binding = device_binding(&w->device) };
+	const struct gpsisa_time *time = &view.time;
+	int result = device_read_time(&w->device, &view.time);
+
+	if (result)
+		return result;
+	device_read_history(&w->device);
+	leap_table_refresh(&w->policy.leaps);
+	record_refresh(&w->policy.record, w->device.number);
+	if (w->policy.record.problem[0])
+		log_change(&w->file_log, "%s, so it stands for a jump", w->policy.record.problem);
+	view.accepted = w->device.history.jump.outcome == GPSISA_JUMP_ACCEPTED;
+	view.table = leap_table_judge(&w->policy.leaps, card_utc_sec(time), card_tai_offset(time));
+	result = tell_next_leap(w, time) ?: decide(w, &view);
+	if (result)
+		return result;
+
+	note_time(w, time);
+	if (time->raw_ns >= w->ask_ns) {
+		ask_sources(w, time);
+		status_write(&w->facts.witness, w->device.number);
+		view.sources = &w->sources;
+		result = decide(w, &view);
+	}
+	if (!result)
+		log_doubt(w, time);
+	return result;
+}
+
+static int find_card(struct witness *w)
+{
+	int error = device_open(&w->device, w->device.path, O_RDWR);
+
+	if (error)
+		return error;
+	device_read_history(&w->device);
+	w->since_ns = MAX(w->since_ns, w->device.history.jump.count ?
+			  clock_ns(CLOCK_MONOTONIC_RAW) - w->device.history.jump.age_ns : 0);
+	return device_subscribe(&w->device, GPSISA_EVENT_STATE);
 }
 
 int cmd_witness(const struct options *options)
@@ -253,24 +247,40 @@ int cmd_witness(const struct options *options)
 	struct witness w = {
 		.device = { .path = options->device, .fd = -1 },
 		.policy = policy_of(options),
+		.facts = { &w.device, &w.policy },
 		.card_log.subject = options->device,
-		.log.subject = options->device,
+		.sources_log.subject = options->device,
+		.file_log.subject = w.policy.record.path,
 	};
 	struct pollfd fd = { .events = POLLIN };
-	bool began_shut_out = is_shut_out();
-	int error = step(&w);
+	struct gpsisa_report event;
 
-	if (error && !device_is_missing(error))
-		device_fail(&w.device, error);
 	signal(SIGPIPE, SIG_IGN);
-	for (; began_shut_out || !is_shut_out(); error = step(&w)) {
-		if (error)
+	for (;;) {
+		int result = w.device.fd < 0 ? find_card(&w) : 0;
+
+		/* A card may yet come, but waiting will not cure a mistake in the set-up. */
+		if (result && !device_is_missing(result))
+			device_fail(&w.device, result);
+		result = result ?: take_turn(&w);
+		if (result > 0)
+			continue;
+		if (!result) {
+			w.card_log.last[0] = '\0';
+		} else if (device_is_missing(result)) {
 			log_change(&w.card_log, "%s (waiting for it)",
-				   device_advice(&w.device, error));
+				   device_advice(&w.device, result));
+			device_close(&w.device);
+		} else {
+			w.facts.witness = (struct witness_status){ };
+			snprintf(w.facts.witness.problem, sizeof(w.facts.witness.problem),
+				 "cannot tell the driver: %s", accept_refusal(-result));
+			log_change(&w.card_log, "%s", w.facts.witness.problem);
+			status_write(&w.facts.witness, w.device.number);
+			device_close(&w.device);
+		}
 		fd.fd = w.device.fd;
-		if (poll(&fd, 1, fd.fd < 0 ? RETRY_MS : -1) < 0 && errno != EINTR)
-			err(EXIT_FAILURE, "poll");
+		if (poll(&fd, 1, PERIOD_MS) > 0)
+			device_read_newest(&w.device, &event);
 	}
-	log_line(CHRONY_DIRECTORY " is new, and read-only in this sandbox; exiting for a restart");
-	return EX_TEMPFAIL;
 }

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "doctor/daemons.h"
-#include "doctor/process.h"
+#include "os/chronyd.h"
 
 #define MAX_REFCLOCKS	16
 #define MAX_WAIT_SEC	40
@@ -32,7 +32,7 @@ struct refclock {
 struct chronyd {
 	struct refclock refclock[MAX_REFCLOCKS];
 	size_t count;
-	char *leap_zone, *leap_list, *command_socket;
+	char *leap_zone, *leap_list;
 };
 
 static void parse_refclock(struct refclock *refclock, char *words)
@@ -70,8 +70,6 @@ static void parse_config(struct chronyd *chronyd, char *text)
 			chronyd->leap_zone = line;
 		else if (!strcasecmp(directive, "leapseclist"))
 			chronyd->leap_list = line;
-		else if (!strcasecmp(directive, "bindcmdaddress") && line[0] == '/' && line[1])
-			chronyd->command_socket = line;
 	}
 }
 
@@ -102,23 +100,19 @@ static void identify(struct refclock *refclock, const struct outputs *outputs)
 /* The reference clocks are listed in the order of the configuration. */
 static bool ask_sources(struct chronyd *chronyd)
 {
-	const char *path = chronyd->command_socket;
-	const char *argv[5] = { "chronyc", "-cn", "sources" };
-	char *text, *rest, *line;
+	char *text = chronyd_ask((const char *[]){ "sources", NULL }), *rest = text, *words;
 	size_t count = 0;
 
-	if (path) {
-		argv[1] = "-cnh";
-		argv[2] = path;
-		argv[3] = "sources";
-	}
-	text = program_output(argv);
-	for (rest = text; (line = strsep(&rest, "\n")) && count < chronyd->count;) {
+	while ((words = strsep(&rest, "\n")) && count < chronyd->count) {
+		struct chronyd_line line = chronyd_parse(words);
 		struct refclock *refclock = &chronyd->refclock[count];
 
-		if (sscanf(line, "#,%c,%*[^,],%*d,%d,%o", &refclock->state, &refclock->poll,
-			   &refclock->reach) == 3)
-			count++;
+		if (line.kind != CHRONYD_SOURCE || !line.source.is_refclock)
+			continue;
+		refclock->state = line.source.state;
+		refclock->poll = line.source.poll;
+		refclock->reach = line.source.reach;
+		count++;
 	}
 	free(text);
 	return count == chronyd->count;
@@ -215,23 +209,9 @@ static bool lacks_server(const struct doctor *doctor, const struct refclock *ref
 	return !strcmp(refclock->driver, "SOCK") && strstr(refclock->parameter, name);
 }
 
-static char *read_config(const char *process)
-{
-	char path[PATH_MAX];
-	const char *argv[5] = { "chronyd", "-p", "-f", path };
-	char *config;
-
-	if (!process_option(process, "-f", path))
-		argv[2] = NULL;
-	config = program_output(argv);
-	/* After a plain su, root's PATH lacks sbin. */
-	argv[0] = "/usr/sbin/chronyd";
-	return config ?: program_output(argv);
-}
-
 bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const char *process)
 {
-	char *config = read_config(process);
+	char *config = chronyd_config(process);
 	struct chronyd chronyd = { };
 	bool named = false;
 

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "doctor/daemons.h"
-#include "doctor/process.h"
+#include "os/process.h"
 #include "text/format.h"
 #include "text/timeparse.h"
 

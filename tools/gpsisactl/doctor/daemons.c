@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "doctor/daemons.h"
-#include "doctor/process.h"
+#include "os/process.h"
 
 #define NTPD_RS "ntp-daemon"
 
@@ -71,30 +71,12 @@ static int check_daemon(struct doctor *doctor, const struct outputs *outputs, co
 	return count;
 }
 
-static bool is_running(const struct outputs *outputs, const char *name)
-{
-	for (char **process = outputs->processes.gl_pathv; *process; process++)
-		if (process_is(*process, name))
-			return true;
-	return false;
-}
-
-static bool find_processes(struct outputs *outputs)
-{
-	return !glob("/proc/[0-9]*", GLOB_NOSORT, NULL, &outputs->processes);
-}
-
 bool time_daemon_runs(void)
 {
-	struct outputs outputs;
-	bool found;
+	bool found = process_runs(NTPD_RS);
 
-	if (!find_processes(&outputs))
-		return false;
-	found = is_running(&outputs, NTPD_RS);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		found |= is_running(&outputs, names[i]);
-	globfree(&outputs.processes);
+		found |= process_runs(names[i]);
 	return found;
 }
 
@@ -105,13 +87,13 @@ void adopt_server_options(struct doctor *doctor, bool leap_file, bool state)
 	struct outputs outputs = { .card = device_number(doctor, "dev") };
 	const char *server;
 
-	if (!find_processes(&outputs))
+	if (!process_list(&outputs.processes))
 		return;
 	server = server_of_card(&outputs);
 	if (server && leap_file && process_path_option(server, "--leap-file", leap_path))
 		doctor->policy.leaps.path = leap_path;
 	if (server && state && process_path_option(server, "--state", state_path))
-		doctor->policy.jumps.directory = state_path;
+		doctor->policy.record.directory = state_path;
 	globfree(&outputs.processes);
 }
 
@@ -125,13 +107,13 @@ void check_daemons(struct doctor *doctor)
 	};
 	int daemons = 0;
 
-	if (!find_processes(&outputs)) {
+	if (!process_list(&outputs.processes)) {
 		finding(doctor, SKIP, "daemon", "/proc cannot be read");
 		return;
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		daemons += check_daemon(doctor, &outputs, names[i]);
-	if (is_running(&outputs, NTPD_RS)) {
+	if (process_runs(NTPD_RS)) {
 		finding(doctor, SKIP, "daemon", "ntpd-rs runs; see 'ntp-ctl status'");
 		daemons++;
 	}
@@ -139,7 +121,7 @@ void check_daemons(struct doctor *doctor)
 		finding(doctor, WARN, "daemon", "neither chronyd, ntpd nor phc2sys is running");
 		next_step(doctor, "to set the system clock by the card, see time-daemons.md");
 	}
-	if (is_running(&outputs, "systemd-timesyncd")) {
+	if (process_runs("systemd-timesyncd")) {
 		finding(doctor, daemons ? FAIL : WARN, "daemon",
 			"systemd-timesyncd steers the system clock%s, and cannot use the card",
 			daemons ? " too" : "");

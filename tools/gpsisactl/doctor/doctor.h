@@ -56,7 +56,6 @@ bool check_reference_command(struct doctor *doctor);
 
 /* seconds.c */
 void check_digits(struct doctor *doctor);
-void check_jump(struct doctor *doctor);
 void check_clock(struct doctor *doctor);
 
 /* klog.c */

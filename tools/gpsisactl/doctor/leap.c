@@ -79,5 +79,5 @@ void check_server_leaps(struct doctor *doctor)
 	if (sample.status == SAMPLE_GOOD &&
 	    leap_table_covers(&doctor->policy.leaps, sample.time.utc_sec))
 		finding(doctor, PASS, TOPIC, "TAI - UTC is %d s, as the card says",
-			sample.table_offset);
+			leap_table_lookup(&doctor->policy.leaps, sample.time.tai_sec).tai_offset);
 }

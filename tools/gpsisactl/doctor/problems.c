@@ -5,6 +5,7 @@
 #include "card/counters.h"
 #include "card/fields.h"
 #include "doctor/doctor.h"
+#include "text/describe.h"
 #include "text/history.h"
 
 /* Returns whether there is one. */
@@ -27,16 +28,32 @@ struct facts doctor_facts(struct doctor *doctor)
 	return facts;
 }
 
+static void check_witness(struct doctor *doctor, const struct facts *facts)
+{
+	const struct witness_status *witness = &facts->witness;
+
+	if (report_problem(doctor, problem_of_witness(facts)))
+		return;
+	if (witness->samples)
+		finding(doctor, PASS, "witness", "by %lld NTP sources, the true time is %s",
+			witness->samples, describe_offset(-witness->offset_ns).s);
+	else
+		finding(doctor, SKIP, "witness", "%s", witness->boot_sec ?
+			"no NTP source of chronyd checks the card now" :
+			"none runs, so a reload or a reboot would forget a jump");
+}
+
 void check_problems(struct doctor *doctor, __u64 errors_before, __s64 start_ns)
 {
 	struct facts facts = doctor_facts(doctor);
 	const struct gpsisa_history *history = &doctor->device.history;
 	int seconds = (clock_ns(CLOCK_MONOTONIC) - start_ns) / NSEC_PER_SEC;
-	bool jumped = has_jump(&facts.sample.time);
+	bool jumped;
 
 	report_problem(doctor, problem_of_sample(&facts));
-	jumped |= report_problem(doctor, problem_of_jump(&facts));
-	report_problem(doctor, problem_of_jump_file(&facts));
+	jumped = report_problem(doctor, problem_of_doubt(&facts));
+	check_witness(doctor, &facts);
+	report_problem(doctor, problem_of_record(&facts));
 	report_problem(doctor, problem_of_leap_table(&facts));
 	report_problem(doctor, problem_of_signals(&facts, &doctor->thresholds));
 	report_problem(doctor,

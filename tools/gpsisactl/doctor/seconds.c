@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Checks that the card's time has the right second: its digits, jumps, and the system clock. */
+/* Checks that the card's time has the right second: its digits, and the system clock. */
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
@@ -34,21 +34,6 @@ void check_digits(struct doctor *doctor)
 		finding(doctor, SKIP, "digits", "not measured: %s", errno == EBADF ?
 			"run as root" : device_advice(&doctor->device, -errno));
 	}
-}
-
-void check_jump(struct doctor *doctor)
-{
-	struct facts facts = doctor_facts(doctor);
-	const struct gpsisa_time *time = &facts.sample.time;
-
-	if (!has_jump(time))
-		return;
-	if (sample_has_offset(&facts.sample))
-		finding(doctor, FAIL, "jump", "%s; the system clock is %s", describe_jump(time).s,
-			describe_offset(card_offset_ns(time)).s);
-	else
-		finding(doctor, FAIL, "jump", "%s", describe_jump(time).s);
-	next_step(doctor, COMPARE_AND_ACCEPT);
 }
 
 /* chronyd may leave STA_UNSYNC set, or clear it while it slews. Its error covers both. */

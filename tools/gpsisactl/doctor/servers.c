@@ -4,7 +4,8 @@
 #include <sys/stat.h>
 
 #include "doctor/daemons.h"
-#include "doctor/process.h"
+#include "os/process.h"
+#include "outputs/shm.h"
 
 /* Whether @process is a serve of this card with @option, whose value is then in @value. */
 static bool serves(const struct outputs *outputs, const char *process, const char *option,
@@ -55,7 +56,8 @@ const char *server_of_daemon(const struct outputs *outputs, const char *daemon)
 	char unit[PATH_MAX];
 
 	for (char **process = outputs->processes.gl_pathv; *process; process++)
-		if (serves(outputs, *process, "--shm", unit) && process_has_shm(daemon, atoi(unit)))
+		if (serves(outputs, *process, "--shm", unit) &&
+		    process_has_shm(daemon, SHM_KEY_OF_UNIT_0 + atoi(unit)))
 			return *process;
 	return NULL;
 }

@@ -100,7 +100,10 @@ static const char *lock_step(__u32 reason)
 	case GPSISA_REASON_DIGITS:
 		return "wait a minute; if this stays, send the file from doctor --report";
 	case GPSISA_REASON_TIME_JUMP:
-		return "another source can settle it, or jump_wait for a leap count or up to 2 s";
+	case GPSISA_REASON_SOURCES:
+	case GPSISA_REASON_LEAP_TABLE:
+	case GPSISA_REASON_NO_WITNESS:
+		return "follow the steps below";
 	case GPSISA_REASON_NO_PULSES:
 		return "follow any steps above; if this stays, send the file from doctor --report";
 	case GPSISA_REASON_HOST_CLOCK:
@@ -147,7 +150,6 @@ void check_timing(struct doctor *doctor)
 		check_digits(doctor);
 	measure_reply(doctor);
 	check_lock(doctor);
-	check_jump(doctor);
 	check_capture(doctor);
 	check_freewheel(doctor);
 	check_clock(doctor);

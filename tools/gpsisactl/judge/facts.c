@@ -6,15 +6,27 @@
 #include "card/fields.h"
 #include "judge/facts.h"
 
-/* The driver's history and the record may date one event this far apart. */
-#define SAME_EVENT_SEC 2
+/* For how long a jump that only jump_wait has accepted is warned of. */
+#define UNCONFIRMED_NS (86400 * NSEC_PER_SEC)
+
+/* Reads all that bears on the card's time, but the card itself. */
+void facts_refresh(struct facts *facts)
+{
+	struct policy *policy = facts->policy;
+	const struct record *record = &policy->record.record;
+
+	device_read_history(facts->device);
+	leap_table_refresh(&policy->leaps);
+	record_refresh(&policy->record, facts->device->number);
+	policy->driver_is_behind = record->doubts &&
+				   record->binding != device_binding(facts->device);
+	status_read(&facts->witness, facts->device->number);
+}
 
 /* Brings the rest up to date with the snapshot. */
 void facts_judge(struct facts *facts)
 {
-	device_read_history(facts->device);
-	leap_table_refresh(&facts->policy->leaps);
-	jump_file_refresh(&facts->policy->jumps, facts->device->number);
+	facts_refresh(facts);
 	facts->sample = sample_judge(facts->policy, &facts->snapshot.time);
 }
 
@@ -27,29 +39,11 @@ int facts_read(struct facts *facts)
 	return 0;
 }
 
-/*
- * Whether the time rests on a jump that was accepted within the last day, only because it had
- * lasted. Without a record the driver's history tells, unless the leap table has confirmed it.
- */
-bool facts_unconfirmed_jump(const struct facts *facts, struct jump_record *jump)
+/* Whether the time rests on a jump that jump_wait accepted within the last day. */
+bool facts_unconfirmed_jump(const struct facts *facts)
 {
 	const struct gpsisa_past_jump *last = &facts->device->history.jump;
-	const struct jump_record *record = &facts->policy->jumps.record;
-	const struct sample *sample = &facts->sample;
-	__s64 now_sec = present_sec(&sample->time);
 
-	*jump = *record;
-	if (record->status != JUMP_SETTLED)
-		return jump_is_unconfirmed(record, now_sec);
-	if (last->outcome != GPSISA_JUMP_WAITED ||
-	    (!last->jump_ns && leap_table_covers(&facts->policy->leaps, now_sec)))
-		return false;
-	*jump = (struct jump_record){
-		.status = JUMP_UNCONFIRMED,
-		.end_sec = past_sec(&sample->time, last->age_ns - last->length_ns),
-		.jump_ns = last->jump_ns,
-		.jump_leap = last->jump_leap,
-	};
-	return record->end_sec < jump->end_sec - SAME_EVENT_SEC &&
-	       jump_is_unconfirmed(jump, now_sec);
+	return last->outcome == GPSISA_JUMP_WAITED &&
+	       last->age_ns - last->length_ns < UNCONFIRMED_NS;
 }

@@ -4,6 +4,7 @@
 
 #include "card/device.h"
 #include "judge/sample.h"
+#include "witness/status.h"
 
 /* All that is known of a card at one moment. */
 struct facts {
@@ -11,10 +12,12 @@ struct facts {
 	struct policy *policy;
 	struct gpsisa_snapshot snapshot;
 	struct sample sample;
+	struct witness_status witness;
 };
 
+void facts_refresh(struct facts *facts);
 void facts_judge(struct facts *facts);
 int facts_read(struct facts *facts);
-bool facts_unconfirmed_jump(const struct facts *facts, struct jump_record *jump);
+bool facts_unconfirmed_jump(const struct facts *facts);
 
 #endif

@@ -7,6 +7,7 @@
 #include <sys/param.h>
 #include <time.h>
 
+#include "include/gpsisa_settings.h"
 #include "judge/leaptable.h"
 #include "judge/sha1.h"
 #include "os/file.h"
@@ -14,6 +15,9 @@
 #define NTP_TO_POSIX	2208988800LL	/* seconds from 1900 to 1970 */
 #define SECS_PER_DAY	86400
 #define NEAR_LEAP_SEC	2
+#define TAI_MINUS_GPS	19
+/* 2027-06-28, the expiry in tzdata 2026f, whose NEWS says that leap seconds have ended. */
+#define FINAL_EXPIRY	1814140800
 #define BYTE_ORDER_MARK	"\ufeff"
 
 struct parser {
@@ -133,6 +137,8 @@ void leap_table_parse(struct leap_table *table, FILE *file)
 	if (damage) {
 		snprintf(table->problem, sizeof(table->problem), "is damaged: %s", damage);
 		table->count = 0;
+	} else if (table->expires_sec >= FINAL_EXPIRY) {
+		table->expires_sec = LEAP_NEVER_EXPIRES;
 	}
 }
 
@@ -178,8 +184,10 @@ static int half_years(time_t utc_sec)
  * How many leap seconds an expired table may lack by the end of @utc_sec: one for each 30 June
  * and 31 December that has ended since.
  */
-int leap_table_unknown_leaps(const struct leap_table *table, __s64 utc_sec)
+static int unknown_leaps(const struct leap_table *table, __s64 utc_sec)
 {
+	if (utc_sec < table->expires_sec)
+		return 0;
 	return half_years(utc_sec + 1) - half_years(table->expires_sec - 1);
 }
 
@@ -204,12 +212,57 @@ struct leap_status leap_table_lookup(const struct leap_table *table, __s64 tai_s
 	return status;
 }
 
+/* The entry that holds at @utc_sec, or the first. */
+static const struct leap_entry *entry_at(const struct leap_table *table, __s64 utc_sec)
+{
+	const struct leap_entry *entry = table->entry;
+
+	while (entry + 1 < table->entry + table->count && entry[1].utc_sec <= utc_sec)
+		entry++;
+	return entry;
+}
+
 /* For a clock that has no TAI of its own. */
 struct leap_status leap_table_lookup_utc(const struct leap_table *table, __s64 utc_sec)
 {
-	size_t i = 0;
+	return leap_table_lookup(table, utc_sec + entry_at(table, utc_sec)->tai_offset);
+}
 
-	while (i + 1 < table->count && table->entry[i + 1].utc_sec <= utc_sec)
-		i++;
-	return leap_table_lookup(table, utc_sec + table->entry[i].tai_offset);
+/* On a TAI - UTC of @tai_offset. An expired table cannot confirm one, but still bounds it. */
+enum leap_verdict leap_table_judge(const struct leap_table *table, __s64 utc_sec, int tai_offset)
+{
+	if (!table->count || utc_sec < table->entry[0].utc_sec)
+		return LEAP_SILENT;
+	if (abs(tai_offset - leap_table_lookup(table, utc_sec + tai_offset).tai_offset) >
+	    unknown_leaps(table, utc_sec))
+		return LEAP_EXCLUDES;
+	return utc_sec < table->expires_sec ? LEAP_AGREES : LEAP_SILENT;
+}
+
+/* Says why that is LEAP_EXCLUDES. Valid until the next call. */
+const char *leap_table_mismatch(const struct leap_table *table, __s64 utc_sec, int tai_offset)
+{
+	static char text[112];
+	char slack[20] = "";
+
+	if (unknown_leaps(table, utc_sec))
+		snprintf(slack, sizeof(slack), " +/- %d", unknown_leaps(table, utc_sec));
+	snprintf(text, sizeof(text), "TAI - UTC is %d s by the card, but %d%s s by the leap table",
+		 tai_offset, leap_table_lookup(table, utc_sec + tai_offset).tai_offset, slack);
+	return text;
+}
+
+struct gpsisa_next_leap leap_table_next(const struct leap_table *table, __s64 utc_sec)
+{
+	const struct leap_entry *entry = entry_at(table, utc_sec);
+	int leap_seconds = entry->tai_offset - TAI_MINUS_GPS;
+
+	if (!leap_table_covers(table, utc_sec) || leap_seconds < 0 ||
+	    leap_seconds > GPSISA_LEAP_MAX)
+		return (struct gpsisa_next_leap){ };
+	return (struct gpsisa_next_leap){
+		.utc_sec = entry + 1 < table->entry + table->count ? entry[1].utc_sec :
+								     table->expires_sec,
+		.leap_seconds = leap_seconds,
+	};
 }

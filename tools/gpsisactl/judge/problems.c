@@ -6,7 +6,9 @@
 #include "card/fields.h"
 #include "judge/problems.h"
 #include "text/describe.h"
-#include "text/format.h"
+#include "text/doubt.h"
+
+#define AWAIT_ALMANAC "wait 15 minutes for the receiver's almanac, and update tzdata"
 
 static const struct problem no_problem;
 
@@ -25,7 +27,7 @@ static __printf(4, 5) struct problem problem(enum severity severity, const char 
 /* A time that the driver trusts, and serve withholds. */
 struct problem problem_of_sample(const struct facts *facts)
 {
-	const char *text = sample_problem(&facts->sample);
+	const char *text = sample_problem(facts->policy, &facts->sample);
 
 	switch (facts->sample.status) {
 	case SAMPLE_GOOD:
@@ -34,38 +36,57 @@ struct problem problem_of_sample(const struct facts *facts)
 	case SAMPLE_MONTH_END:
 		return problem(SEVERITY_WARNING, "withheld", "wait a few seconds", "%s", text);
 	case SAMPLE_LEAP_MISMATCH:
-		return problem(SEVERITY_CRITICAL, "leap table",
-			       "wait 15 minutes for the receiver's almanac, and update tzdata",
-			       "%s", text);
-	case SAMPLE_JUMP_OPEN:
-	case SAMPLE_JUMP_REFUTED:
-		return problem(SEVERITY_CRITICAL, "jump", COMPARE_AND_ACCEPT, "%s: %s", text,
-			       describe_recorded_jump(&facts->policy->jumps.record).s);
+		return problem(SEVERITY_CRITICAL, "leap table", AWAIT_ALMANAC, "%s", text);
+	case SAMPLE_ON_RECORD:
+		return problem(SEVERITY_CRITICAL, "jump", START_WITNESS, "%s", text);
 	default:
 		return problem(SEVERITY_CRITICAL, "withheld", "see that the card has a fix", "%s",
 			       text);
 	}
 }
 
-struct problem problem_of_jump(const struct facts *facts)
+struct problem problem_of_doubt(const struct facts *facts)
 {
-	struct jump_record jump;
+	const struct gpsisa_time *time = &facts->sample.time;
+	const struct gpsisa_past_jump *last = &facts->device->history.jump;
+	struct gpsisa_time size = { .jump_ns = last->jump_ns, .jump_leap = last->jump_leap };
 
-	if (!facts_unconfirmed_jump(facts, &jump))
+	if (has_jump(time))
+		return problem(SEVERITY_CRITICAL, "jump", COMPARE_AND_ACCEPT, "%s",
+			       describe_doubt(facts));
+	if (time->flags & GPSISA_DOUBT_LEAP_TABLE)
+		return problem(SEVERITY_CRITICAL, "leap table", AWAIT_ALMANAC, "%s",
+			       describe_doubt(facts));
+	if (time->flags & GPSISA_DOUBT_SOURCES)
+		return problem(SEVERITY_CRITICAL, "sources", "compare both with a third source",
+			       "%s", describe_doubt(facts));
+	if (time->reason == GPSISA_REASON_NO_WITNESS)
+		return problem(SEVERITY_CRITICAL, "witness", START_WITNESS, "%s",
+			       describe_doubt(facts));
+	if (!facts_unconfirmed_jump(facts))
 		return no_problem;
 	return problem(SEVERITY_WARNING, "jump", COMPARE_AND_ACCEPT,
 		       "a jump was accepted that no other source has confirmed: %s",
-		       describe_recorded_jump(&jump).s);
+		       describe_jump(&size).s);
 }
 
-struct problem problem_of_jump_file(const struct facts *facts)
+struct problem problem_of_witness(const struct facts *facts)
 {
-	const struct jump_file *file = &facts->policy->jumps;
+	if (!facts->witness.problem[0])
+		return no_problem;
+	return problem(SEVERITY_WARNING, "witness", "see journalctl -u 'gpsisa-witness@*'",
+		       "the witness %s", facts->witness.problem);
+}
+
+struct problem problem_of_record(const struct facts *facts)
+{
+	const struct record_file *file = &facts->policy->record;
 
 	if (!file->problem[0])
 		return no_problem;
-	return problem(SEVERITY_WARNING, "state file", "remove it; serve makes a new one",
-		       "%.200s %s", file->path, file->problem);
+	return problem(SEVERITY_WARNING, "state file",
+		       "it stands for a jump, and goes when that ends", "%.200s %s", file->path,
+		       file->problem);
 }
 
 struct problem problem_of_leap_table(const struct facts *facts)

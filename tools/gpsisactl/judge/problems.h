@@ -12,6 +12,7 @@
 #define OFFSET_CRITICAL_NS	(500 * NSEC_PER_MSEC)
 
 #define COMPARE_AND_ACCEPT "compare with another source; if the card is right, run gpsisactl accept"
+#define START_WITNESS "systemctl restart gpsisa-witness@N, for card N; its log says what hinders it"
 #define STEP_THE_CLOCK "step the clock with 'chronyc makestep', or restart ntpd with -g"
 
 enum severity { SEVERITY_NONE, SEVERITY_WARNING, SEVERITY_CRITICAL };
@@ -25,14 +26,15 @@ struct thresholds {
 struct problem {
 	enum severity severity;
 	const char *topic;
-	char text[320];
+	char text[400];
 	const char *step;	/* what to do about it */
 };
 
 /* Each gives SEVERITY_NONE if all is well. */
 struct problem problem_of_sample(const struct facts *facts);
-struct problem problem_of_jump(const struct facts *facts);
-struct problem problem_of_jump_file(const struct facts *facts);
+struct problem problem_of_doubt(const struct facts *facts);
+struct problem problem_of_witness(const struct facts *facts);
+struct problem problem_of_record(const struct facts *facts);
 struct problem problem_of_leap_table(const struct facts *facts);
 struct problem problem_of_clock(const struct facts *facts, const struct thresholds *thresholds);
 struct problem problem_of_signals(const struct facts *facts, const struct thresholds *thresholds);

@@ -3,8 +3,8 @@
 #define SAMPLE_H
 
 #include "gpsisa_ioctl.h"
-#include "judge/jumpfile.h"
 #include "judge/leaptable.h"
+#include "witness/record.h"
 
 /* The leap indicator of NTP, which SOCK and SHM use too. */
 enum leap_warning { LEAP_NONE, LEAP_INSERT, LEAP_DELETE };
@@ -16,15 +16,15 @@ enum sample_status {
 	SAMPLE_LEAP_UNSURE,	/* a leap second may have passed unseen */
 	SAMPLE_MONTH_END,	/* the same, in the few seconds when a healthy card is so */
 	SAMPLE_LEAP_MISMATCH,	/* the card's leap count contradicts the table */
-	SAMPLE_JUMP_OPEN,	/* the driver trusts a card whose jump is not settled */
-	SAMPLE_JUMP_REFUTED,	/* the same, and other sources disagree with the card */
+	SAMPLE_ON_RECORD,	/* the record has a doubt that the driver has not been told */
 };
 
 /* What user space knows, and the driver does not. */
 struct policy {
 	__u64 max_error_ns;	/* 0 for no limit */
 	struct leap_table leaps;
-	struct jump_file jumps;
+	struct record_file record;
+	bool driver_is_behind;	/* it has not been told of a doubt in the record */
 };
 
 /* A reading of the driver's clock, after the policy. */
@@ -32,22 +32,17 @@ struct sample {
 	struct gpsisa_time time;	/* GPSISA_UTC_IS_GOOD() if and only if SAMPLE_GOOD */
 	enum sample_status status;
 	enum leap_warning leap;
-	int table_offset;		/* TAI - UTC by the table, or 0 if that does not say */
-	int table_slack;		/* by how much an expired table may be off */
 };
 
-bool table_confirms_count(const struct leap_table *table, const struct gpsisa_time *time);
-struct sample sample_judge_time(const struct policy *policy, const struct gpsisa_time *time);
-void sample_judge_jump(struct sample *sample, const struct jump_record *record);
 struct sample sample_judge(const struct policy *policy, const struct gpsisa_time *time);
-const char *sample_problem(const struct sample *sample);
+const char *sample_problem(const struct policy *policy, const struct sample *sample);
 
 /* Whether the card's offset from the system clock is of use: it is right, or is to be judged. */
 static inline bool sample_has_offset(const struct sample *sample)
 {
 	const struct gpsisa_time *time = &sample->time;
 
-	return time->flags & GPSISA_TIME_TRUSTED ||
+	return time->flags & (GPSISA_TIME_TRUSTED | GPSISA_TIME_STEADY) ||
 	       (time->flags & GPSISA_TIME_VALID && time->reason == GPSISA_REASON_TIME_JUMP);
 }
 

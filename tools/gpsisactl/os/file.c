@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Files that other programs read or write at the same time. */
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -15,6 +16,70 @@ bool file_is_unchanged(const struct stat *old, const struct stat *new)
 	return old->st_ino == new->st_ino && old->st_dev == new->st_dev &&
 	       old->st_size == new->st_size && old->st_ctim.tv_sec == new->st_ctim.tv_sec &&
 	       old->st_ctim.tv_nsec == new->st_ctim.tv_nsec;
+}
+
+/* Reads as much of a regular file as fits. Returns 0 or a negative errno. */
+int file_read(const char *path, char *text, size_t size)
+{
+	int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC), error = -EEXIST;
+	struct stat st;
+	ssize_t length;
+
+	if (fd < 0)
+		return -errno;
+	if (!fstat(fd, &st) && S_ISREG(st.st_mode)) {
+		length = read(fd, text, size - 1);
+		error = length < 0 ? -errno : 0;
+		text[length < 0 ? 0 : length] = '\0';
+	}
+	close(fd);
+	return error;
+}
+
+/* What follows @key on the line of @text that begins with it, or NULL. */
+const char *key_text(const char *text, const char *key)
+{
+	size_t length = strlen(key);
+
+	for (; *text; text = strchrnul(text, '\n')) {
+		text += strspn(text, " \t\r\n");
+		if (!strncmp(text, key, length) && isblank((unsigned char)text[length]))
+			return text + length + strspn(text + length, " \t");
+	}
+	return NULL;
+}
+
+bool key_is(const char *text, const char *key, const char *word)
+{
+	const char *value = key_text(text, key);
+
+	return value && *word && strcspn(value, " \t\r\n") == strlen(word) &&
+	       !strncmp(value, word, strlen(word));
+}
+
+/* Fails unless there is a whole number within @limit of 0. */
+bool key_number(const char *text, const char *key, __s64 limit, __s64 *number)
+{
+	const char *value = key_text(text, key) ?: "";
+	char *end;
+
+	errno = 0;
+	*number = strtoll(value, &end, 10);
+	return end > value && !errno && isspace((unsigned char)*end) && *number >= -limit &&
+	       *number <= limit;
+}
+
+bool keys_parse(const char *text, const struct file_key *keys, void *data)
+{
+	while (keys->name && key_number(text, keys->name, keys->limit, data + keys->offset))
+		keys++;
+	return !keys->name;
+}
+
+void keys_print(FILE *out, const struct file_key *keys, const void *data)
+{
+	for (; keys->name; keys++)
+		fprintf(out, "%s %lld\n", keys->name, *(const __s64 *)(data + keys->offset));
 }
 
 static void sync_directory_of(char *path)
@@ -62,7 +127,7 @@ int file_replace(const char *path, bool durable, void (*print)(FILE *out, const 
 	return error;
 }
 
-const char *file_replace_error(int error)
+const char *file_error(int error)
 {
 	if (error == -EINPROGRESS)
 		return "the disk does not answer";

@@ -21,6 +21,12 @@ __s64 clock_ns(int clock)
 	return now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
 }
 
+/* The system clock less the raw one: all that has been done to it. */
+__s64 clock_base_ns(void)
+{
+	return clock_ns(CLOCK_REALTIME) - clock_ns(CLOCK_MONOTONIC_RAW);
+}
+
 /* A time-out for poll(), rounded up so that it does not end early. */
 int ms_until(__s64 monotonic_ns)
 {

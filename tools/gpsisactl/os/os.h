@@ -13,6 +13,7 @@
 #define __printf(string, first) __attribute((format(printf, string, first)))
 
 __s64 clock_ns(int clock);
+__s64 clock_base_ns(void);
 int ms_until(__s64 monotonic_ns);
 int stop_signals_open(void);
 const char *write_error(int error);

@@ -68,7 +68,7 @@ static void print_time(struct writer *w, const struct gpsisa_time *time)
 		put_labelled(w, "state", gpsisa_state_name(state), state == time->state);
 	begin(w, "reason_info", "gauge", "Why the state is not locked.");
 	put_labelled(w, "reason", gpsisa_reason_name(time->reason), 1);
-	gauge_seconds(w, "jump_seconds", "The card's time minus the driver's count of seconds.",
+	gauge_seconds(w, "jump_seconds", "The card's time minus its time before the jump.",
 		      time->jump_ns);
 	gauge(w, "leap_count_jump_seconds", "The card's leap count minus the driver's.",
 	      time->jump_leap);
@@ -116,12 +116,15 @@ static void print_history(struct writer *w, const struct facts *facts)
 {
 	const struct gpsisa_history *history = &facts->device->history;
 	const struct gpsisa_time *now = &facts->sample.time;
-	struct jump_record jump;
 
 	gauge(w, "jump_unsettled", "1 while the time is withheld because of a jump.",
-	      has_jump(now) || jump_is_unsettled(&facts->policy->jumps.record));
+	      has_jump(now) || facts->policy->driver_is_behind);
 	gauge(w, "jump_unconfirmed", "1 for a day after a jump was accepted by waiting alone.",
-	      facts_unconfirmed_jump(facts, &jump));
+	      facts_unconfirmed_jump(facts));
+	gauge(w, "sources", "NTP sources that check the card.", facts->witness.voters);
+	if (facts->witness.samples)
+		gauge_seconds(w, "sources_offset_seconds", "The card's time minus their median.",
+			      facts->witness.offset_ns);
 	if (!facts->device->has_history)
 		return;
 	gauge(w, "state_timestamp_seconds", "When the state began.",
@@ -229,7 +232,7 @@ static int write_file(const void *facts)
 static void log_write(int error)
 {
 	if (error)
-		log_change(&saved.log, "cannot write the metrics: %s", file_replace_error(error));
+		log_change(&saved.log, "cannot write the metrics: %s", file_error(error));
 	else if (saved.log.last[0])
 		log_change(&saved.log, "writing the metrics");
 }

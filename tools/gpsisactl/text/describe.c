@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Status and events for people. */
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "card/fields.h"
+#include "judge/problems.h"
 #include "text/describe.h"
 #include "text/format.h"
 #include "text/names.h"
@@ -24,41 +25,16 @@ static void state(FILE *out, const struct gpsisa_time *time)
 		fprintf(out, " (%s)", reason_text(time->reason));
 }
 
-struct text describe_jump(const struct gpsisa_time *time)
-{
-	double days = time->jump_ns / 86400e9;
-	struct text text = { }, size = format_offset(time->jump_ns);
-	int used = 0;
-
-	if (fabs(days) >= 1)
-		snprintf(size.s, sizeof(size.s), "%+.3f days", days);
-	if (time->jump_ns)
-		used = snprintf(text.s, sizeof(text.s), "the card's time moved by %.24s%s", size.s,
-				time->jump_leap ? ", and " : "");
-	if (time->jump_leap)
-		snprintf(text.s + used, sizeof(text.s) - used, "%s leap count moved by %+d",
-			 used ? "its" : "the card's", time->jump_leap);
-	return text;
-}
-
-struct text describe_recorded_jump(const struct jump_record *record)
-{
-	struct gpsisa_time size = { .jump_ns = record->jump_ns, .jump_leap = record->jump_leap };
-
-	if (!record->start_sec)
-		return describe_jump(&size);
-	return format_text("at %s %s", format_date(record->start_sec).s, describe_jump(&size).s);
-}
-
-/* Of the system clock. */
+/* Of a clock that is so far ahead of it. */
 struct text describe_offset(__s64 offset_ns)
 {
 	return format_text("%s %s the card", format_span(offset_ns).s,
 			   offset_ns < 0 ? "behind" : "ahead of");
 }
 
-static void times(FILE *out, const struct sample *sample)
+static void times(FILE *out, const struct facts *facts)
 {
+	const struct sample *sample = &facts->sample;
 	const struct gpsisa_time *time = &sample->time;
 
 	if (line(out, "UTC", time->flags & GPSISA_TIME_VALID)) {
@@ -69,10 +45,13 @@ static void times(FILE *out, const struct sample *sample)
 			fputs(" (not trusted)\n", out);
 		else
 			fprintf(out, " (withheld)\n" LABEL "%s\n", "Withheld",
-				sample_problem(sample));
+				sample_problem(facts->policy, sample));
 	}
 	if (line(out, "System clock", sample_has_offset(sample)))
 		fprintf(out, "%s\n", describe_offset(card_offset_ns(time)).s);
+	if (facts->witness.samples)
+		fprintf(out, LABEL "%s\n", "NTP sources",
+			describe_offset(-facts->witness.offset_ns).s);
 	if (line(out, "Leap count", time->flags & GPSISA_TIME_CARD_VALID)) {
 		fprintf(out, "%u (GPS - UTC)", time->leap_seconds);
 		if (time->week_rollovers)
@@ -102,25 +81,12 @@ static void fix(FILE *out, const struct gpsisa_snapshot *s)
 		fputs("satellites\n", out);
 }
 
-static void jump(FILE *out, const struct facts *facts)
-{
-	const struct jump_record *record = &facts->policy->jumps.record;
-	struct jump_record accepted;
-
-	if (has_jump(&facts->sample.time))
-		fprintf(out, LABEL "%s\n", "Jump", describe_jump(&facts->sample.time).s);
-	else if (jump_is_unsettled(record))
-		fprintf(out, LABEL "%s\n", "Jump", describe_recorded_jump(record).s);
-	else if (facts_unconfirmed_jump(facts, &accepted))
-		fprintf(out, LABEL "%s; no other source has confirmed it\n", "Jump",
-			describe_recorded_jump(&accepted).s);
-}
-
 /* Nothing here tells where the card is. */
 void describe_card(FILE *out, const struct facts *facts)
 {
 	const struct gpsisa_info *info = &facts->device->info;
 	const struct gpsisa_snapshot *s = &facts->snapshot;
+	struct problem doubt;
 
 	line(out, "Card", true);
 	fprintf(out, "%s, firmware %s", info->signature, describe_firmware(info).s);
@@ -133,10 +99,13 @@ void describe_card(FILE *out, const struct facts *facts)
 	line(out, "State", true);
 	state(out, &s->time);
 	fputc('\n', out);
-	jump(out, facts);
+	doubt = problem_of_doubt(facts);
+	if (doubt.severity)
+		fprintf(out, LABEL "%s\n", strcmp(doubt.topic, "jump") ? "Doubt" : "Jump",
+			doubt.text);
 	if (line(out, "Reference", s->flags & GPSISA_VALID))
 		fprintf(out, "%s\n", gpsisa_reference_name(s->reference));
-	times(out, &facts->sample);
+	times(out, facts);
 	if (line(out, "Temperature", has_temperature(s)))
 		fprintf(out, "%d C\n", s->receiver.temperature_c);
 	if (line(out, "Fix", has_fix_record(s)))

@@ -10,8 +10,6 @@
 /* How every line begins. */
 #define LABEL "%-13s"
 
-struct text describe_jump(const struct gpsisa_time *time);
-struct text describe_recorded_jump(const struct jump_record *record);
 struct text describe_offset(__s64 offset_ns);
 struct text describe_firmware(const struct gpsisa_info *info);
 void describe_card(FILE *out, const struct facts *facts);

@@ -46,6 +46,14 @@ struct text format_date(__s64 utc_sec)
 	return format_utc(&(struct gpsisa_time){ .utc_sec = utc_sec });
 }
 
+/* To the millisecond. */
+struct text format_instant(__s64 utc_ns)
+{
+	struct text date = format_date(utc_ns / NSEC_PER_SEC);
+
+	return format_text("%.19s.%03lldZ", date.s, llabs(utc_ns % NSEC_PER_SEC) / NSEC_PER_MSEC);
+}
+
 /* In the two largest units that it fills. */
 struct text format_duration(__s64 ns)
 {

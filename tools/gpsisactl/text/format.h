@@ -16,6 +16,7 @@ struct text format_text(const char *format, ...) __printf(1, 2);
 struct tm utc_fields(const struct gpsisa_time *time);
 struct text format_utc(const struct gpsisa_time *time);
 struct text format_date(__s64 utc_sec);
+struct text format_instant(__s64 utc_ns);
 struct text format_duration(__s64 ns);
 struct text format_seconds(__s64 ns);
 struct text format_span(double ns);

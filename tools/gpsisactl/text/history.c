@@ -2,6 +2,7 @@
 /* The driver's history and settings, for people. */
 #include "card/fields.h"
 #include "text/describe.h"
+#include "text/doubt.h"
 #include "text/history.h"
 #include "text/names.h"
 

@@ -41,7 +41,7 @@ static void log_state(struct journal *journal, const struct facts *facts)
 	struct problem problem = problem_of_sample(facts);
 
 	if (!problem.severity && facts->sample.status == SAMPLE_GOOD)
-		problem = problem_of_jump(facts);
+		problem = problem_of_doubt(facts);
 	if (!problem.severity)
 		log_change(&journal->card, "%s (%s); %s the time", state, reason, verb);
 	else
@@ -68,6 +68,8 @@ static void log_leap_table(struct journal *journal, const struct facts *facts)
 		log_change(&journal->leaps,
 			   "expired on %.10s; using the card's leap count if it is possible, %s",
 			   expiry.s, "and giving no leap warning");
+	else if (table->expires_sec == LEAP_NEVER_EXPIRES)
+		log_change(&journal->leaps, "does not expire, as leap seconds have ended");
 	else
 		log_change(&journal->leaps, "valid until %.10s", expiry.s);
 }

@@ -81,20 +81,33 @@ static void capture_members(FILE *out, const struct gpsisa_info *info,
 	string(out, "limited_by", true, capture.limit);
 }
 
-static void judgement_members(FILE *out, const struct facts *facts)
+static const char *withheld_cause(const struct sample *sample)
 {
 	static const char * const causes[] = {
 		[SAMPLE_MAX_ERROR] = "max_error", [SAMPLE_LEAP_UNSURE] = "leap_unsure",
 		[SAMPLE_MONTH_END] = "month_end", [SAMPLE_LEAP_MISMATCH] = "leap_table",
-		[SAMPLE_JUMP_OPEN] = "jump_open", [SAMPLE_JUMP_REFUTED] = "jump_refuted",
+		[SAMPLE_ON_RECORD] = "jump_open",
 	};
+	__u32 flags = sample->time.flags;
+
+	if (sample->status != SAMPLE_UNTRUSTED)
+		return causes[sample->status];
+	if (flags & GPSISA_DOUBT_JUMP)
+		return flags & GPSISA_DOUBT_REFUTED ? "jump_refuted" : "jump_open";
+	if (flags & GPSISA_DOUBT_LEAP_TABLE)
+		return "leap_table";
+	return flags & GPSISA_DOUBT_SOURCES ? "sources" : NULL;
+}
+
+static void judgement_members(FILE *out, const struct facts *facts)
+{
 	const struct sample *sample = &facts->sample;
-	struct jump_record jump;
 
 	member(out, "system_offset_ns", sample_has_offset(sample), "%lld",
 	       card_offset_ns(&sample->time));
-	string(out, "withheld", causes[sample->status], causes[sample->status]);
-	boolean(out, "jump_unconfirmed", facts_unconfirmed_jump(facts, &jump));
+	member(out, "sources_offset_ns", facts->witness.samples, "%lld", facts->witness.offset_ns);
+	string(out, "withheld", withheld_cause(sample), withheld_cause(sample));
+	boolean(out, "jump_unconfirmed", facts_unconfirmed_jump(facts));
 }
 
 static void seconds(FILE *out, const char *key, bool known, __s64 ns)

@@ -21,6 +21,9 @@ static const char * const reasons[] = {
 	[GPSISA_REASON_SELF_TEST] = "the receiver failed its self-test",
 	[GPSISA_REASON_DIGITS] = "the card's time does not step once between each two pulses",
 	[GPSISA_REASON_HOST_CLOCK] = "this machine's clock is over 3000 ppm off the card's pulses",
+	[GPSISA_REASON_SOURCES] = "the NTP sources disagree with the card",
+	[GPSISA_REASON_LEAP_TABLE] = "the leap table disagrees with the card",
+	[GPSISA_REASON_NO_WITNESS] = "waiting for the witness",
 };
 
 static const struct {

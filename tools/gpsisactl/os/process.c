@@ -6,8 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "doctor/process.h"
-#include "outputs/shm.h"
+#include "os/process.h"
 
 static bool is_named(const char *process, const char *name)
 {
@@ -28,6 +27,24 @@ bool process_is(const char *process, const char *name)
 		return false;
 	snprintf(text, sizeof(text), "/proc/%d", parent);
 	return state != 'Z' && !is_named(text, name);
+}
+
+bool process_list(glob_t *processes)
+{
+	return !glob("/proc/[0-9]*", GLOB_NOSORT, NULL, processes);
+}
+
+bool process_runs(const char *name)
+{
+	bool found = false;
+	glob_t processes;
+
+	if (!process_list(&processes))
+		return false;
+	for (char **process = processes.gl_pathv; *process && !found; process++)
+		found = process_is(*process, name);
+	globfree(&processes);
+	return found;
 }
 
 bool process_has_open(const char *process, dev_t device)
@@ -55,8 +72,8 @@ static FILE *open_entry(const char *process, const char *name)
 	return fopen(path, "re");
 }
 
-/* Whether it has attached that unit of NTP shared memory. */
-bool process_has_shm(const char *process, int unit)
+/* Whether it has attached the shared memory with that key. */
+bool process_has_shm(const char *process, int key)
 {
 	FILE *maps = open_entry(process, "maps");
 	char name[16], line[PATH_MAX];
@@ -64,7 +81,7 @@ bool process_has_shm(const char *process, int unit)
 
 	if (!maps)
 		return false;
-	snprintf(name, sizeof(name), "/SYSV%08x", SHM_KEY_OF_UNIT_0 + unit);
+	snprintf(name, sizeof(name), "/SYSV%08x", key);
 	while (!found && fgets(line, sizeof(line), maps))
 		found = strstr(line, name);
 	fclose(maps);
