@@ -53,4 +53,4 @@ GCOV_PROFILE := $(GPSISA_GCOV)
 obj-$(GPSISA_SIM) += tools/sim/
 
 # Cleaning would enter even an obj- directory, and DKMS's copy of the source has no tests.
-obj-m += $(if $(GPSISA_KUNIT),tests/kunit/) $(if $(GPSISA_BENCH),tests/bench/)
+obj-m += $(if $(GPSISA_KUNIT),tests/kunit/) $(if $(GPSISA_TESTS),tests/bench/ tests/nic/)

@@ -60,7 +60,7 @@ install uninstall: ## through DKMS; honours PREFIX and DESTDIR
 	@PREFIX='$(PREFIX)' DESTDIR='$(DESTDIR)' tools/packaging/install $@
 
 test-chrony: ## chronyd through long doubts and outages, and Debian 11's under AppArmor
-	@tests/run $(addprefix tests/systems/,jumps.sh holdover.sh fallback.sh local.sh debian-11)
+	@tests/run $(addprefix tests/systems/,jumps.sh bad-day.sh fallback.sh local.sh debian-11)
 
 test-install: ## the packages and `make install`, in a Debian guest with systemd
 	@tests/install/host.test packages

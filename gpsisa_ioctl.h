@@ -126,7 +126,7 @@ struct gpsisa_info {
 
 /* The doubts share those flags. While there is one, GPSISA_UTC_IS_GOOD() is false. */
 #define GPSISA_DOUBT_JUMP		0x0100	/* the card has left its old time */
-#define GPSISA_DOUBT_OLD_TIME_LOST	0x0200	/* with JUMP: its return would not show */
+#define GPSISA_DOUBT_OLD_TIME_LOST	0x0200	/* with JUMP: no return or wait ends it */
 #define GPSISA_DOUBT_REFUTED		0x0400	/* with JUMP: jump_wait does not accept it */
 #define GPSISA_DOUBT_SOURCES		0x0800	/* other time sources exclude the card */
 #define GPSISA_DOUBT_LEAP_TABLE		0x1000	/* the leap table excludes its leap count */
@@ -312,6 +312,7 @@ struct gpsisa_outage {
 #define GPSISA_JUMP_WAITED		2	/* it lasted for jump_wait */
 #define GPSISA_JUMP_ACCEPTED		3	/* by GPSISA_ACCEPT_JUMP */
 #define GPSISA_JUMP_FORGOTTEN		4	/* a suspend lost its size; the doubt stays */
+#define GPSISA_JUMP_CONFIRMED		5	/* by GPSISA_END_DOUBT */
 
 /* The latest jump of the card's time or leap count. */
 struct gpsisa_past_jump {

@@ -33,10 +33,14 @@ s64 gpsisa_count_time(const struct gpsisa_count *count, s64 raw_ns)
 /* How far that can be from the true time. Pulses that keep off the line may be right. */
 s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksource)
 {
+	s64 unwatched_ns = raw_ns - max(count->line.edge_ns, count->pulse.raw_ns);
+	s64 error_ns = count->excess_ns + abs(slew_left(count, raw_ns));
 	struct gpsisa_line line = count->line;
 
 	gpsisa_line_set_clocksource(&line, clocksource);
-	return gpsisa_line_error(&line, raw_ns) + count->excess_ns + abs(slew_left(count, raw_ns));
+	if (count->state != GPSISA_COUNT_LOCKED)
+		error_ns += gpsisa_drift(GPSISA_WARMING_PPB - GPSISA_WANDER_PPB, unwatched_ns);
+	return error_ns + gpsisa_line_error(&line, raw_ns);
 }
 
 /*
@@ -143,15 +147,17 @@ struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 ed
 	};
 }
 
-/* How far from the count a right card can be at @raw_ns. That stops growing once it has left. */
+/*
+ * How far from the count a right card can be at @raw_ns. Once the pulses have moved, only the
+ * count's own error grows; and once the card has claimed another time, nothing does.
+ */
 s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns)
 {
+	s64 until_ns = count->state == GPSISA_COUNT_CONTRADICTED ? count->contradicted_ns : raw_ns;
 	const struct gpsisa_line *line = reference(count);
 
-	if (count->state == GPSISA_COUNT_CONTRADICTED)
-		raw_ns = count->contradicted_ns;
-	return gpsisa_line_error(line, raw_ns) +
-	       gpsisa_drift(AGREEMENT_PPB, raw_ns - line->edge_ns);
+	return gpsisa_line_error(line, gpsisa_is_jump(count->jump) ? until_ns : raw_ns) +
+	       gpsisa_drift(AGREEMENT_PPB, until_ns - line->edge_ns);
 }
 
 /* Whether the count knows its frequency so badly that @fit may come to know it better. */

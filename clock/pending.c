@@ -138,8 +138,8 @@ s64 gpsisa_pending_wait_left(const struct gpsisa_pending *pending, s32 wait_s, s
 {
 	s64 held_ns = pending->held_from_ns ? now_ns - pending->held_from_ns : 0;
 
-	if (wait_s == GPSISA_WAIT_FOR_EVER || pending->doubts & ~GPSISA_DOUBT_OLD_TIME_LOST ||
-	    !gpsisa_is_jump(pending->held) || !is_small(pending->held, pending->drift_ns))
+	if (wait_s == GPSISA_WAIT_FOR_EVER || pending->doubts || !gpsisa_is_jump(pending->held) ||
+	    !is_small(pending->held, pending->drift_ns))
 		return -1;
 	return max_t(s64, (s64)wait_s * NSEC_PER_SEC - held_ns, 0);
 }

@@ -387,7 +387,9 @@ static void follow_freewheel(const struct gpsisa_trust *trust, struct gpsisa_cou
 		count->freewheel_ns = line.edge_ns;
 		gpsisa_line_nearest(&count->locked, line.edge_ns, &residual_ns);
 		count->card_drifted |= abs(residual_ns) > trust->grid.fit.line.error_ns +
-				       gpsisa_line_error(&count->locked, line.edge_ns);
+				       gpsisa_line_error(&count->locked, line.edge_ns) +
+				       gpsisa_drift(GPSISA_WARMING_PPB - GPSISA_WANDER_PPB,
+						    line.edge_ns - count->locked.edge_ns);
 	}
 	if (!ppb || count->card_drifted) {
 		if (count->line.index != count->locked.index)
@@ -476,16 +478,15 @@ s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, s64 now_ns)
 /* Digits that have slipped may be swinging. A card whose pulse is missing may just have left. */
 static bool may_accept(const struct gpsisa_trust *trust)
 {
-	return trust->steady && gpsisa_pairing_recovered(&trust->pairing) &&
+	return trust->steady && gpsisa_trust_on_gps(trust) &&
+	       gpsisa_pairing_recovered(&trust->pairing) &&
 	       trust->grid.seen >= trust->pairing.paired_index;
 }
 
-/* The time of a steady card becomes the good one. If that is its RTC's, GPS starts afresh. */
+/* The time of a steady card becomes the good one. */
 static void accept_jump(struct gpsisa_trust *trust, u32 outcome)
 {
-	if (!gpsisa_trust_on_gps(trust))
-		trust->gps = (struct gpsisa_count){};
-	else if (trust->gps.label.disputed)
+	if (trust->gps.label.disputed)
 		gpsisa_label_set_leap(&trust->gps.label, trust->pairing.leap);
 	gpsisa_pending_end(&trust->pending, GPSISA_DOUBT_JUMP);
 	trust->jump_outcome = outcome;
@@ -559,8 +560,7 @@ void gpsisa_trust_raise(struct gpsisa_trust *trust, const struct gpsisa_doubt *d
 	gpsisa_pending_raise(&trust->pending, doubt->flags, jump);
 }
 
-/* See GPSISA_END_DOUBT. */
-int gpsisa_trust_end(struct gpsisa_trust *trust, const struct gpsisa_doubt *doubt)
+static int end_doubt(struct gpsisa_trust *trust, const struct gpsisa_doubt *doubt, u32 outcome)
 {
 	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
 
@@ -571,10 +571,16 @@ int gpsisa_trust_end(struct gpsisa_trust *trust, const struct gpsisa_doubt *doub
 		if (leap_is_stale(trust))
 			return -ERANGE;
 		if (gpsisa_trust_doubts(trust) & GPSISA_DOUBT_JUMP)
-			accept_jump(trust, GPSISA_JUMP_ACCEPTED);
+			accept_jump(trust, outcome);
 	}
 	gpsisa_pending_end(&trust->pending, doubt->flags);
 	return 0;
+}
+
+/* See GPSISA_END_DOUBT. */
+int gpsisa_trust_end(struct gpsisa_trust *trust, const struct gpsisa_doubt *doubt)
+{
+	return end_doubt(trust, doubt, GPSISA_JUMP_CONFIRMED);
 }
 
 /* The operator says that the time which the card shows now is right. */
@@ -587,7 +593,9 @@ int gpsisa_trust_accept(struct gpsisa_trust *trust)
 		.jump_ns = jump.ns,
 	};
 
-	return gpsisa_trust_doubts(trust) & doubt.flags ? gpsisa_trust_end(trust, &doubt) : -ENOMSG;
+	if (!(gpsisa_trust_doubts(trust) & doubt.flags))
+		return -ENOMSG;
+	return end_doubt(trust, &doubt, GPSISA_JUMP_ACCEPTED);
 }
 
 /* Whether the digits must be seen to step in second @index, or one late look will do. */

@@ -22,6 +22,8 @@ enum gpsisa_setting {
 
 /* The host's oscillator is taken to wander by this much; in holdover the estimate grows by it. */
 #define GPSISA_WANDER_PPB		2000
+/* In a room that warms up, it may change by this much. That counts unless pulses show less. */
+#define GPSISA_WARMING_PPB		5000
 /* With a larger error, neither a time nor a prediction of the pulse is of any use. */
 #define GPSISA_ERROR_MAX_NS		(100 * NSEC_PER_MSEC)
 /* A smaller move of the card's time is no wrong second, and is more often the host's. */

@@ -155,7 +155,7 @@ sock() {
 	start_driver
 	gpsisactl serve --sock /run/chrony.gpsisa0.sock 2>/tmp/serve.log &
 	server=$!
-	under_chrony driver "$seconds" "$(grep -m 1 '^refclock SOCK' /Documentation/time-daemons.md)"
+	under_chrony driver "$seconds" "$(cat /tools/packaging/examples/chrony.conf)"
 	kill $server
 	wait $server
 }

@@ -25,7 +25,7 @@ doctor_says() {
 }
 
 no_card() {
-	start_chronyd "$(manual 'refclock SOCK')" "$(manual maxsamples)" && sleep 2 && serve &&
+	start_chronyd "$(card_lines)" && sleep 2 && serve &&
 		sleep 2 && sources '^#\? GPS +0 +0 +0 '
 }
 
@@ -127,17 +127,16 @@ claim_is() {
 }
 
 doctor_compares_claim() {
-	card && sleep 20 && claim_is warn 'holdover can last' '' && says 'precision 0.000[6-9]' &&
-		echo 600 >/sys/class/gpsisa/gpsisa0/holdover_limit &&
-		claim_is warn 'holdover can last' 'precision 1e-3' &&
-		claim_is warn 'max-error is 1.1' 'precision 1e-3' --max-error 1.1ms &&
+	card && sleep 20 && claim_is warn 'gets samples of up to 1.0 ms' '' && says 'precision 0.001' &&
+		claim_is warn 'no sample above 1.0 ms' 'precision 1e-3' &&
+		claim_is warn 'up to 1.1' 'precision 1e-3' --max-error 1.1ms &&
 		claim_is ok '1.0* ms' 'precision 5e-4 delay 1e-3' --max-error 1ms
 }
 
-# Late interrupts leave the frequency unsure, so the default line does not cover holdover.
+# Late interrupts leave the frequency unsure, so 2 ms does not cover holdover.
 doctor_measures_growth() {
 	card irq_latency_min_ns=20000,irq_latency_max_ns=280000 capture=irq && sleep 20 &&
-		claim_is warn 'holdover can last' 'precision 1e-3' && card
+		claim_is warn 'holdover can last' 'precision 2e-3' --max-error 1s && card
 }
 
 doctor_sees_prefer() {
@@ -146,16 +145,6 @@ doctor_sees_prefer() {
 	start_chronyd "$(manual 'refclock SOCK' | sed 's/ prefer//')" \
 		'server 127.0.0.2 iburst prefer' && within 20 sources '^\^\* ' '^#- GPS' &&
 		doctor_says 0 '^warn +daemon .*has not selected it' "another source has 'prefer'"
-}
-
-# The oscillator changes by nearly as much as the driver allows for.
-default_holdover() {
-	stop "$chronyd"
-	stop "$server"
-	card && set_clock_off 0 && serve && start_ntp_server "$(manual 'refclock SOCK')" &&
-		fed_again && sleep 30 && sim 0 antenna=0 pulses=0 host_ppb=1900 &&
-		told_enough_for 300 50 && between 0.0004 "$true_error" 1 &&
-		wait_for 10 state_is 0 acquiring
 }
 
 # synchronised N: that many of 100 replies are.
@@ -170,8 +159,9 @@ two_cards() {
 		insmod /modules/gpsisa.ko && wait_for 30 state_is 0 locked &&
 		wait_for 30 state_is 1 locked && set_clock_off 0 && serve &&
 		start 'gpsisactl -d 1 serve' && second_server=$! &&
-		start_ntp_server "$(manual 'refclock SOCK')" "$(manual 'refclock SOCK.*gpsisa1')" \
-			"$(manual maxsamples)" && sleep 20 && sources '^#\* GPS' '^#\+ GPS' &&
+		card_lines >first.conf &&
+		start_ntp_server "$(card_lines)" "$(sh -c "$(manual 'sed .*gpsisa1' |
+			sed 's|/usr/share/gpsisa/chrony.conf.*|first.conf|')")" && sleep 20 && sources '^#\* GPS' '^#\+ GPS' &&
 		synchronised 100 && ntp_client_sees_card && clock_is_right &&
 		kill "$(cat /run/client.pid)" || return
 	for number in 0 1; do
@@ -197,19 +187,6 @@ two_cards_differ() {
 	return "$1"
 }
 
-ntpd_rs() {
-	mkdir -p /run/ntpd-rs && card && set_clock_off 100 || return
-	{
-		sed -n '/^\[\[source/,/^measurement/p' /Documentation/time-daemons.md
-		printf '%s\n' '[synchronization]' 'minimum-agreeing-sources = 1'
-	} >ntp.toml
-	eval "$(manual 'OPTIONS="--sock /run/ntpd-rs')"
-	# shellcheck disable=SC2086,SC2153 # words of a command line, from the manual
-	serve $OPTIONS
-	ntp-daemon -c /tmp/ntp.toml &
-	within 90 clock_is_right && kill $! && stop "$server"
-}
-
 check 'chronyd and serve both start without a card' no_card
 check 'a card appears, is selected, and corrects a clock that is hours wrong' card_appears
 check 'chronyd and serve may each restart' restarts
@@ -222,16 +199,14 @@ check "serve's warning takes chronyd through a leap second" leap_warning
 check 'with no table, chronyd follows the card after one' unknown_leap
 check 'doctor notices a chronyd that drops every sample' doctor_sees_drops
 check 'and one that takes TAI for UTC' doctor_sees_tai
-# Debian 12 has the zone, and no ntpd-rs.
+# Debian 12 has the zone.
 [ -e /usr/share/zoneinfo/right/UTC ] ||
 	check "and Debian 12's leapsectz line where there is no such zone" doctor_misses_zone
 check "doctor compares the line's claim with holdover and --max-error" doctor_compares_claim
 check 'and allows for an estimate that grows faster' doctor_measures_growth
 check 'doctor notices a preferred server that shuts the card out' doctor_sees_prefer
-check 'through the default holdover, clients are told no less than their error' default_holdover
 check 'two cards are combined, and every reply is synchronised' two_cards
 check 'when one fails, the other carries on' one_of_two_fails
 check 'of two that differ, neither is served' two_cards_differ
 stop "$chronyd"
-! command -v ntp-daemon >/dev/null || check 'ntpd-rs reads the socket too' ntpd_rs
 unload

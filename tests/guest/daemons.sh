@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# vm: --icount --daemons --timeout 1200 --add tools/packaging/gpsisa-phc2sys.service.in
+# vm: --icount --daemons --timeout 1200
 # Debian's time daemons, run with the very lines of the manual.
 # shellcheck source=tests/tool/daemons.sh
 . /tests/tool/daemons.sh
@@ -63,6 +63,7 @@ interfaces_silent() {
 run_unit() {
 	sed -e ':a' -e '/\\$/ { N; s/\\\n//; ba' -e '}' /tools/packaging/gpsisa-phc2sys.service.in |
 		sed -n 's/\$\$/$/g; s/^ExecStart\(Pre\)\?=\(.*\)/\2 || exit/p' >unit.sh
+	printf '#!/bin/sh\n' >/usr/bin/systemctl && chmod +x /usr/bin/systemctl
 	while [ -d unit ]; do
 		TAI_OFFSET=37 RUNTIME_DIRECTORY=/tmp/unit sh unit.sh
 		echo ended
@@ -118,7 +119,7 @@ unreachable() {
 	chrony_source '^#\? GPS +0 +0 +0 ' && exits 0 gpsisactl status &&
 		says 'acquiring \(no satellite fix; check the antenna\)' && sleep 20 &&
 		exits 0 chronyc tracking && says '^Stratum +: 1$' '^Leap status +: Normal' &&
-		between 0.001025 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.0011
+		between 0.010025 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.0101
 }
 
 lock_returns() {

@@ -92,7 +92,7 @@ no_card() {
 		insmod /modules/gpsisa.ko capture=irq &&
 		wait_for 30 state_is 1 locked && device=$(basename "$(realpath $CARD0/device)") &&
 		driver=$(realpath $CARD0/device/driver) && bind_card unbind && make_lan && start_lan &&
-		start_chronyd "$(manual 'refclock SOCK')" "$(manual maxsamples)" "$(manual allow)" \
+		start_chronyd "$(card_lines)" "$(manual allow)" \
 			'server 192.0.2.2 iburst prefer' && serve && start_ptp4l &&
 		within 30 sources '^\^\* 192.0.2.2 ' && within 10 ntp_client_sees 3 C0000202 &&
 		within 30 ptp_client_sees 248 0 'gm.ClockAccuracy +0xfe'
@@ -100,7 +100,7 @@ no_card() {
 
 locked() {
 	within 30 sources '^#\* GPS ' && within 10 ntp_client_sees 1 '.*GPS' &&
-		within 20 ptp_client_sees 6 1 'currentUtcOffset +37' 'timeSource +0x20' \
+		within 20 ptp_client_sees 13 1 'currentUtcOffset +37' 'timeSource +0x20' \
 			'gm.ClockAccuracy +0x2[0-7]' && clock_is_right
 }
 
@@ -116,16 +116,16 @@ ptp4l_restarts() {
 
 # Without pulses the error estimate grows fast enough to show.
 holdover() {
-	accuracy=$(ptp_client_sees 6 1 >/dev/null && field gm.ClockAccuracy) &&
+	accuracy=$(ptp_client_sees 13 1 >/dev/null && field gm.ClockAccuracy) &&
 		echo 70 >$CARD0/holdover_limit && sim 0 antenna=0 pulses=0 && sleep 65 &&
-		ptp_client_sees 7 1 'currentUtcOffset +37' &&
+		ptp_client_sees 14 1 'currentUtcOffset +37' &&
 		[ $(($(field gm.ClockAccuracy))) -gt $((accuracy)) ] && ntp_client_sees 1 '.*GPS' &&
-		between 0.001 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.00105
+		between 0.001 "$(awk '/^Root dispersion/ { print $4 }' out)" 0.00106
 }
 
 degraded() {
 	wait_for 10 state_is 0 acquiring && read_uptime && lost_cs=$uptime_cs &&
-		within 10 ptp_client_sees 187 0 'gm.ClockAccuracy +0xfe' 'timeSource +0xa0'
+		within 10 ptp_client_sees 193 0 'gm.ClockAccuracy +0xfe' 'timeSource +0xa0'
 }
 
 takes_over() {
@@ -141,13 +141,13 @@ antenna_returns() {
 }
 
 stopped() {
-	stop "$server" && within 10 ptp_client_sees 187 0 && ! ls /run/gpsisactl.*
+	stop "$server" && within 10 ptp_client_sees 193 0 && ! ls /run/gpsisactl.*
 }
 
 # The card is right, but what ptp4l serves is not.
 clock_is_off() {
-	stop "$chronyd" && serve && within 10 ptp_client_sees 6 1 && set_clock_off 5 &&
-		within 20 ptp_client_sees 187 0
+	stop "$chronyd" && serve && within 10 ptp_client_sees 13 1 && set_clock_off 5 &&
+		within 20 ptp_client_sees 193 0
 }
 
 announces() {
@@ -164,12 +164,13 @@ keeps_timescale() {
 		announces 'clockClass +187' 'ptpTimescale +1' 'offsetScaledLogVariance +0x4e5d'
 }
 
-# The system clock is right again, but ptp4l still claims the PTP timescale.
+# The system clock is right again, but ptp4l still claims the PTP timescale, and its NIC has no clock.
 nic_clock() {
-	stop "$server" && set_clock_off 0 && start_chronyd "$(manual 'refclock SOCK')" &&
+	stop "$server" && set_clock_off 0 && start_chronyd "$(card_lines)" &&
 		serve 2>log && within 40 clock_is_right && sleep 3 && announces 'clockClass +187' &&
 		[ "$(grep -c 'PTP timescale.*--ptp-trust-nic' log)" = 1 ] && stop "$server" &&
-		serve --ptp-trust-nic && within 10 announces 'clockClass +6' 'ptpTimescale +1'
+		serve --ptp-trust-nic 2>log && sleep 3 && announces 'clockClass +187' &&
+		grep 'NIC eth0 cannot be read' log
 }
 
 # tai_clients_see CLASS: what ptp4l serves as TAI is UTC here, so clients that are right find
@@ -181,10 +182,9 @@ tai_clients_see() {
 
 # With no leap table, the offset is known from the card alone.
 tai_keeps_offset() {
-	tai_clients_see 6 && stop "$server" && tai_clients_see 187 &&
-		serve --ptp-trust-nic --leap-file /none && tai_clients_see 6 &&
-		echo 12 >$CARD0/holdover_limit && sim 0 antenna=0 && tai_clients_see 7 &&
-		wait_for 15 state_is 0 acquiring && tai_clients_see 187 && sim 0 antenna=1
+	stop "$server" && tai_clients_see 187 && serve --ptp-trust-nic --leap-file /none &&
+		tai_clients_see 187 && echo 0 >$CARD0/holdover_limit && sim 0 antenna=0 &&
+		tai_clients_see 187 && sim 0 antenna=1
 	set -- $?
 	stop "$chronyd"
 	return "$1"
@@ -197,10 +197,10 @@ leap_second() {
 	cd -P /sys/class/gpsisa/gpsisa1/device && echo "${PWD##*/}" >driver/unbind && cd /tmp &&
 		leap_table $((LEAP_2027 + 180 * 86400)) "$LEAP_2027" 38 >leap.list &&
 		leap_card "$LEAP_2027" 18 35 && serve --leap-file /tmp/leap.list &&
-		start_chronyd "$(manual 'refclock SOCK')" && start_ptp4l &&
+		start_chronyd "$(card_lines)" && start_ptp4l &&
 		sleep_until $((LEAP_2027 - 8)) &&
-		announces 'clockClass +6' 'currentUtcOffset +37' 'leap61 +1' && sleep 14 &&
-		announces 'clockClass +6' 'currentUtcOffset +38' 'leap61 +0'
+		announces 'clockClass +13' 'currentUtcOffset +37' 'leap61 +1' && sleep 14 &&
+		announces 'clockClass +13' 'currentUtcOffset +38' 'leap61 +0'
 }
 
 # A serve that stops takes the flag back, since it could not do so after the leap.
@@ -231,7 +231,7 @@ clock_before_leap() {
 card_before_leap() {
 	stop "$chronyd"
 	leap_card "$LEAP_2027" 18 $(($1 + 8)) && set_clock_off -5 &&
-		start_chronyd "$(manual 'refclock SOCK')" && sleep 6
+		start_chronyd "$(card_lines)" && sleep 6
 }
 
 # tells_ptp4l PATH
@@ -263,23 +263,23 @@ other_domain() {
 	ptp4l=$!
 	exits 0 timeout 3 gpsisactl serve --ptp4l /run/ptp4l && says 'does not answer in domain 0' &&
 		exits 0 timeout 3 gpsisactl serve --ptp4l /run/ptp4l --ptp-domain 24 &&
-		says 'announcing clockClass 6'
+		says 'announcing clockClass 13'
 }
 
 check 'with no card, clients get the time of a network server, and no claim to GPS' no_card
-check 'the card appears: stratum 1, and clockClass 6' card_appears
+check 'the card appears: stratum 1, and clockClass 13' card_appears
 check 'a ptp4l that restarts is told again' ptp4l_restarts
-check 'in holdover: still stratum 1, and clockClass 7 with a worse accuracy' holdover
+check 'in holdover: still stratum 1, and clockClass 14 with a worse accuracy' holdover
 check 'after holdover the grandmaster is degraded' degraded
 check 'a network server takes over within 5 minutes' takes_over
-check 'the antenna returns: stratum 1, and clockClass 6' antenna_returns
+check 'the antenna returns: stratum 1, and clockClass 13' antenna_returns
 check 'a serve that stops leaves the grandmaster degraded' stopped
 check 'so does a system clock that is off the card' clock_is_off
 check "ptp4l's timescale is left as it is" keeps_timescale
-check "the PTP timescale is degraded, unless the NIC's clock is vouched for" nic_clock
+check "the PTP timescale is degraded, unless the NIC's clock can be checked" nic_clock
 check 'on the PTP timescale, clients keep the UTC offset in every state' tai_keeps_offset
 check 'a leap second is announced, and the UTC offset follows it' leap_second
-check 'but only in the last 12 hours' leap_notice 6 card_before_leap
+check 'but only in the last 12 hours' leap_notice 13 card_before_leap
 check 'another PTP domain needs its option, and serve says so' other_domain
 check 'with no card, the leap table gives the leap flag and the UTC offset' degraded_leap
 check 'that too only in the last 12 hours' leap_notice 248 clock_before_leap

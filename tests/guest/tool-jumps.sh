@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# vm: --icount --daemons --timeout 1200 --add tools/packaging
+# vm: --icount --daemons --timeout 1200
 # Doubts, with the packaged files. tests/systems/jumps.sh has the slower cases.
 # shellcheck source=tests/tool/jumps.sh
 . /tests/tool/jumps.sh

@@ -230,9 +230,24 @@ leaves_clock_group() {
 	rm "$rule" && groupdel clock && return "$status"
 }
 
+phc2sys_is_missing() {
+	mv /usr/sbin/phc2sys /srv/ && systemctl start gpsisa-phc2sys && sleep 5
+	mv /srv/phc2sys /usr/sbin/ && systemctl is-active chrony &&
+		journalctl -b -u gpsisa-phc2sys | grep 'phc2sys is missing' && return
+	explain gpsisa-phc2sys
+}
+
+is_stopped() {
+	! systemctl is-active "$1"
+}
+
+phc2sys_gives_way() {
+	systemctl start chrony && wait_for 30 is_stopped gpsisa-phc2sys && ! pidof phc2sys
+}
+
 phc2sys_corrects() {
-	systemctl stop chrony && date -s '-1 hour' && systemctl start gpsisa-phc2sys &&
-		wait_for 60 clock_is_true && return
+	systemctl start gpsisa-phc2sys && wait_for 60 is_stopped chrony && systemctl stop gpsisa-phc2sys &&
+		date -s '-1 hour' && systemctl start gpsisa-phc2sys && wait_for 60 clock_is_true && return
 	explain gpsisa-phc2sys
 }
 

@@ -64,9 +64,11 @@ stage_no_card() {
 	check "udev: the group reads the position, and others cannot" keeps_position
 	check "udev: the PTP clock is dialout's, unless systemd gives it to clock" leaves_clock_group
 
-	check "phc2sys: the unit corrects the clock" phc2sys_corrects
+	check "phc2sys: without it, chronyd stays, and the log says why" phc2sys_is_missing
+	check "phc2sys: the unit stops chronyd, and corrects the clock" phc2sys_corrects
 	check "phc2sys: it rides out an antenna failure" phc2sys_rides_out
 	check "phc2sys: and a reload of the driver" phc2sys_outlasts_reload
+	check "phc2sys: it stops when chronyd is started" phc2sys_gives_way
 
 	undo_set_up
 	check "packages: they purge" dpkg --purge gpsisa-dkms gpsisa-tools

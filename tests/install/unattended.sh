@@ -61,7 +61,7 @@ reaches_foreign_socket() {
 }
 
 feeds_second_card() {
-	sed -n '/^refclock/ { s/gpsisa0/gpsisa1/; s/refid GPS/refid GPS1/; p; }' \
+	sed -n '/^refclock/ { s/gpsisa0/gpsisa1/; s/refid GPS /refid GPS1 /; p; }' \
 		/usr/share/gpsisa/chrony.conf >/etc/chrony/conf.d/gpsisa1.conf &&
 		echo 'allow 127.0.0.1' >>/etc/chrony/conf.d/gpsisa.conf &&
 		systemctl restart chrony && systemctl enable --now gpsisa-serve@1 &&

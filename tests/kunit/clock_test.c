@@ -654,6 +654,21 @@ static void only_the_judged_jump_is_accepted(struct kunit *test)
 	}
 	judged.jump_ns = time_at(world, 0).jump_ns;
 	KUNIT_EXPECT_EQ(test, gpsisa_trust_end(&world->trust, &judged), 0);
+	KUNIT_EXPECT_EQ(test, world->trust.jump_outcome, GPSISA_JUMP_CONFIRMED);
+}
+
+/* The receiver restarts without an antenna, and in 30 hours the host drifts by 1 ppm. */
+static void restart_in_a_long_outage(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+
+	world->latency_ns = 300 * NSEC_PER_MSEC;
+	freewheel(world, 10, 0);
+	world->latency_ns = 0;
+	world->edge_ns += 108 * NSEC_PER_MSEC;
+	outage(world, 30 * 3600, 0);
+	ticks(world, 10);
+	assert_right(test, world);
 }
 
 /* The number of seconds around the month's end in which UTC is not good. */
@@ -731,6 +746,20 @@ static void followed_card_stops(struct kunit *test)
 		tick(world);
 	}
 	assert_right(test, world);
+}
+
+/* The host's crystal changes by 4.5 ppm, and the card keeps time. */
+static void followed_card_outlasts_a_warm_room(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	set(world, GPSISA_FREEWHEEL_PPB, 100);
+	for (i = 0; i < 10000; i++) {
+		world->edge_ns += 4500;
+		freewheel(world, 1, 0);
+	}
+	KUNIT_EXPECT_LE(test, time_at(world, 0).error_ns, 1200000);
 }
 
 static void followed_card_steps(struct kunit *test)
@@ -1110,16 +1139,18 @@ static void stall_hidden_by_a_late_interrupt(struct kunit *test)
 			hide_stall(test, stall_ns, seconds);
 }
 
-/* Pulses that keep to the line add nothing to the estimate. */
+/* Pulses that keep to the line add nothing to the estimate, and show that the room is cool. */
 static void holdover_grows_by_the_wander(struct kunit *test)
 {
 	struct world *world = settled_world(test);
 	struct world *silent = settled_world(test);
+	s64 more_ns;
 
 	silent->no_pulse = true;
 	freewheel(silent, 1000, 0);
 	freewheel(world, 1000, 500);
-	KUNIT_EXPECT_EQ(test, time_at(world, 0).error_ns, time_at(silent, 0).error_ns);
+	more_ns = time_at(silent, 0).error_ns - time_at(world, 0).error_ns;
+	KUNIT_EXPECT_LE(test, abs(more_ns - 3000000), 10000);
 }
 
 /* Two strays happen to agree, and a stall then puts the pulses just there. */
@@ -1253,10 +1284,12 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(suspend_keeps_the_doubt),
 	KUNIT_CASE(refuted_jump_ends_only_by_its_return),
 	KUNIT_CASE(only_the_judged_jump_is_accepted),
+	KUNIT_CASE(restart_in_a_long_outage),
 	KUNIT_CASE(table_keeps_utc_sure),
 	KUNIT_CASE(unproven_step),
 	KUNIT_CASE(restart_keeps_the_frequency),
 	KUNIT_CASE(followed_card_stops),
+	KUNIT_CASE(followed_card_outlasts_a_warm_room),
 	KUNIT_CASE(followed_card_steps),
 	KUNIT_CASE(wrong_freewheel_is_withdrawn),
 	KUNIT_CASE(followed_card_is_a_witness),

@@ -2,29 +2,39 @@
 # shellcheck shell=sh
 # What an NTP client on this machine is told. For suites that have read tests/tool/daemons.sh.
 
-# start_ntp_server LINE...: chronyd with those, and a second as its client, which sets no clock.
-start_ntp_server() {
-	start_chronyd "$@" 'allow 127.0.0.1' || return
+# start_client: a second chronyd, which sets no clock.
+start_client() {
 	[ -e /run/client.pid ] ||
 		chronyd -x -u root 'server 127.0.0.1 minpoll 2 maxpoll 2' 'port 0' 'cmdport 0' \
 			'pidfile /run/client.pid' 'bindcmdaddress /run/chrony/client.sock'
 }
 
+# start_ntp_server LINE...: chronyd with those, and its client.
+start_ntp_server() {
+	start_chronyd "$@" 'allow 127.0.0.1' && start_client
+}
+
+# ntp_client_sees_card [REFID]
 ntp_client_sees_card() {
 	exits 0 chronyc -h /run/chrony/client.sock -n ntpdata &&
-		says '^Stratum +: 1$' '^Reference ID +: .*GPS' '^Leap status +: Normal'
+		says '^Stratum +: 1$' "^Reference ID +: .*\\(${1:-GPS1?}\\)" '^Leap status +: Normal'
 }
 
-# Sets true_error, which the root distance that the client was last told must cover.
-told_enough() {
-	ntp_client_sees_card >/dev/null && true_error=$(ntpprobe 123 | cut -d ' ' -f 3) &&
-		told=$(awk '/^Root delay/ { d = $4 / 2 } /^Root disp/ { print d + $4 }' out) &&
-		between 0 "$true_error" "$told"
+# phase NAME SECONDS INTERVAL: every reply is unsynchronised, or within its root distance of the true
+# time. Adds a row to "table": the median distance, the worst error, and its worst share of that.
+phase() {
+	ntpprobe 123 $(($2 / $3)) "$3" >replies && sort -g -k 4 replies | awk -v name="$1" '
+		$1 { told[n++] = $4; if ($3 > worst) worst = $3; if ($3 / $4 > share) share = $3 / $4 }
+		END {
+			printf "| %s | %d of %d | %.2f ms | %.3f ms | %.0f%% |\n", name, n, NR,
+				told[int(n / 2)] * 1e3, worst * 1e3, share * 100
+			exit !n || share > 1
+		}' >row
+	set -- $?
+	tee -a table <row && return "$1"
 }
 
-# told_enough_for SECONDS INTERVAL
-told_enough_for() {
-	for _ in $(seq $(($1 / $2))); do
-		sleep "$2" && told_enough || return
-	done
+show_table() {
+	echo '# | Phase | Synchronised replies | Median root distance | Worst error | Worst share |'
+	sed 's/^/# /' table
 }

@@ -32,7 +32,7 @@ each() {
 
 # Debian's maxupdateskew makes chronyd ignore a frequency that is less sure than 100 ppm.
 start_one() {
-	chronyd -x -u root "$(manual 'refclock SOCK' | sed "s/gpsisa0/$port/")" \
+	chronyd -x -u root "$(manual 'refclock SOCK' | sed "s/gpsisa0/$port/")" "$(manual maxclockerror)" \
 		"maxsamples $setting" "$(grep ^maxupdateskew /usr/share/chrony/chrony.conf)" \
 		"server 127.0.$network.1 iburst" "server 127.0.$network.2 iburst" \
 		"server 127.0.$network.3 iburst" "port $port" 'allow 127.0.0.1' 'cmdport 0' \

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# vm: --icount --daemons --timeout 7200 --add tools/packaging
+# vm: --icount --daemons --timeout 7200
 # Doubts that last for long, the rarer cases, and calibration.
 # shellcheck source=tests/tool/jumps.sh
 . /tests/tool/jumps.sh
@@ -16,6 +16,7 @@ check 'a machine that boots in 1970 gets its time, but not in a jump' dead_batte
 check 'a card that is an hour off from its first lock is never served' \
 	wrong_at_first 3600 '3600.0 s ahead of' ''
 check 'until it corrects itself' card_mends_it
+check 'sources that come after the lock stop it within 3 s' late_sources
 check 'the operator can overrule the sources' operator_overrules
 check 'a slow pull is withheld 100 ms beyond the error of the sources' slow_pull
 check 'a move of 99 ms is followed' small_move -99000000 '-9[89][0-9]{3}'

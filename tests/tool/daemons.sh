@@ -70,6 +70,11 @@ start_chronyd() {
 	} >chrony.conf && run_chronyd
 }
 
+# card_lines: all that the packages give to chronyd.
+card_lines() {
+	grep '^[^#]' /tools/packaging/examples/chrony.conf
+}
+
 run_chronyd() {
 	chronyd -d -u root -f /tmp/chrony.conf &
 	# shellcheck disable=SC2034 # for the suites

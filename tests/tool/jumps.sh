@@ -110,6 +110,12 @@ wrong_at_first() {
 		between "$1" "$(awk '/^gpsisa_sources_offset/ { print $2 + 0.01 }' out)" "$1.02"
 }
 
+# The network comes up ten seconds after the lock.
+late_sources() {
+	new_machine shown_offset=1 && boot && ntp_server 2 >lines && ntp_server 3 >>lines &&
+		sed 's/^/add /' lines | chronyc && wait_for 3 state_is 0 acquiring
+}
+
 offset_mends_it() {
 	killall truentp && reload && withheld 20 && ntp_server 2 && ntp_server 3 &&
 		echo -1 >/sys/class/gpsisa/gpsisa0/second_offset && wait_for 140 state_is 0 locked &&
@@ -249,7 +255,8 @@ cannot_ask() {
 count_and_rtc() {
 	new_machine stale_leap=19 trust_rtc=1 holdover_limit=10 && boot && kill "$witness" &&
 		sim 0 stale_leap=-1 && sleep 5 && sim 0 reference=rtc && sleep 20 && exits 0 observe 60 &&
-		gave nmea 0 60 && gave ioctl 0 60 && gave ntp 0 60 && state_is 0 rtc
+		gave nmea 0 60 && gave ioctl 0 60 && gave ntp 0 60 && state_is 0 rtc &&
+		exits 1 gpsisactl accept && says 'no steady time'
 }
 
 # The card's second starts with its digits.

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=sh disable=SC2034,SC2119,SC2120 # the suites use the variables, and give options
-# A server as the packages set it up, but for systemd. The suite needs "--add tools/packaging".
+# A server as the packages set it up, but for systemd.
 # shellcheck source=tests/tool/daemons.sh
 . /tests/tool/daemons.sh
 # shellcheck source=tests/tool/client.sh
@@ -62,7 +62,7 @@ new_machine() {
 
 # boot [CHRONY_LINE...]
 boot() {
-	start_chronyd "$(cat $PACKAGING/examples/chrony.conf)" 'allow 127.0.0.1' "$@" 2>chrony.log &&
+	start_chronyd "$(card_lines)" 'allow 127.0.0.1' "$@" 2>chrony.log &&
 		load_driver && witness && serve && sleep 15
 }
 

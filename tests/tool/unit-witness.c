@@ -67,7 +67,7 @@ static struct text vote(const char *lines, const char *before, const char *after
 		return format_text("refused");
 	offset = sources_exclude(&sources);
 	return format_text("%d:%s%s%s", sources.voters,
-			   sources_include(&sources, 1) ? " include" : "",
+			   sources_include(&sources, 0.5) ? " include" : "",
 			   sources_refute(&sources) ? " refute" : "",
 			   offset ? format_text(", exclude by %.3f", offset).s : "");
 }
@@ -182,9 +182,44 @@ static void test_reloads(void)
 	}
 }
 
+/* The card had the leap count 19 and its UTC with it. It comes back with 18, and @ahead seconds. */
+static struct text after_wrong_count(int ahead)
+{
+	struct record record = {
+		.doubts = GPSISA_DOUBT_JUMP, .jump_leap = 1, .system_ns = NSEC_PER_SEC,
+		.base_ns = NSEC_PER_SEC, .tai_offset = 37,
+	};
+	struct view view = {
+		.binding = 1,
+		.time = {
+			.flags = GPSISA_TIME_STEADY | GPSISA_DOUBT_UNCHECKED, .utc_sec = 11 + ahead,
+			.tai_sec = 48 + ahead, .system_ns = 11 * NSEC_PER_SEC,
+			.raw_ns = 10 * NSEC_PER_SEC,
+		},
+	};
+	struct gpsisa_doubt doubt = rules_decide(&record, &view).raise;
+
+	return format_text("%+.3f %d", doubt.jump_ns / 1e9, doubt.jump_leap);
+}
+
+/* Two sources that the operator has overruled find the card @offset seconds ahead. */
+static struct text raised(__u32 flags, double offset)
+{
+	struct sources sources = { 2, 2, { { offset, 0.01 }, { offset, 0.01 } } };
+	struct record record = { .overruled_ns = 5 * NSEC_PER_SEC };
+	struct view view = { .time.flags = GPSISA_TIME_STEADY | flags, .sources = &sources };
+
+	return format_text("%x", rules_decide(&record, &view).raise.flags);
+}
+
 void test_witness(void)
 {
 	test_votes();
 	test_files();
 	test_reloads();
+	expect("reload: the leap count is back", after_wrong_count(0).s, "+0.000 0");
+	expect("reload: but the time is not", after_wrong_count(3600).s, "+3600.000 0");
+	expect("overruled sources raise no doubt", raised(0, 5.05).s, "0");
+	expect("unless their offset changes", raised(0, 5.11).s, "800");
+	expect("a jump they only refute", raised(GPSISA_DOUBT_JUMP, 6).s, "400");
 }

@@ -46,6 +46,7 @@ stage_tools() {
 		"$to/share/bash-completion/completions/gpsisactl"
 	put "$system/udev/rules.d" "$PACKAGING"/*.rules
 	put "$system/modprobe.d" "$PACKAGING/gpsisa-witness.conf"
+	put "$system/systemd/system" "$PACKAGING"/*.target
 	for unit in "$PACKAGING"/*.service.in; do
 		sed -e "s|@PREFIX@|$2|" -e "/^@SANDBOX@$/ { r $PACKAGING/sandbox.in" -e 'd; }' "$unit" |
 			sed '2,$ { /^# SPDX/d; }' >"$system/systemd/system/$(basename "$unit" .in)"

@@ -21,9 +21,9 @@ demo() {
 		show insmod /modules/gpsisa.ko &&
 		wait_for 30 state_is 0 locked || return
 
-	# The lines are the manual's and chrony's own.
+	# The lines are the package's and chrony's own.
 	{
-		grep -m 1 '^refclock SOCK ' /Documentation/time-daemons.md
+		grep '^[^#]' /tools/packaging/examples/chrony.conf
 		grep -E '^makestep ' /usr/share/chrony/chrony.conf
 	} >/etc/chrony.conf
 	show gpsisactl serve --sock /run/chrony.gpsisa0.sock 2>/tmp/serve.log &

@@ -47,7 +47,7 @@ static void goes_on_without_pulses(void)
 	sim("pulses=0");
 	observe(50 * SECOND);
 	EXPECT_EQ(seen.time.state, GPSISA_STATE_HOLDOVER);
-	EXPECT_IN(seen.time.error_ns, 220 * US, 300 * US);
+	EXPECT_IN(seen.time.error_ns, 370 * US, 450 * US);
 }
 
 static void runs_on_the_host(void)

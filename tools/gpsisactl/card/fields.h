@@ -20,7 +20,7 @@ static inline bool has_in_view(const struct gpsisa_snapshot *s)
 static inline bool has_fix(const struct gpsisa_snapshot *s)
 {
 	return has_fix_record(s) && s->fix.type != GPSISA_FIX_NONE &&
-	       s->fix.quality != GPSISA_QUALITY_NONE;
+	       s->fix.quality != GPSISA_QUALITY_NONE && s->fix.in_use;
 }
 
 static inline bool has_status(const struct gpsisa_snapshot *s)

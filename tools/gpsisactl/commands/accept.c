@@ -13,6 +13,7 @@
 #include "os/file.h"
 #include "text/describe.h"
 #include "text/doubt.h"
+#include "witness/rules.h"
 
 /* Digits that have slipped by a second take this long to show that they are steady. */
 #define PATIENCE_S 40
@@ -30,7 +31,7 @@ static int accept_once(struct facts *facts)
 		return error;
 
 	/* No witness has told the driver of the record. The operator must have a time to judge. */
-	if (!(facts->snapshot.time.flags & (GPSISA_TIME_TRUSTED | GPSISA_TIME_STEADY)))
+	if (!rules_can_judge(&facts->snapshot.time))
 		return -EAGAIN;
 	facts->sample.time.flags |= GPSISA_DOUBT_JUMP;
 	facts->sample.time.jump_ns = file->record.jump_ns;

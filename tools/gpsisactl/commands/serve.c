@@ -13,6 +13,7 @@
 
 #include "commands/commands.h"
 #include "outputs/datagram.h"
+#include "outputs/served.h"
 #include "text/journal.h"
 
 struct server {
@@ -56,6 +57,22 @@ static void drop_card(struct server *server)
 	publish(server, &no_sample);
 }
 
+static void tell_doctor(const struct server *server)
+{
+	struct served served = { getpid(), server->policy.max_error_ns, .shm_unit = -1 };
+
+	for (int i = 0; outputs[i]; i++) {
+		const char *value = server->options->output[i];
+
+		if (value && outputs[i] == &shm_output)
+			served.shm_unit = atoi(value);
+		else if (value && outputs[i] == &sock_output)
+			snprintf(served.sock, sizeof(served.sock), "%s", value);
+	}
+	if (served.sock[0] || served.shm_unit >= 0)
+		served_write(&served, server->device.number);
+}
+
 static int find_card(struct server *server)
 {
 	int error = device_open(&server->device, server->options->device, O_RDONLY);
@@ -63,6 +80,7 @@ static int find_card(struct server *server)
 
 	if (error)
 		return error;
+	tell_doctor(server);
 	journal_new_card(&server->journal, &server->device);
 	for (int i = 0; outputs[i]; i++)
 		if (server->options->output[i] && outputs[i]->needs_reports)

@@ -50,7 +50,7 @@ const struct flag flags[] = {
 	{ 'C', "offset-critical", "SPAN|off", "a system clock further off is critical (500ms)" },
 	{ 'w', "offset-warning", "SPAN|off", "warn of a system clock further off (100ms)" },
 	{ 'D', "ptp-domain", "N", "ptp4l's domainNumber" },
-	{ 'N', "ptp-trust-nic", "", "the NIC's clock follows the system clock" },
+	{ 'N', "ptp-trust-nic", "", "announce the NIC's clock while it follows the card" },
 	{ 'r', "report", "[FILE]", "also write a file for a bug report" },
 	{ 'S', "state", "DIR", "where the witness keeps the record of a jump" },
 	{ 't', "time64", "", "the daemon has a 64-bit time_t on a 32-bit system" },

@@ -27,6 +27,7 @@
 /* How often chronyd is asked: while all is well, and otherwise. */
 #define ASK_CALM_NS	(16 * NSEC_PER_SEC)
 #define ASK_NS		(4 * NSEC_PER_SEC)
+#define ASK_RAMP	8
 /* Public servers expect no more requests than chronyd makes at its default intervals. */
 #define BURST_MIN_NS	(64 * NSEC_PER_SEC)
 #define BURST_MAX_NS	(1024 * NSEC_PER_SEC)
@@ -42,6 +43,7 @@ struct witness {
 	struct facts facts;
 	struct gpsisa_time last;	/* the latest time that could be judged */
 	__s64 since_ns;			/* this machine may have been paused until then */
+	__s64 judged_ns;		/* since then the time could be judged */
 	__s64 ask_ns;			/* when to ask chronyd next */
 	__s64 burst_ns, burst_interval_ns;
 	struct sources sources;
@@ -108,7 +110,9 @@ static void ask_sources(struct witness *w, const struct gpsisa_time *time)
 		   "chronyd reaches no NTP source that could check the card");
 	if (unsure && sources->voters && rules_can_judge(time))
 		request_samples(w, time->raw_ns);
-	w->ask_ns = time->raw_ns + (unsure ? ASK_NS : ASK_CALM_NS);
+	/* At boot the sources come just after the lock, so the intervals start short. */
+	w->ask_ns = time->raw_ns + MIN(unsure ? ASK_NS : ASK_CALM_NS,
+				       (time->raw_ns - w->judged_ns) / ASK_RAMP);
 }
 
 /* The sources are asked at once about a time that is new. */
@@ -120,8 +124,9 @@ static void note_time(struct witness *w, const struct gpsisa_time *time)
 		return;
 	if (moved && has_jump(time))
 		w->since_ns = time->raw_ns - STEADY_NS;
-	if (moved || time->flags & GPSISA_DOUBT_UNCHECKED ||
-	    time->raw_ns - w->last.raw_ns > ASK_NS)
+	if (time->flags & GPSISA_DOUBT_UNCHECKED || time->raw_ns - w->last.raw_ns > ASK_CALM_NS)
+		w->judged_ns = time->raw_ns;
+	if (moved || w->judged_ns == time->raw_ns)
 		w->ask_ns = 0;
 	w->last = *time;
 }

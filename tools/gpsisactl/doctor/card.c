@@ -108,7 +108,7 @@ static void check_antenna(struct doctor *doctor)
 	}
 	if (!has_fix_record(s)) {
 		finding(doctor, SKIP, "antenna", "the fix could not be read");
-	} else if (has_fix(s) && !s->fix.in_use) {
+	} else if (s->fix.type && s->fix.quality && !s->fix.in_use) {
 		finding(doctor, FAIL, "antenna", "the card claims a fix with no satellite in use");
 		next_step(doctor, "check the antenna; if this lasts for minutes, " SEND_REPORT);
 	} else if (!(s->satellites.flags & GPSISA_VALID)) {

@@ -3,6 +3,7 @@
  * Whether chronyd gets samples from the card. It can hold the device open and
  * drop them all, so we have chronyd print its configuration, and ask chronyc.
  */
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -12,8 +13,9 @@
 
 #include "doctor/daemons.h"
 #include "os/chronyd.h"
+#include "outputs/sock.h"
 
-#define MAX_REFCLOCKS	16
+#define MAX_REFCLOCKS	64
 #define MAX_WAIT_SEC	40
 
 struct refclock {
@@ -22,7 +24,8 @@ struct refclock {
 	bool preferred;
 	double claim_sec;	/* the error that chronyd tells its clients */
 	const char *output;	/* what it reads of this card; NULL if it is another's */
-	const char *server;	/* the process that feeds it, or NULL */
+	bool served;		/* serve feeds it */
+	int claim;		/* as in sock_path() */
 	char state;		/* as in "chronyc sources" */
 	int poll;
 	unsigned int reach;
@@ -30,7 +33,7 @@ struct refclock {
 
 /* Its strings point into the text of the configuration. */
 struct chronyd {
-	struct refclock refclock[MAX_REFCLOCKS];
+	struct refclock refclock[MAX_REFCLOCKS + 1];	/* ends with a NULL driver */
 	size_t count;
 	char *leap_zone, *leap_list;
 };
@@ -80,6 +83,13 @@ static bool is_device(const char *path, dev_t device)
 	return !stat(path, &st) && S_ISCHR(st.st_mode) && st.st_rdev == device;
 }
 
+static bool is_same_file(const char *one, const char *other)
+{
+	struct stat a, b;
+
+	return !stat(one, &a) && !stat(other, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 static void identify(struct refclock *refclock, const struct outputs *outputs)
 {
 	const char *driver = refclock->driver, *parameter = refclock->parameter;
@@ -88,12 +98,16 @@ static void identify(struct refclock *refclock, const struct outputs *outputs)
 		refclock->output = "the card's PTP clock";
 	} else if (!strcmp(driver, "PPS") && is_device(parameter, outputs->pps)) {
 		refclock->output = "the card's PPS source";
-	} else if (!strcmp(driver, "SOCK")) {
-		refclock->server = server_of_socket(outputs, parameter);
-		refclock->output = refclock->server ? "the socket that serve feeds" : NULL;
-	} else if (!strcmp(driver, "SHM")) {
-		refclock->server = server_of_unit(outputs, atoi(parameter));
-		refclock->output = refclock->server ? "the shared memory of serve" : NULL;
+	} else if (!strcmp(driver, "SHM") && atoi(parameter) == outputs->served.shm_unit) {
+		refclock->output = "the shared memory of serve";
+		refclock->served = true;
+	}
+	for (int claim = 0; claim < SOCK_CLAIMS && !strcmp(driver, "SOCK"); claim++) {
+		if (!is_same_file(parameter, sock_path(outputs->served.sock, claim).s))
+			continue;
+		refclock->output = "the socket that serve feeds";
+		refclock->served = true;
+		refclock->claim = claim;
 	}
 }
 
@@ -118,17 +132,29 @@ static bool ask_sources(struct chronyd *chronyd)
 	return count == chronyd->count;
 }
 
-/* A chronyd that has just started needs four polls to select a source. */
-static bool await_samples(struct chronyd *chronyd, const struct refclock *refclock)
+/* The line that has had samples most lately, of those that read the same as @first. */
+static const struct refclock *busiest(const struct chronyd *chronyd, const struct refclock *first)
+{
+	const struct refclock *best = first;
+
+	for (const struct refclock *one = chronyd->refclock; one->driver; one++)
+		if (one->output == first->output && (one->reach & 7) > (best->reach & 7))
+			best = one;
+	return best;
+}
+
+/* A chronyd that has just started needs four polls to select a source. NULL if it cannot say. */
+static const struct refclock *await_samples(struct chronyd *chronyd, const struct refclock *first)
 {
 	for (int waited = 0; ask_sources(chronyd); waited++) {
+		const struct refclock *refclock = busiest(chronyd, first);
 		int patience = MIN(5 << MIN(MAX(refclock->poll, 0), 4), MAX_WAIT_SEC);
 
 		if ((refclock->reach && refclock->state != '?') || waited >= patience)
-			return true;
+			return refclock;
 		sleep(1);
 	}
-	return false;
+	return NULL;
 }
 
 static bool card_is_selected(const struct chronyd *chronyd)
@@ -150,7 +176,7 @@ static bool backs_up_refclock(const struct chronyd *chronyd, const struct refclo
 
 static const char *drop_advice(const struct refclock *refclock)
 {
-	if (refclock->server)
+	if (refclock->served)
 		return "see the log of serve, which may be withholding them, and that of chronyd";
 	return "see its log; after a reload of the driver, restart it";
 }
@@ -162,7 +188,10 @@ static void check_samples(struct doctor *doctor, struct chronyd *chronyd,
 
 	if (!(doctor->snapshot.time.flags & GPSISA_TIME_TRUSTED)) {
 		finding(doctor, SKIP, "daemon", "chronyd waits for a trusted time from %s", output);
-	} else if (!await_samples(chronyd, refclock)) {
+		return;
+	}
+	refclock = await_samples(chronyd, refclock);
+	if (!refclock) {
 		finding(doctor, WARN, "daemon",
 			"chronyd is set to read %s, but chronyc cannot confirm it", output);
 		next_step(doctor,
@@ -188,7 +217,7 @@ static void check_samples(struct doctor *doctor, struct chronyd *chronyd,
 static void check_timescale(struct doctor *doctor, const struct chronyd *chronyd,
 			    const struct refclock *refclock)
 {
-	if (refclock->server) {
+	if (refclock->served) {
 		check_server_leaps(doctor);
 	} else if (refclock->tai && chronyd->leap_list) {
 		check_leap_list(doctor, chronyd->leap_list);
@@ -205,8 +234,33 @@ static bool lacks_server(const struct doctor *doctor, const struct refclock *ref
 {
 	char name[32];
 
-	snprintf(name, sizeof(name), "gpsisa%d.", doctor->card);
+	snprintf(name, sizeof(name), "gpsisa%d.sock", doctor->card);
 	return !strcmp(refclock->driver, "SOCK") && strstr(refclock->parameter, name);
+}
+
+static void check_claims(struct doctor *doctor, const struct chronyd *chronyd,
+			 const struct refclock *first, __s64 max_error_ns)
+{
+	const struct refclock *one;
+	bool is_sock = !strcmp(first->driver, "SOCK");
+	double limit_ns = first->served && max_error_ns ? max_error_ns : INFINITY;
+	int widest = 0;
+
+	for (one = chronyd->refclock; one->driver; one++)
+		widest = one->output == first->output ? MAX(widest, one->claim) : widest;
+	/* The first socket gets what --max-error lets through, unless a wider one claims it. */
+	for (one = chronyd->refclock; one->driver; one++) {
+		bool by_limit = !is_sock || (!one->claim && max_error_ns > sock_claim_ns(widest));
+		double claim_ns = one->claim_sec * NSEC_PER_SEC;
+
+		if (one->output == first->output &&
+		    (!one->claim || round(claim_ns) < sock_claim_ns(one->claim)))
+			check_claim(doctor, claim_ns,
+				    by_limit ? limit_ns :
+					       fmin(limit_ns, sock_claim_ns(one->claim)));
+	}
+	if (is_sock && !max_error_ns)
+		check_widest_claim(doctor, sock_claim_ns(widest));
 }
 
 bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const char *process)
@@ -226,10 +280,12 @@ bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const c
 	for (size_t i = 0; i < chronyd.count; i++) {
 		const struct refclock *refclock = &chronyd.refclock[i];
 
+		if (refclock->claim)
+			continue;
 		if (refclock->output) {
 			check_samples(doctor, &chronyd, refclock);
 			check_timescale(doctor, &chronyd, refclock);
-			check_claim(doctor, refclock->claim_sec * NSEC_PER_SEC, refclock->server);
+			check_claims(doctor, &chronyd, refclock, outputs->served.max_error_ns);
 		} else if (lacks_server(doctor, refclock)) {
 			finding(doctor, FAIL, "daemon",
 				"chronyd listens at %s, but no serve feeds it",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Whether chronyd tells its clients no less error than the driver estimates. A sample
- * carries no estimate, so one figure on the refclock line must cover every sample.
+ * carries no estimate, so the figure on each refclock line must cover all that it gets.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -9,9 +9,7 @@
 #include <unistd.h>
 
 #include "doctor/daemons.h"
-#include "os/process.h"
 #include "text/format.h"
-#include "text/timeparse.h"
 
 #define TOPIC "claim"
 
@@ -54,7 +52,8 @@ static double largest_estimate_ns(const struct doctor *doctor)
 	const struct gpsisa_time *time = &doctor->snapshot.time;
 	double now_ns = time->flags & GPSISA_TIME_TRUSTED ? time->error_ns : 0;
 	int freewheel_ppb = device_setting(&doctor->device, GPSISA_FREEWHEEL_PPB);
-	double ppb = fmax(fmax(growth_ppb(doctor), freewheel_ppb), GPSISA_WANDER_PPB);
+	double ppb = fmax(growth_ppb(doctor), GPSISA_WANDER_PPB) + freewheel_ppb +
+		     GPSISA_WARMING_PPB - GPSISA_WANDER_PPB;
 	double end_ns = ppb * device_setting(&doctor->device, GPSISA_HOLDOVER_LIMIT);
 
 	if (time->state != GPSISA_STATE_HOLDOVER)
@@ -62,36 +61,33 @@ static double largest_estimate_ns(const struct doctor *doctor)
 	return fmax(now_ns, fmin(end_ns, GPSISA_ERROR_MAX_NS));
 }
 
-/* Returns 0 if there is none. */
-static __u64 max_error_ns(const char *server)
+/* Of one line, which gets no sample whose estimate is above @limit_ns. */
+void check_claim(struct doctor *doctor, double claim_ns, double limit_ns)
 {
-	char text[PATH_MAX];
-	__u64 ns;
+	double error_ns = fmin(largest_estimate_ns(doctor), limit_ns);
 
-	if (!server || !process_option(server, "--max-error", text) || parse_span(text, &ns))
-		return 0;
-	return ns;
-}
-
-/* @server is the serve that feeds the line, or NULL. */
-void check_claim(struct doctor *doctor, double claim_ns, const char *server)
-{
-	double error_ns = largest_estimate_ns(doctor), limit_ns = max_error_ns(server);
-	bool limited = limit_ns && limit_ns < error_ns;
-
-	if (limited)
-		error_ns = limit_ns;
 	if (round(claim_ns) >= error_ns) {
-		finding(doctor, PASS, TOPIC, "chronyd claims an error of %s, which covers holdover",
+		finding(doctor, PASS, TOPIC,
+			"chronyd claims an error of %s, which covers its samples",
 			format_span(claim_ns).s);
 		return;
 	}
 	finding(doctor, WARN, TOPIC, "chronyd claims an error of %s, but %s %s",
-		format_span(claim_ns).s,
-		limited ? "serve's --max-error is" : "holdover can last until the estimate is",
-		format_span(error_ns).s);
+		format_span(claim_ns).s, error_ns == limit_ns ? "gets samples of up to" :
+		"holdover can last until the estimate is", format_span(error_ns).s);
 	next_step(doctor, "put 'precision %g' or more on its refclock line, and restart it",
 		  ceil(error_ns / 1e5) / 1e4);
-	next_step(doctor, "or lower %s; see time-daemons.md",
-		  server ? "serve's --max-error to the claim" : "holdover_limit");
+}
+
+/* serve drops the samples that are above it. */
+void check_widest_claim(struct doctor *doctor, double claim_ns)
+{
+	double error_ns = largest_estimate_ns(doctor);
+
+	if (claim_ns >= error_ns)
+		return;
+	finding(doctor, WARN, TOPIC,
+		"chronyd gets no sample above %s, but the estimate can reach %s",
+		format_span(claim_ns).s, format_span(error_ns).s);
+	next_step(doctor, "give it all the refclock lines of /usr/share/gpsisa/chrony.conf");
 }

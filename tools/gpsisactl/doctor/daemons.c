@@ -6,6 +6,7 @@
 
 #include "doctor/daemons.h"
 #include "os/process.h"
+#include "outputs/shm.h"
 
 #define NTPD_RS "ntp-daemon"
 
@@ -30,7 +31,9 @@ static dev_t device_number(const struct doctor *doctor, const char *pattern)
 static void check_files(struct doctor *doctor, const struct outputs *outputs, const char *name,
 			const char *process)
 {
-	const char *server = server_of_daemon(outputs, process), *output = NULL;
+	int unit = outputs->served.shm_unit;
+	bool server = unit >= 0 && process_has_shm(process, SHM_KEY_OF_UNIT_0 + unit);
+	const char *output = NULL;
 
 	if (process_has_open(process, outputs->ptp))
 		output = "the card's PTP clock";
@@ -56,9 +59,12 @@ static void check_files(struct doctor *doctor, const struct outputs *outputs, co
 /* Returns how many run under that name. */
 static int check_daemon(struct doctor *doctor, const struct outputs *outputs, const char *name)
 {
+	glob_t processes;
 	int count = 0;
 
-	for (char **process = outputs->processes.gl_pathv; *process; process++) {
+	if (!process_list(&processes))
+		return 0;
+	for (char **process = processes.gl_pathv; *process; process++) {
 		if (!process_is(*process, name))
 			continue;
 		count++;
@@ -68,6 +74,7 @@ static int check_daemon(struct doctor *doctor, const struct outputs *outputs, co
 		else if (strcmp(name, "chronyd") || !check_chronyd(doctor, outputs, *process))
 			check_files(doctor, outputs, name, *process);
 	}
+	globfree(&processes);
 	return count;
 }
 
@@ -80,37 +87,16 @@ bool time_daemon_runs(void)
 	return found;
 }
 
-/* Takes the files that the card's serve was given, so as to judge the time as it does. */
-void adopt_server_options(struct doctor *doctor, bool leap_file, bool state)
-{
-	static char leap_path[PATH_MAX], state_path[PATH_MAX];
-	struct outputs outputs = { .card = device_number(doctor, "dev") };
-	const char *server;
-
-	if (!process_list(&outputs.processes))
-		return;
-	server = server_of_card(&outputs);
-	if (server && leap_file && process_path_option(server, "--leap-file", leap_path))
-		doctor->policy.leaps.path = leap_path;
-	if (server && state && process_path_option(server, "--state", state_path))
-		doctor->policy.record.directory = state_path;
-	globfree(&outputs.processes);
-}
-
 void check_daemons(struct doctor *doctor)
 {
 	struct outputs outputs = {
-		.card = device_number(doctor, "dev"),
 		.ptp = device_number(doctor, "ptp/ptp[0-9]*/dev") ?:
 		       device_number(doctor, "ptp[0-9]*/dev"),
 		.pps = device_number(doctor, "pps/pps[0-9]*/dev"),
 	};
 	int daemons = 0;
 
-	if (!process_list(&outputs.processes)) {
-		finding(doctor, SKIP, "daemon", "/proc cannot be read");
-		return;
-	}
+	served_read(&outputs.served, doctor->card);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		daemons += check_daemon(doctor, &outputs, names[i]);
 	if (process_runs(NTPD_RS)) {
@@ -127,5 +113,4 @@ void check_daemons(struct doctor *doctor)
 			daemons ? " too" : "");
 		next_step(doctor, "systemctl disable --now systemd-timesyncd");
 	}
-	globfree(&outputs.processes);
 }

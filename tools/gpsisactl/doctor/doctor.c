@@ -7,12 +7,11 @@
 #include "commands/commands.h"
 #include "doctor/doctor.h"
 
-static void check_time(struct doctor *doctor, const struct options *options)
+static void check_time(struct doctor *doctor)
 {
 	__u64 errors = counters_errors(&doctor->device);
 	__s64 start_ns = clock_ns(CLOCK_MONOTONIC);
 
-	adopt_server_options(doctor, !options->leap_file, !options->state);
 	check_timing(doctor);
 	check_problems(doctor, errors, start_ns);
 	check_daemons(doctor);
@@ -36,7 +35,7 @@ int cmd_doctor(const struct options *options)
 		report_begin(&doctor, path);
 
 	if (check_access(&doctor, options->device) && check_card(&doctor))
-		check_time(&doctor, options);
+		check_time(&doctor);
 	summarise(&doctor);
 
 	if (options->report)

@@ -43,7 +43,6 @@ void check_freewheel(struct doctor *doctor);
 /* daemons.c */
 void check_daemons(struct doctor *doctor);
 bool time_daemon_runs(void);
-void adopt_server_options(struct doctor *doctor, bool leap_file, bool state);
 
 /* problems.c */
 struct facts doctor_facts(struct doctor *doctor);

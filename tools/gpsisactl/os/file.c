@@ -37,7 +37,7 @@ int file_read(const char *path, char *text, size_t size)
 }
 
 /* What follows @key on the line of @text that begins with it, or NULL. */
-const char *key_text(const char *text, const char *key)
+static const char *key_text(const char *text, const char *key)
 {
 	size_t length = strlen(key);
 
@@ -47,6 +47,13 @@ const char *key_text(const char *text, const char *key)
 			return text + length + strspn(text + length, " \t");
 	}
 	return NULL;
+}
+
+void key_line(const char *text, const char *key, char *line, size_t size)
+{
+	const char *value = key_text(text, key) ?: "";
+
+	snprintf(line, size, "%.*s", (int)strcspn(value, "\n"), value);
 }
 
 bool key_is(const char *text, const char *key, const char *word)

@@ -7,6 +7,8 @@
 
 #include "os/os.h"
 
+#define RUN_DIRECTORY "/run/gpsisa"
+
 /* A line "NAME NUMBER" of a file, and the __s64 in a struct that has its number. */
 struct file_key {
 	const char *name;	/* NULL ends a table */
@@ -14,7 +16,7 @@ struct file_key {
 	__s64 limit;
 };
 
-const char *key_text(const char *text, const char *key);
+void key_line(const char *text, const char *key, char *line, size_t size);
 bool key_is(const char *text, const char *key, const char *word);
 bool key_number(const char *text, const char *key, __s64 limit, __s64 *number);
 bool keys_parse(const char *text, const struct file_key *keys, void *data);

@@ -111,14 +111,3 @@ bool process_option(const char *process, const char *option, char value[PATH_MAX
 	fclose(words);
 	return found;
 }
-
-/* The same for a path, which may be relative to its working directory. */
-bool process_path_option(const char *process, const char *option, char path[PATH_MAX])
-{
-	char value[PATH_MAX];
-
-	if (!process_option(process, option, value))
-		return false;
-	return snprintf(path, PATH_MAX, "%s%s%s", *value == '/' ? "" : process,
-			*value == '/' ? "" : "/cwd/", value) < PATH_MAX;
-}

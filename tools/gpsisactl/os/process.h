@@ -16,6 +16,5 @@ bool process_is(const char *process, const char *name);
 bool process_has_open(const char *process, dev_t device);
 bool process_has_shm(const char *process, int key);
 bool process_option(const char *process, const char *option, char value[PATH_MAX]);
-bool process_path_option(const char *process, const char *option, char path[PATH_MAX]);
 
 #endif

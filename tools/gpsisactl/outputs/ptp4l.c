@@ -2,42 +2,30 @@
 /*
  * Keeps what ptp4l announces in step with the card, through its management socket.
  *
- * With software timestamps ptp4l serves the system clock. So the quality that it
- * announces counts the system clock's offset from the card as error. With hardware
- * timestamps it serves the NIC's clock, which only the operator can vouch for.
+ * ptp4l serves the system clock in UTC with software timestamps, and otherwise the NIC's clock in
+ * TAI. The quality that it announces counts that clock's offset from the card as error.
  */
-#include <assert.h>
 #include <endian.h>
 #include <errno.h>
-#include <limits.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
-#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "card/fields.h"
+#include "os/nic.h"
 #include "outputs/datagram.h"
+#include "outputs/management.h"
 #include "outputs/output.h"
 #include "outputs/ptp4l.h"
+#include "text/format.h"
 
-/* From IEEE 1588-2008, but for the management ID, which is linuxptp's. */
-#define PTP_VERSION		2
-#define MESSAGE_MANAGEMENT	0x0d
-#define TRANSPORT_SHIFT		4	/* transportSpecific shares a byte with the type */
-#define TRANSPORTS		16
-#define CONTROL_MANAGEMENT	4
-#define NO_INTERVAL		0x7f
-#define ACTION_GET		0
-#define ACTION_SET		1
-#define TLV_MANAGEMENT		1
-#define GRANDMASTER_SETTINGS_NP	0xc001
+/* From IEEE 1588-2008. To it, UTC is an arbitrary timescale. */
+static const struct classes {
+	__u8 locked, holdover, degraded;
+} ptp_classes = { 6, 7, 187 }, arbitrary_classes = { 13, 14, 193 };
 
-#define CLASS_LOCKED		6
-#define CLASS_HOLDOVER		7
-#define CLASS_DEGRADED		187
 #define ACCURACY_25_NS		0x20
 #define ACCURACY_UNKNOWN	0xfe
 #define SOURCE_GPS		0x20
@@ -50,9 +38,8 @@
 #define FLAG_TIME_TRACEABLE	0x10
 #define FLAG_FREQ_TRACEABLE	0x20
 
-/* A system clock that is further from the card is not following it. */
+/* A clock that is further from the card is not following it. */
 #define MAX_OFFSET_NS		NSEC_PER_MSEC
-#define REPLY_TIMEOUT_NS	(100 * NSEC_PER_MSEC)
 #define SECS_PER_DAY		86400
 /* The standard's limit. linuxptp takes a flag before 06:00 for a leap that has passed. */
 #define LEAP_NOTICE_SEC		(12 * 3600)
@@ -60,166 +47,20 @@
 #define PTP4L_ERROR_HISTORY 8
 
 struct ptp4l {
-	const char *path;
-	char reply_path[PATH_MAX];
-	int fd;
-	__u8 domain;
-	bool trust_nic;		/* the operator keeps the NIC's clock on the system's */
-	bool found;		/* ptp4l answered the last request */
-	__u8 transport, guess;	/* its transportSpecific, and the last other value tried */
-	__u16 sequence;
+	struct management client;
+	bool trust_nic;		/* the NIC's clock is meant to follow the card */
 	int utc_offset;		/* the latest TAI - UTC that was known, or 0 */
 	__u64 error_ns[PTP4L_ERROR_HISTORY];	/* of the latest seconds */
 	unsigned int seconds;
 	struct log log;
 };
 
-struct gm_settings {
-	__u8 clock_class;
-	__u8 accuracy;
-	__be16 variance;
-	__be16 utc_offset;
-	__u8 flags;
-	__u8 time_source;
+/* The clock that ptp4l serves. */
+struct served_clock {
+	const struct classes *classes;
+	__s64 offset_ns;	/* from the card */
+	struct text fault;	/* why it is not traceable to GPS, or empty */
 };
-
-/* Every field falls on its natural boundary. */
-struct management {
-	__u8 type, version;
-	__be16 length;
-	__u8 domain;
-	__u8 unused[15];	/* flags, correction and reserved fields */
-	__u8 source_clock[8];
-	__be16 source_port;
-	__be16 sequence;
-	__u8 control, interval;
-	__u8 target[10];
-	__u8 starting_hops, hops, action, reserved;
-	__be16 tlv_type, tlv_length, id;
-	struct gm_settings settings;
-};
-
-static_assert(sizeof(struct management) == 62, "the message has padding");
-
-/* ptp4l answers to a name, which goes in the service's own directory if there is one. */
-static bool ptp4l_open(struct ptp4l *ptp4l, const char *path, __u8 domain, bool trust_nic)
-{
-	const char *directory = getenv("RUNTIME_DIRECTORY") ?: "/run";
-	int error;
-
-	*ptp4l = (struct ptp4l){
-		.path = path,
-		.fd = datagram_open(),
-		.domain = domain,
-		.trust_nic = trust_nic,
-		.log.subject = path,
-	};
-	snprintf(ptp4l->reply_path, sizeof(ptp4l->reply_path), "%.*s/gpsisactl.%d",
-		 (int)strcspn(directory, ":"), directory, getpid());
-	unlink(ptp4l->reply_path);
-	error = datagram_bind(ptp4l->fd, ptp4l->reply_path);
-	if (error)
-		log_line("cannot make the socket %s for ptp4l's replies: %s", ptp4l->reply_path,
-			 write_error(error));
-	return !error;
-}
-
-static int receive_reply(struct ptp4l *ptp4l, struct gm_settings *settings)
-{
-	__s64 deadline_ns = clock_ns(CLOCK_MONOTONIC) + REPLY_TIMEOUT_NS;
-	struct pollfd fd = { .fd = ptp4l->fd, .events = POLLIN };
-
-	while (poll(&fd, 1, ms_until(deadline_ns)) > 0) {
-		struct management reply = { };
-		ssize_t size = read(ptp4l->fd, &reply, sizeof(reply));
-
-		if (size < 0)
-			return -errno;
-		/* The reply to an earlier request may come late. */
-		if (be16toh(reply.sequence) != ptp4l->sequence)
-			continue;
-		if (size != sizeof(reply) || be16toh(reply.tlv_type) != TLV_MANAGEMENT ||
-		    be16toh(reply.id) != GRANDMASTER_SETTINGS_NP)
-			return -EPROTO;
-		ptp4l->transport = reply.type >> TRANSPORT_SHIFT;
-		*settings = reply.settings;
-		return 0;
-	}
-	return -ETIMEDOUT;
-}
-
-static int send_request(struct ptp4l *ptp4l, __u8 transport, __u8 action,
-			const struct gm_settings *settings)
-{
-	struct management request = {
-		.type = transport << TRANSPORT_SHIFT | MESSAGE_MANAGEMENT,
-		.version = PTP_VERSION,
-		.length = htobe16(sizeof(request)),
-		.domain = ptp4l->domain,
-		.source_port = htobe16(1),
-		.sequence = htobe16(ptp4l->sequence),
-		.control = CONTROL_MANAGEMENT,
-		.interval = NO_INTERVAL,
-		.action = action,
-		.tlv_type = htobe16(TLV_MANAGEMENT),
-		.tlv_length = htobe16(sizeof(request.id) + sizeof(*settings)),
-		.id = htobe16(GRANDMASTER_SETTINGS_NP),
-		.settings = *settings,
-	};
-
-	memset(request.target, 0xff, sizeof(request.target));
-	return datagram_send(ptp4l->fd, ptp4l->path, &request, sizeof(request));
-}
-
-/* Sends @settings, and replaces them with those that ptp4l then has. */
-static int exchange(struct ptp4l *ptp4l, __u8 action, struct gm_settings *settings)
-{
-	ptp4l->sequence++;
-	return send_request(ptp4l, ptp4l->transport, action, settings) ?:
-	       receive_reply(ptp4l, settings);
-}
-
-/*
- * A ptp4l that is not root must be let in to reply. Its socket's group may change its
- * settings anyway, so that group gets the same right to ours.
- */
-static void admit_replies(const struct ptp4l *ptp4l)
-{
-	struct stat theirs, ours;
-
-	if (stat(ptp4l->path, &theirs) || stat(ptp4l->reply_path, &ours))
-		return;
-	if (ours.st_gid == theirs.st_gid || !chown(ptp4l->reply_path, -1, theirs.st_gid))
-		chmod(ptp4l->reply_path, 0600 | (theirs.st_mode & 0060));
-}
-
-/*
- * ptp4l ignores a request that lacks its transportSpecific. So until it answers, each
- * request is repeated with the next value of that, and the reply says which is right.
- */
-static int search(struct ptp4l *ptp4l, struct gm_settings *settings)
-{
-	int error;
-
-	admit_replies(ptp4l);
-	ptp4l->sequence++;
-	error = send_request(ptp4l, ptp4l->transport, ACTION_GET, settings);
-	if (error)
-		return error;
-	ptp4l->guess = (ptp4l->guess + 1) % TRANSPORTS;
-	return send_request(ptp4l, ptp4l->guess, ACTION_GET, settings) ?:
-	       receive_reply(ptp4l, settings);
-}
-
-static int get_settings(struct ptp4l *ptp4l, struct gm_settings *settings)
-{
-	int error = ptp4l->found ? exchange(ptp4l, ACTION_GET, settings) : search(ptp4l, settings);
-
-	ptp4l->found = !error;
-	if (ptp4l->found)
-		ptp4l->guess = 0;
-	return error;
-}
 
 /* The codes stand for 25 ns, 100 ns, 250 ns, 1 us and so on. */
 static __u8 accuracy_code(__u64 error_ns)
@@ -240,19 +81,42 @@ static __u64 recent_error(struct ptp4l *ptp4l, __u64 error_ns)
 	return error_ns;
 }
 
-/* Why the clock that ptp4l serves is not traceable to GPS, or NULL. */
-static const char *untraceable(const struct ptp4l *ptp4l, const struct gm_settings *settings,
-			       const struct sample *sample)
+/* Sets its offset, or its fault. */
+static void read_nic(struct ptp4l *ptp4l, struct served_clock *clock,
+		     const struct gpsisa_time *time)
 {
-	if (settings->flags & FLAG_PTP_TIMESCALE && !ptp4l->trust_nic)
-		return "the PTP timescale means an unchecked NIC clock; see --ptp-trust-nic";
-	if (sample->status != SAMPLE_GOOD)
-		return "the card's time is withheld";
-	if (sample->time.flags & GPSISA_TIME_FROM_RTC)
-		return "the card runs on its RTC";
-	if (llabs(system_offset_ns(&sample->time)) > MAX_OFFSET_NS)
-		return "the system clock is more than 1 ms from the card";
-	return NULL;
+	char name[IF_NAMESIZE];
+	int error = management_interface(&ptp4l->client, name) ?:
+		    nic_offset(ptp4l->client.fd, name, &clock->offset_ns);
+
+	if (error)
+		clock->fault = format_text("the clock of the NIC %s cannot be read: %s", name,
+					   strerror(-error));
+	clock->offset_ns += time->system_ns - time->tai_sec * NSEC_PER_SEC - time->nsec;
+}
+
+static struct served_clock judge_clock(struct ptp4l *ptp4l, const struct gm_settings *settings,
+				       const struct sample *sample)
+{
+	bool on_nic = settings->flags & FLAG_PTP_TIMESCALE;
+	struct served_clock clock = { .classes = on_nic ? &ptp_classes : &arbitrary_classes };
+
+	if (on_nic && !ptp4l->trust_nic)
+		clock.fault = format_text("the PTP timescale means the NIC's clock; see %s",
+					  "--ptp-trust-nic");
+	else if (sample->status != SAMPLE_GOOD)
+		clock.fault = format_text("the card's time is withheld");
+	else if (sample->time.flags & GPSISA_TIME_FROM_RTC)
+		clock.fault = format_text("the card runs on its RTC");
+	else if (on_nic)
+		read_nic(ptp4l, &clock, &sample->time);
+	else
+		clock.offset_ns = system_offset_ns(&sample->time);
+
+	if (!clock.fault.s[0] && llabs(clock.offset_ns) > MAX_OFFSET_NS)
+		clock.fault = format_text("the %s clock is more than 1 ms from the card",
+					  on_nic ? "NIC's" : "system");
+	return clock;
 }
 
 /* @leap is 1 or -1 if the day of @utc_sec ends with a leap second. */
@@ -265,11 +129,13 @@ static __u8 leap_flag(int leap, __s64 utc_sec)
 
 /* Clients still need to know of a leap second, so that is looked up by the system time. */
 static void degrade(struct ptp4l *ptp4l, struct gm_settings *settings,
-		    const struct leap_table *leaps)
+		    const struct served_clock *clock, const struct leap_table *leaps)
 {
 	__s64 utc_sec = clock_ns(CLOCK_REALTIME) / NSEC_PER_SEC;
 
-	settings->clock_class = MAX(settings->clock_class, CLASS_DEGRADED);
+	/* One that has never been locked keeps its class, which is worse. */
+	if (settings->clock_class <= arbitrary_classes.degraded)
+		settings->clock_class = clock->classes->degraded;
 	settings->accuracy = ACCURACY_UNKNOWN;
 	settings->time_source = SOURCE_OSCILLATOR;
 	if (leaps && leap_table_covers(leaps, utc_sec)) {
@@ -281,12 +147,13 @@ static void degrade(struct ptp4l *ptp4l, struct gm_settings *settings,
 }
 
 static void make_traceable(struct ptp4l *ptp4l, struct gm_settings *settings,
-			   const struct sample *sample)
+			   const struct served_clock *clock, const struct sample *sample)
 {
 	const struct gpsisa_time *time = &sample->time;
-	__u64 error_ns = time->error_ns + llabs(system_offset_ns(time));
+	__u64 error_ns = time->error_ns + llabs(clock->offset_ns);
 
-	settings->clock_class = time->state == GPSISA_STATE_LOCKED ? CLASS_LOCKED : CLASS_HOLDOVER;
+	settings->clock_class = time->state == GPSISA_STATE_LOCKED ? clock->classes->locked :
+								     clock->classes->holdover;
 	settings->accuracy = accuracy_code(recent_error(ptp4l, error_ns));
 	settings->flags |= FLAG_TIME_TRACEABLE | FLAG_FREQ_TRACEABLE;
 	if (sample->leap)
@@ -300,6 +167,7 @@ static void make_traceable(struct ptp4l *ptp4l, struct gm_settings *settings,
  * So it is never called valid with UTC, and with TAI it stays valid once it is known.
  */
 static struct gm_settings wanted_settings(struct ptp4l *ptp4l, struct gm_settings settings,
+					  const struct served_clock *clock,
 					  const struct sample *sample,
 					  const struct leap_table *leaps)
 {
@@ -311,10 +179,10 @@ static struct gm_settings wanted_settings(struct ptp4l *ptp4l, struct gm_setting
 		ptp4l->utc_offset = be16toh(settings.utc_offset);
 
 	settings.flags &= FLAG_PTP_TIMESCALE;
-	if (untraceable(ptp4l, &settings, sample))
-		degrade(ptp4l, &settings, leaps);
+	if (clock->fault.s[0])
+		degrade(ptp4l, &settings, clock, leaps);
 	else
-		make_traceable(ptp4l, &settings, sample);
+		make_traceable(ptp4l, &settings, clock, sample);
 
 	if (ptp4l->utc_offset) {
 		settings.utc_offset = htobe16(ptp4l->utc_offset);
@@ -347,24 +215,25 @@ static void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
 			  const struct leap_table *leaps)
 {
 	struct gm_settings now = { }, wanted;
-	const char *cause = NULL;
+	struct served_clock clock;
 	int error;
 
 	if (ptp4l_keeps_settings(sample))
 		return;
-	error = get_settings(ptp4l, &now);
+	error = management_get(&ptp4l->client, &now);
 	if (!error) {
-		cause = untraceable(ptp4l, &now, sample);
-		wanted = wanted_settings(ptp4l, now, sample, leaps);
+		clock = judge_clock(ptp4l, &now, sample);
+		wanted = wanted_settings(ptp4l, now, &clock, sample, leaps);
 		if (memcmp(&wanted, &now, sizeof(now)))
-			error = exchange(ptp4l, ACTION_SET, &wanted);
+			error = management_set(&ptp4l->client, &wanted);
 	}
 
 	if (!error)
 		log_change(&ptp4l->log, "announcing clockClass %u%s%s", wanted.clock_class,
-			   cause ? ": " : "", cause ?: "");
+			   clock.fault.s[0] ? ": " : "", clock.fault.s);
 	else if (error == -ETIMEDOUT)
-		log_change(&ptp4l->log, "ptp4l does not answer in domain %u; %s", ptp4l->domain,
+		log_change(&ptp4l->log, "ptp4l does not answer in domain %u; %s",
+			   ptp4l->client.domain,
 			   "see --ptp-domain, and whether it has spp in [global] or is not root");
 	else if (error == -EPROTO)
 		log_change(&ptp4l->log, "ptp4l refuses the settings; give its uds_address");
@@ -376,7 +245,7 @@ static void ptp4l_publish(struct ptp4l *ptp4l, const struct sample *sample,
 static void ptp4l_close(struct ptp4l *ptp4l)
 {
 	ptp4l_publish(ptp4l, &(struct sample){ .status = SAMPLE_UNTRUSTED }, NULL);
-	unlink(ptp4l->reply_path);
+	unlink(ptp4l->client.reply_path);
 }
 
 static struct ptp4l opened;
@@ -384,10 +253,18 @@ static struct ptp4l opened;
 static enum output_state open_output(const char *path, const struct output_options *options,
 				     const struct facts *facts)
 {
+	int error;
+
 	(void)facts;
-	return datagram_check_path(path) &&
-	       ptp4l_open(&opened, path, options->ptp_domain, options->ptp_trust_nic) ?
-	       OUTPUT_WORKING : OUTPUT_FAILED;
+	if (!datagram_check_path(path))
+		return OUTPUT_FAILED;
+	opened.trust_nic = options->ptp_trust_nic;
+	opened.log.subject = path;
+	error = management_open(&opened.client, path, options->ptp_domain);
+	if (error)
+		log_line("cannot make the socket %s for ptp4l's replies: %s",
+			 opened.client.reply_path, write_error(error));
+	return error ? OUTPUT_FAILED : OUTPUT_WORKING;
 }
 
 static void publish(const struct facts *facts)

@@ -1,9 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
-/* chrony's SOCK protocol: one datagram a sample, to a socket that the daemon has made. */
+/*
+ * chrony's SOCK protocol: one datagram a sample, to a socket that the daemon has made.
+ *
+ * A sample carries no error: the daemon tells its clients the precision on that socket's line. So
+ * it has several, and each sample goes to the one with the tightest claim that covers it.
+ */
+#include <string.h>
+
 #include "card/fields.h"
 #include "outputs/datagram.h"
 #include "outputs/output.h"
+#include "outputs/sock.h"
 
+#define SUFFIX		".sock"
+/* The first samples of a lock are above the tightest claim, which is no news. */
+#define UNCLAIMED_MAX	10
 #define SOCK_MAGIC	0x534f434b	/* "SOCK" */
 
 /* A message is the system time as the daemon's struct timeval, and then this. */
@@ -25,64 +36,95 @@ struct sock_message64 {
 	struct sock_body body;
 };
 
-struct sock {
-	const char *path;
+static struct {
+	struct log log;		/* its subject is the path */
 	int fd;
 	bool time64;		/* the daemon's time_t has 64 bits */
-	struct log log;
-};
+	unsigned int unclaimed;	/* samples in a row that no socket was wide enough for */
+} sock;
 
-static void sock_open(struct sock *sock, const char *path, bool time64)
+__s64 sock_claim_ns(int claim)
 {
-	*sock = (struct sock){
-		.path = path,
-		.fd = datagram_open(),
-		.time64 = time64,
-		.log.subject = path,
-	};
+	static const int ms[SOCK_CLAIMS] = { 1, 5, 25, 125 };
+
+	return ms[claim] * NSEC_PER_MSEC;
+}
+
+/* The wider sockets of NAME.sock are NAME.5ms.sock and so on. */
+struct text sock_path(const char *path, int claim)
+{
+	const char *end = strrchr(path, '.');
+
+	if (!claim)
+		return format_text("%s", path);
+	if (!end || strcmp(end, SUFFIX))
+		end = strchr(path, '\0');
+	return format_text("%.*s.%lldms%s", (int)(end - path), path,
+			   sock_claim_ns(claim) / NSEC_PER_MSEC, end);
 }
 
 /* The system time only dates the sample, so the offset keeps its nanoseconds. */
-static void sock_publish(struct sock *sock, const struct sample *sample)
+static int send_sample(int claim, const struct sample *sample)
 {
+	struct text path = sock_path(sock.log.subject, claim);
 	struct sock_message64 wide = {
 		.sec = sample->time.system_ns / NSEC_PER_SEC,
 		.usec = sample->time.system_ns % NSEC_PER_SEC / 1000,
-		.body = { .leap = sample->leap, .magic = SOCK_MAGIC },
+		.body.offset = -system_offset_ns(&sample->time) / 1e9,
+		.body.leap = sample->leap,
+		.body.magic = SOCK_MAGIC,
 	};
-	struct sock_message32 narrow;
-	int error;
+	struct sock_message32 narrow = { wide.sec, wide.usec, wide.body };
+
+	if (sock.time64 || narrow.sec != wide.sec)
+		return datagram_send(sock.fd, path.s, &wide, sizeof(wide));
+	return datagram_send(sock.fd, path.s, &narrow, sizeof(narrow));
+}
+
+/* Returns whether a socket with a wider claim has taken it. */
+static bool send_wider(const struct sample *sample)
+{
+	for (int claim = 1; claim < SOCK_CLAIMS; claim++)
+		if ((__s64)sample->time.error_ns <= sock_claim_ns(claim) &&
+		    !send_sample(claim, sample))
+			return true;
+	return false;
+}
+
+static void publish(const struct facts *facts)
+{
+	const struct sample *sample = &facts->sample;
+	bool wide = (__s64)sample->time.error_ns > sock_claim_ns(0);
+	int error = 0;
 
 	if (!sample_fits_ntp(sample))
 		return;
-	wide.body.offset = -system_offset_ns(&sample->time) / 1e9;
-	narrow = (struct sock_message32){ wide.sec, wide.usec, wide.body };
-
-	if (sock->time64 || narrow.sec != wide.sec)
-		error = datagram_send(sock->fd, sock->path, &wide, sizeof(wide));
-	else
-		error = datagram_send(sock->fd, sock->path, &narrow, sizeof(narrow));
+	if (!wide || !send_wider(sample)) {
+		/* A daemon with one socket claims what --max-error says. */
+		if (wide && !facts->policy->max_error_ns) {
+			if (++sock.unclaimed == UNCLAIMED_MAX)
+				log_change(&sock.log, "%s, so samples are dropped; %s",
+					   "the error estimate is above what any socket claims",
+					   "see gpsisactl doctor");
+			return;
+		}
+		error = send_sample(0, sample);
+	}
+	sock.unclaimed = 0;
 	if (error)
-		datagram_log_error(&sock->log, error);
+		datagram_log_error(&sock.log, error);
 	else
-		log_change(&sock->log, "sending samples");
+		log_change(&sock.log, "sending samples");
 }
-
-static struct sock opened;
 
 static enum output_state open_output(const char *path, const struct output_options *options,
 				     const struct facts *facts)
 {
 	(void)facts;
-	if (!datagram_check_path(path))
-		return OUTPUT_FAILED;
-	sock_open(&opened, path, options->time64);
-	return OUTPUT_WORKING;
-}
-
-static void publish(const struct facts *facts)
-{
-	sock_publish(&opened, &facts->sample);
+	sock.log.subject = path;
+	sock.fd = datagram_open();
+	sock.time64 = options->time64;
+	return datagram_check_path(path) ? OUTPUT_WORKING : OUTPUT_FAILED;
 }
 
 const struct output sock_output = {

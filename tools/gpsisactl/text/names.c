@@ -49,6 +49,7 @@ static const struct {
 	[GPSISA_JUMP_WAITED] = { "waited", "the driver stopped waiting after" },
 	[GPSISA_JUMP_ACCEPTED] = { "accepted", "that was accepted after" },
 	[GPSISA_JUMP_FORGOTTEN] = { "forgotten", "the machine was suspended after" },
+	[GPSISA_JUMP_CONFIRMED] = { "confirmed", "a witness confirmed it after" },
 };
 
 const char *jump_outcome_name(__u32 outcome)

@@ -19,6 +19,8 @@
 #define RELOAD_ERROR_NS		(10 * NSEC_PER_MSEC)
 /* How fast a crystal that nothing steers may drift. */
 #define CLOCK_DRIFT		0.00005
+/* A source that allows more cannot vouch for the second. */
+#define VOUCH_MAX_NS		(NSEC_PER_SEC / 2)
 /* A system clock that is less sure has been stepped, or left alone for too long. */
 #define CLOCK_ERROR_MAX_NS	(4 * NSEC_PER_SEC)
 
@@ -63,12 +65,17 @@ static struct gpsisa_doubt find_jump(const struct record *record, const struct g
 	double error_ns = clock_error_ns(record, time);
 	__s64 utc_ns = utc_jump_ns(record->jump_ns, record->jump_leap);
 	struct gpsisa_doubt doubt = { .flags = record->doubts, .jump_leap = record->jump_leap };
+	bool clock_is_set = error_ns <= CLOCK_ERROR_MAX_NS;
+	__s64 by_count_ns;
 
 	if (record->tai_offset)
 		doubt.jump_leap = card_tai_offset(time) - record->tai_offset;
-	if (record->tai_offset && only_count_moved(record->jump_ns, record->jump_leap)) {
-		utc_ns = record->jump_ns ? 0 : -doubt.jump_leap * NSEC_PER_SEC;
-	} else if (record->doubts & LOST || error_ns > CLOCK_ERROR_MAX_NS) {
+	/* If only the leap count had moved, then that shows where the card is. */
+	by_count_ns = record->jump_ns ? 0 : -doubt.jump_leap * NSEC_PER_SEC;
+	if (record->tai_offset && only_count_moved(record->jump_ns, record->jump_leap) &&
+	    (!clock_is_set || fabs(ahead_ns - by_count_ns) <= error_ns)) {
+		utc_ns = by_count_ns;
+	} else if (record->doubts & LOST || !clock_is_set) {
 		doubt.flags |= LOST;
 	} else if (tells_apart(ahead_ns, error_ns, utc_ns)) {
 		utc_ns = 0;
@@ -142,12 +149,6 @@ static void ask_table(struct order *order, const struct view *view)
 	order->end.flags |= order->why ? JUMP : 0;
 }
 
-/* Whether sources that are @offset_ns behind the card have the time that is @other_ns behind it. */
-static bool have_time(__s64 offset_ns, __s64 other_ns)
-{
-	return fabs((double)offset_ns - other_ns) < GPSISA_JUMP_MIN_NS;
-}
-
 static void ask_sources(struct order *order, struct record *record, const struct view *view)
 {
 	const struct gpsisa_time *time = &view->time;
@@ -156,18 +157,19 @@ static void ask_sources(struct order *order, struct record *record, const struct
 	/* The sources know nothing of TAI. */
 	bool count_is_known = view->table == LEAP_AGREES ||
 			      (view->table == LEAP_SILENT && !(time->jump_leap && time->jump_ns));
-	double other = utc_ns ? fmax(fabs((double)utc_ns), GPSISA_JUMP_MIN_NS) / 1e9 : INFINITY;
+	double other_ns = utc_ns ? fmax(fabs((double)utc_ns), GPSISA_JUMP_MIN_NS) : VOUCH_MAX_NS;
 	__u32 ends = 0;
 
 	if (offset_ns)
 		record->sources_ns = offset_ns;
-	if (offset_ns && !have_time(offset_ns, utc_ns) &&
-	    !have_time(offset_ns, record->overruled_ns))
+	/* A jump is its own doubt, and its return must end it. */
+	if (offset_ns && !(time->flags & JUMP) &&
+	    fabs((double)offset_ns - record->overruled_ns) >= GPSISA_JUMP_MIN_NS)
 		order->raise.flags |= GPSISA_DOUBT_SOURCES;
 	if (time->flags & JUMP && sources_refute(view->sources))
 		order->raise.flags |= GPSISA_DOUBT_REFUTED;
 
-	if (count_is_known && sources_include(view->sources, other))
+	if (count_is_known && sources_include(view->sources, fmin(other_ns, VOUCH_MAX_NS) / 1e9))
 		ends |= JUMP;
 	if (sources_include(view->sources,
 			    record->sources_ns ? record->sources_ns / 1e9 : INFINITY)) {

@@ -10,7 +10,7 @@
 struct view {
 	struct gpsisa_time time;
 	__s64 binding;			/* see device_binding() */
-	bool accepted;			/* GPSISA_JUMP_ACCEPTED ended the driver's latest jump */
+	bool accepted;			/* the operator ended the driver's latest jump */
 	enum leap_verdict table;	/* on the card's leap count */
 	const struct sources *sources;	/* NULL unless they have just been asked */
 };

@@ -18,8 +18,6 @@
 #define DRIFT		0.00005
 /* chronyd reports numbers with 24 significant bits. */
 #define PRECISION	(1.0 / (1 << 22))
-/* A source that allows more cannot vouch for the second. */
-#define VOUCH_MAX	0.5
 /* 127.127.1.x: the reference of a server that runs on its own clock. */
 #define LOCAL_CLOCK	0x7f7f01
 
@@ -182,7 +180,7 @@ bool sources_include(const struct sources *sources, double other)
 		double offset = fabs(sources->source[i].offset);
 		double error = sources->source[i].error + CARD_ERROR;
 
-		count += offset <= error && offset + error < fmin(fabs(other), VOUCH_MAX);
+		count += offset <= error && offset + error < fabs(other);
 	}
 	return 2 * count > sources->voters;
 }

@@ -1,15 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The file in which the witness tells the other commands what it has found. */
 #include <limits.h>
-#include <string.h>
 #include <time.h>
 
 #include "os/file.h"
 #include "text/format.h"
 #include "witness/status.h"
 
-#define DIRECTORY	"/run/gpsisa"
-#define PATH		DIRECTORY "/gpsisa%d.witness"
+#define PATH		RUN_DIRECTORY "/gpsisa%d.witness"
 /* The witness writes it several times as often. */
 #define STALE_SEC	60
 
@@ -30,23 +28,20 @@ static void print_status(FILE *out, const void *data)
 int status_write(struct witness_status *status, int card)
 {
 	status->boot_sec = clock_ns(CLOCK_BOOTTIME) / NSEC_PER_SEC;
-	mkdir(DIRECTORY, 0755);
+	mkdir(RUN_DIRECTORY, 0755);
 	return file_replace(format_text(PATH, card).s, false, print_status, status);
 }
 
 void status_read(struct witness_status *status, int card)
 {
-	const char *problem;
 	char text[512];
 
 	*status = (struct witness_status){ };
 	if (file_read(format_text(PATH, card).s, text, sizeof(text)) ||
 	    !keys_parse(text, keys, status))
 		return;
-	problem = key_text(text, "problem") ?: "";
 	if (clock_ns(CLOCK_BOOTTIME) / NSEC_PER_SEC - status->boot_sec > STALE_SEC)
 		*status = (struct witness_status){ status->boot_sec, .problem = "has stopped" };
 	else
-		snprintf(status->problem, sizeof(status->problem), "%.*s",
-			 (int)strcspn(problem, "\n"), problem);
+		key_line(text, "problem", status->problem, sizeof(status->problem));
 }
