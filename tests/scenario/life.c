@@ -1,29 +1,56 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Stands in for the monitor and the operator: plays one world to the clock code. */
+/* Stands in for the monitor, the witness and the operator: plays one world to the clock. */
 #include "scenario.h"
+#undef NSEC_PER_SEC
+#undef NSEC_PER_MSEC
+#undef ARRAY_SIZE
+#include "card/fields.h"
+#include "witness/rules.h"
 
 #define LATE_NS		(975 * MS)
 #define SLOW_LATE_NS	(905 * MS)
 #define INTERVAL_NS	(100 * MS)
 #define LEAD_NS		(700 * US)
+#define MIN_LEAP	18
+
+/* These are in seconds. */
+#define HONEST_LIFE	43200
+#define EVERYDAY_GAP	3600
+/* A life with a fault goes on for so long after it. */
+#define AFTERMATH	900
+#define SERVER_POLL	64
+#define OPERATOR_DELAY	600
 
 struct life {
 	struct world world;
-	struct judge judge;
+	const struct kind *kind;
+	struct judge *judge;
+	s64 now_ns;
+
 	struct gpsisa_trust trust;
 	struct gpsisa_health health;
-	s64 now_ns;
 	bool unpaired;
-	s64 fix_read_tai;
-	s64 jump_seconds;
+
+	struct view view;
+	struct record record;
+	struct leap_table table;
+	s64 next_leap_sec;	/* as the driver was last told */
+	s64 dark;		/* seconds for which a sound card has given no time */
 };
 
 static void sample(struct life *life)
 {
-	struct gpsisa_time time = { .raw_ns = life->now_ns };
+	struct gpsisa_time *time = &life->view.time;
 
-	gpsisa_trust_time(&life->trust, 0, &time);
-	judge_time(&life->judge, &life->world, &time);
+	*time = (struct gpsisa_time){ .raw_ns = life->now_ns, .system_ns = life->now_ns };
+	gpsisa_trust_time(&life->trust, life->world.clocksource, time);
+	judge_time(life->judge, &life->world, time);
+}
+
+static void review(struct life *life)
+{
+	gpsisa_trust_clocksource(&life->trust, life->world.clocksource);
+	gpsisa_trust_review(&life->trust, life->now_ns);
 }
 
 /* Moves on to @into_ns after the card's pulse. Fails if that is not in this second. */
@@ -42,13 +69,12 @@ static bool advance(struct life *life, s64 into_ns)
 static void pulse(struct life *life, s64 into_ns)
 {
 	struct world *world = &life->world;
-	struct gpsisa_pulse pulse = {};
+	struct gpsisa_pulse pulse = { .clocksource = world->clocksource };
 	struct gpsisa_time time = {};
 	enum gpsisa_verdict verdict;
 	s64 latency_ns = world->polls ? draw(world, 0, 1000) :
 			 draw(world, 5 * US, draw(world, 0, 999) ? 50 * US : 3 * MS);
 
-	world->stamped_late = latency_ns > 50 * US;
 	if (!advance(life, into_ns + latency_ns))
 		return;
 	if (world->polls)
@@ -60,10 +86,10 @@ static void pulse(struct life *life, s64 into_ns)
 
 	sample(life);
 	verdict = gpsisa_trust_pulse(&life->trust, &pulse, life->now_ns);
-	gpsisa_trust_review(&life->trust, life->now_ns);
+	review(life);
 	sample(life);
 	if (gpsisa_trust_pulse_time(&life->trust, &time) && verdict == GPSISA_PULSE_GOOD)
-		judge_pulse(&life->judge, world, &time);
+		judge_pulse(life->judge, world, &time);
 }
 
 static void read_health(struct life *life)
@@ -78,17 +104,12 @@ static void read_health(struct life *life)
 		*known = (struct gpsisa_health){ .silent = now.silent, .reference = now.reference };
 	if (!now.silent && now.reference == GPSISA_REFERENCE_GPS && !has(world, UNREADABLE) &&
 	    (!world->slow || world->tai & 1)) {
-		/* Wrong digits between two reads of a good fix cannot be told from a lie. */
-		if (now.fix.in_use && known->fix.in_use &&
-		    life->judge.loss_tai >= life->fix_read_tai)
-			life->judge.lie_tai = world->tai;
-		life->fix_read_tai = world->tai;
 		*known = now;
 		known->fix_ns = life->now_ns;
 		known->status_ns = life->now_ns;
 	}
 	gpsisa_trust_health(&life->trust, known);
-	gpsisa_trust_review(&life->trust, life->now_ns);
+	review(life);
 }
 
 /* Returns whether the look paired the digits with their pulse. */
@@ -110,7 +131,7 @@ static bool look(struct life *life, s64 into_ns, enum gpsisa_look_kind kind)
 	look.to_ns = life->now_ns + (world->slow ? 40 * MS : 300 * US);
 
 	match = gpsisa_trust_look(&life->trust, &look);
-	gpsisa_trust_review(&life->trust, life->now_ns);
+	review(life);
 	return match.paired;
 }
 
@@ -136,58 +157,136 @@ static void read_digits(struct life *life)
 		look(life, world->length_ns - LEAD_NS, GPSISA_LOOK_AT_PULSE);
 }
 
-static void operate(struct life *life)
+/* Both servers are right, to 10 ms. */
+static void ask_servers(const struct life *life, struct sources *sources)
 {
-	const struct gpsisa_time *time = &life->judge.last;
-	s64 tai_ns = abs(time->jump_ns), utc_ns = abs(time->jump_ns - time->jump_leap * SECOND);
-	bool large = max(tai_ns, utc_ns) > 2001 * MS && min(tai_ns, utc_ns) > MS;
+	const struct gpsisa_time *time = &life->view.time;
+	s64 utc_ns = true_tai_ns(&life->world, time->raw_ns) -
+		     (TAI_MINUS_GPS + true_leap(&life->world, life->world.tai)) * SECOND;
 
-	/* A jump that has drifted across a limit still needs the operator. */
-	large |= life->jump_seconds && max(tai_ns, utc_ns) > 1900 * MS && min(tai_ns, utc_ns);
-	/* A small jump, or one of the leap count alone, is left to jump_wait. */
-	life->jump_seconds = large ? life->jump_seconds + 1 : 0;
-	if (life->jump_seconds > JUMP_WAIT && card_is_honest(&life->world) &&
-	    !life->judge.tai_lie.value && !life->judge.leap_lie.value &&
-	    life->judge.tai_lie.age > 10 && life->judge.leap_lie.age > 10) {
-		gpsisa_trust_accept(&life->trust);
-		gpsisa_trust_review(&life->trust, life->now_ns);
-	}
+	sources->voters = 2 * life->kind->servers;
+	sources->count = sources->voters;
+	sources->source[0].offset = (time->system_ns - card_offset_ns(time) - utc_ns) / 1e9;
+	sources->source[0].error = 0.01 + time->error_ns / 1e9;
+	sources->source[1] = sources->source[0];
 }
 
-void live(u64 seed, s64 seconds, struct totals *totals)
+static void run_witness(struct life *life)
 {
-	struct life life = {
-		.judge.totals = totals,
-		.health.reference = GPSISA_REFERENCE_GPS,
-		.trust.health.reference = GPSISA_REFERENCE_GPS,
-		.trust.setting[GPSISA_HOLDOVER_LIMIT] = HOLDOVER_LIMIT,
-		.trust.setting[GPSISA_JUMP_WAIT] = JUMP_WAIT,
-		.trust.min_leap = MIN_LEAP,
+	const struct gpsisa_time *time = &life->view.time;
+	struct view *view = &life->view;
+	static struct sources sources;
+	struct gpsisa_next_leap next;
+	struct order order;
+
+	do {
+		struct record record = life->record;
+
+		sample(life);
+		next = leap_table_next(&life->table, card_utc_sec(time));
+		if (next.utc_sec != life->next_leap_sec)
+			gpsisa_trust_next_leap(&life->trust, &next, life->now_ns);
+		life->next_leap_sec = next.utc_sec;
+		view->accepted = life->trust.jump_outcome == GPSISA_JUMP_ACCEPTED;
+		view->table = leap_table_judge(&life->table, card_utc_sec(time),
+					       card_tai_offset(time));
+		view->sources = NULL;
+		if (time->flags & GPSISA_DOUBT_UNCHECKED || !(life->world.tai % SERVER_POLL)) {
+			ask_servers(life, &sources);
+			view->sources = &sources;
+		}
+		order = rules_decide(&record, view);
+		gpsisa_trust_raise(&life->trust, &order.raise);
+		if (gpsisa_trust_end(&life->trust, &order.end))
+			order = (struct order){ };
+		life->record = record;
+		review(life);
+	} while (order.raise.flags || order.end.flags);
+}
+
+/* The operator has a watch, and accepts only a card that is right. */
+static void operate(struct life *life)
+{
+	bool dark = !GPSISA_UTC_IS_GOOD(life->view.time.flags) && !in_trouble(&life->world);
+
+	life->dark = dark ? life->dark + 1 : 0;
+	if (life->dark < OPERATOR_DELAY)
+		return;
+	life->judge->counts.accepts += !gpsisa_trust_accept(&life->trust);
+	review(life);
+}
+
+static void write_table(struct leap_table *table, const struct world *world)
+{
+	table->expires_sec = LEAP_NEVER_EXPIRES;
+	table->entry[0].tai_offset = TAI_MINUS_GPS + world->first_leap;
+	table->entry[1].utc_sec = world->midnight;
+	table->entry[1].tai_offset = TAI_MINUS_GPS + true_leap(world, new_day(world));
+	table->count = 1 + (world->leap_form != NO_LEAP);
+}
+
+/* With the packaged settings. The operator has calibrated the firmware's mean delay. */
+static void load_driver(struct life *life)
+{
+	struct gpsisa_trust *trust = &life->trust;
+	struct world *world = &life->world;
+
+	*trust = (struct gpsisa_trust){
+		.min_leap = MIN_LEAP, .pending.doubts = GPSISA_DOUBT_UNCHECKED,
 	};
+	for (int i = 0; i < GPSISA_SETTINGS; i++)
+		trust->setting[i] = gpsisa_setting_info(i)->initial;
+	trust->setting[GPSISA_OFFSET_NS] = world->jitter_ns / 2 + world->tail_ns;
+	trust->setting[GPSISA_FREEWHEEL_PPB] = draw(world, 0, 1) * abs(world->freewheel_ppb);
+	trust->health.reference = GPSISA_REFERENCE_GPS;
+	life->health = trust->health;
+}
+
+/* Sets the first second, so that the life meets a month's end. Returns when the fault begins. */
+static s64 set_onset(struct world *world, enum onset onset)
+{
+	s64 onset_tai = new_day(world) + 4 - draw_span(world, 8);
+
+	if (onset != AT_MONTH_END)
+		onset_tai -= draw(world, 0, 2 * AFTERMATH);
+	world->tai = onset_tai - (onset == AT_LOAD ? 0 : 30 + draw_span(world, 11));
+	return onset_tai;
+}
+
+void live(u64 seed, const struct kind *kind, struct judge *judge)
+{
+	struct life life = { .kind = kind, .judge = judge };
 	struct world *world = &life.world;
+	s64 next_tai, end_tai;
+	int events = kind->events;
 
-	world_begin(world, seed);
-	/* The operator has calibrated the firmware's mean delay, and may vouch for the card. */
-	life.trust.setting[GPSISA_OFFSET_NS] = world->jitter_ns / 2 + world->tail_ns;
-	life.trust.setting[GPSISA_FREEWHEEL_PPB] = draw(world, 0, 1) * abs(world->freewheel_ppb);
-	totals->lives++;
-	totals->leap_seconds += world->leap_form != NO_LEAP;
-	totals->seconds += seconds;
+	world_begin(world, seed, kind);
+	next_tai = set_onset(world, kind->onset);
+	end_tai = kind == &honest ? world->tai + HONEST_LIFE : next_tai + AFTERMATH;
+	if (!kind->no_table)
+		write_table(&life.table, world);
+	load_driver(&life);
 
-	while (seconds--) {
+	while (world->tai < end_tai) {
+		/* The worst moment: the driver has just found all well. */
+		if (world->tai == next_tai) {
+			kind->begin(world);
+			if (kind == &honest)
+				next_tai += draw(world, 1, 2 * EVERYDAY_GAP);
+			else if (events--)
+				next_tai += draw_span(world, 9);
+		}
+		if (kind != &honest && in_trouble(world))
+			end_tai = world->tai + AFTERMATH;
+		if (world->length_ns) {
+			read_digits(&life);
+			run_witness(&life);
+			judge_second(judge, world, &life.view.time);
+			operate(&life);
+		}
 		world_next_second(world);
 		if (world->pulsed)
 			pulse(&life, draw_firmware_delay(world));
 		read_health(&life);
-		judge_fix(&life.judge, world);
-		judge_rate_step(&life.judge, world);
-		/* The worst moment: the driver has just found all well. */
-		world_draw_troubles(world, totals);
-		judge_card(&life.judge, world);
-		read_digits(&life);
-		sample(&life);
-		judge_withholding(&life.judge, world);
-		judge_availability(&life.judge, world);
-		operate(&life);
 	}
 }

@@ -1,48 +1,87 @@
 // SPDX-License-Identifier: GPL-2.0
-/* usage: scenario DAYS [SEED [FIRST_LIFE]] */
+/* usage: scenario DAYS SEED. Half of the days are honest, and the faults share the rest. */
 #include "scenario.h"
 
 #define DAY		86400
-#define LIFE_SECONDS	(DAY / 2)
-#define AVAILABILITY	0.999
+#define MAX_COMPLAINTS	5
+/* Of every second of the honest lives, the first lock included. */
+#define SERVED_PERCENT	99.9
 
-static bool report(bool ok, const char *name)
+struct tally {
+	s64 lives, seconds, over;
+	struct counts sum, worst;
+};
+
+static u64 hash;
+
+static bool count(s64 *sum, s64 *worst, s64 value, s64 budget, s64 allowance)
 {
-	printf("%s scenario: %s\n", ok ? "ok" : "not ok", name);
+	*sum += value;
+	*worst = max(*worst, value - allowance);
+	return value <= budget + allowance;
+}
+
+static void add_life(struct tally *tally, const struct kind *kind, const struct judge *judge)
+{
+	const struct counts *got = &judge->counts, *budget = &kind->budget;
+	struct counts *sum = &tally->sum, *worst = &tally->worst;
+	bool ok = count(&sum->accepts, &worst->accepts, got->accepts, budget->accepts, 0);
+
+	ok &= count(&sum->wrong, &worst->wrong, got->wrong, budget->wrong,
+		    judge->troubled * kind->percent.wrong / 100);
+	ok &= count(&sum->beyond, &worst->beyond, got->beyond, budget->beyond,
+		    judge->troubled * kind->percent.beyond / 100);
+	ok &= count(&sum->withheld, &worst->withheld, got->withheld, budget->withheld,
+		    judge->troubled * kind->percent.withheld / 100) || kind == &honest;
+	if (!ok && tally->over++ < MAX_COMPLAINTS)
+		printf("# life %lld: %lld s of trouble, %lld wrong, %lld beyond, %lld withheld, %lld accepts\n",
+		       tally->lives, judge->troubled, got->wrong, got->beyond, got->withheld,
+		       got->accepts);
+	tally->lives++;
+	tally->seconds += judge->seconds;
+}
+
+static bool run(const struct kind *kind, u64 seed, s64 seconds)
+{
+	struct tally tally = { };
+	double served;
+	bool ok;
+
+	while (tally.seconds < seconds) {
+		struct judge judge = { .hash = hash };
+
+		live(seed + tally.lives, kind, &judge);
+		add_life(&tally, kind, &judge);
+		hash = judge.hash;
+	}
+	served = 100 - 100.0 * tally.sum.withheld / tally.seconds;
+	ok = !tally.over && (kind != &honest || served >= SERVED_PERCENT);
+	printf("%s scenario: %s%s\n", ok ? "ok" : "not ok", kind->name,
+	       kind->unseen ? ", which no clock could see" : "");
+	printf("#   %lld lives, %lld over budget; %.3f%% served; ", tally.lives, tally.over, served);
+	printf("%lld s wrong, %lld beyond the estimate, %lld withheld; %lld accepts\n",
+	       tally.sum.wrong, tally.sum.beyond, tally.sum.withheld, tally.sum.accepts);
+	printf("#   the most in one life, past the trouble's share: %lld, %lld, %lld; %lld\n",
+	       tally.worst.wrong, tally.worst.beyond, tally.worst.withheld, tally.worst.accepts);
 	return ok;
 }
 
 int main(int argc, char **argv)
 {
-	struct totals totals = { .lives = argc > 3 ? atoll(argv[3]) : 0 };
-	s64 seconds = argc > 1 ? atof(argv[1]) * DAY : 0;
-	u64 seed = argc > 2 ? atoll(argv[2]) : 1;
-	double share;
+	s64 seconds = argc == 3 ? atof(argv[1]) * DAY / 2 : 0;
+	u64 seed, kinds = 0;
 	bool ok;
 
 	if (seconds <= 0) {
-		fputs("usage: scenario DAYS [SEED [FIRST_LIFE]]\n", stderr);
+		fputs("usage: scenario DAYS SEED\n", stderr);
 		return 2;
 	}
-	while (totals.seconds < seconds)
-		live(seed << 32 ^ totals.lives, LIFE_SECONDS, &totals);
-
-	share = totals.due ? (double)totals.given / totals.due : 0;
-	printf("# %.1f simulated days, %lld troubles, %lld leap seconds; %lld faults\n",
-	       (double)totals.seconds / DAY, totals.troubles, totals.leap_seconds, totals.wrong);
-	printf("# undetectable samples: %lld wrong from the first lock, %lld past jump_wait, ",
-	       totals.excused[AT_FIRST_LOCK], totals.excused[PAST_JUMP_WAIT]);
-	printf("%lld at a month's end, %lld not yet seen\n", totals.excused[AT_MONTH_END],
-	       totals.excused[NOT_YET_SEEN]);
-	printf("# time was due in %lld s and given in %.4f%% of them; the longest gap was %lld s\n",
-	       totals.due, 100 * share, totals.longest_gap);
-	printf("# in %lld s of those, TAI was given without UTC\n", totals.without_utc);
-	printf("# %lld s more were the wait for a jump after a stall or a lie that was believed\n",
-	       totals.waiting);
-
-	ok = report(!totals.wrong, "no trusted time is outside its estimate, and no gap is long");
-	/* Time is due only after a first lock, so a clock that never locks must fail here too. */
-	ok &= report(share >= AVAILABILITY && totals.due > totals.seconds / 2,
-		     "time is given in 99.9% of the seconds in which it is due");
+	seed = strtoull(argv[2], NULL, 10) << 32;
+	while (faults[kinds].name)
+		kinds++;
+	ok = run(&honest, seed, seconds);
+	for (u64 i = 0; i < kinds; i++)
+		ok &= run(&faults[i], seed + ((i + 1) << 24), seconds / kinds);
+	printf("# %s days from seed %s; the readings hash to %016llx\n", argv[1], argv[2], hash);
 	return !ok;
 }

@@ -2,12 +2,10 @@
 /* True time, the host's oscillator, and a card with its troubles. */
 #include "scenario.h"
 
-#define TAI_MINUS_GPS		19
-#define WANDER_PPB		1000
-#define WANDER_PERIOD		1200
-/* Troubles come in clusters of up to four, this many seconds apart on average. */
-#define CLUSTER_INTERVAL	10800
-#define ALMANAC_SECONDS		750
+#define WANDER_PPB	1000
+#define WANDER_PERIOD	1200
+/* A change of load moves a crystal by up to 1.3 ppm in half a minute. */
+#define SETTLING_PPB	45
 
 /* From @low to @high, by SplitMix64. */
 s64 draw(struct world *world, s64 low, s64 high)
@@ -20,7 +18,7 @@ s64 draw(struct world *world, s64 low, s64 high)
 }
 
 /* Short spans are as likely as long ones, by order of magnitude. */
-static s64 draw_span(struct world *world, int bits)
+s64 draw_span(struct world *world, int bits)
 {
 	return draw(world, 1, 1LL << draw(world, 1, bits));
 }
@@ -43,19 +41,23 @@ static int leap_step(const struct world *world)
 }
 
 /* The TAI of 00:00:00 after the month's end. */
-static s64 new_day(const struct world *world)
+s64 new_day(const struct world *world)
 {
 	return world->midnight + TAI_MINUS_GPS + world->first_leap + leap_step(world);
 }
 
-s64 seconds_since_midnight(const struct world *world)
+s64 true_tai_ns(const struct world *world, s64 raw_ns)
 {
-	return world->tai - TAI_MINUS_GPS - world->first_leap - world->midnight;
+	return world->tai * SECOND + (raw_ns - world->edge_ns) * SECOND / world->length_ns;
 }
 
-bool has_fix(const struct world *world)
+bool in_trouble(const struct world *world)
 {
-	return !has(world, NO_FIX) && !has(world, SILENT) && !has(world, UNREADABLE);
+	for (enum trouble trouble = 0; trouble < TROUBLES; trouble++) {
+		if (has(world, trouble))
+			return true;
+	}
+	return false;
 }
 
 bool is_inserted(const struct world *world, s64 tai)
@@ -70,18 +72,17 @@ s32 true_leap(const struct world *world, s64 tai)
 	return world->first_leap + leapt * leap_step(world);
 }
 
-/* Every life meets the end of a month, and half of them meet trouble just there. */
-void world_begin(struct world *world, u64 seed)
+void world_begin(struct world *world, u64 seed, const struct kind *kind)
 {
 	*world = (struct world){ .random = seed };
 	world->midnight = mktime64(draw(world, 2027, 2070), draw(world, 1, 12), 1, 0, 0, 0);
 	world->first_leap = 20;
-	world->leap_form = draw(world, 0, 4) ? NO_LEAP : draw(world, ADD_60, LEAP_FORMS - 1);
+	world->leap_form = kind->leap ? draw(world, ADD_60, LEAP_FORMS - 1) : NO_LEAP;
 	world->leap_count_delay = draw(world, -5, 5);
-	world->tai = new_day(world) - draw_span(world, 14);
 	world->edge_ns = 100 * SECOND;
 
 	world->host_ppb = draw(world, -100000, 100000);
+	world->settled_ppb = world->host_ppb;
 	world->polls = draw(world, 0, 1);
 	world->slow = !draw(world, 0, 7);
 	world->usual_delay_ns = draw(world, 0, 3) ? draw_delay(world) : 0;
@@ -92,8 +93,6 @@ void world_begin(struct world *world, u64 seed)
 		world->jitter_ns = 2 * MS >> draw(world, 0, 10);
 	else if (!draw(world, 0, 2))
 		world->tail_ns = 200 * US >> draw(world, 0, 7);
-	world->next_trouble = draw(world, 0, 1) ? new_day(world) + 4 - draw_span(world, 8) :
-			      world->tai + draw_span(world, 12) - 1;
 }
 
 static s64 next_delay(struct world *world)
@@ -108,8 +107,10 @@ static s64 next_delay(struct world *world)
 void world_next_second(struct world *world)
 {
 	world->edge_ns += world->length_ns - world->stall_ns;
-	world->stall_ns = 0;
+	world->stall_ns = world->next_stall_ns;
+	world->next_stall_ns = 0;
 	world->tai++;
+	world->host_ppb += clamp(world->settled_ppb - world->host_ppb, -SETTLING_PPB, SETTLING_PPB);
 	world->length_ns = SECOND + world->host_ppb +
 			   WANDER_PPB * sin(world->tai % WANDER_PERIOD * 2 * M_PI / WANDER_PERIOD);
 	world->delay_ns[world->tai & 1] = next_delay(world);
@@ -125,78 +126,8 @@ void world_next_second(struct world *world)
 		world->lag_ns = (world->tai - world->no_fix_tai) * world->freewheel_ppb;
 }
 
-static void lose_fix(struct world *world)
-{
-	world->habit = draw(world, RUNS_ON, HABITS - 1);
-	world->no_fix_tai = world->tai;
-	world->rtc_phase_ns = draw(world, 0, 1) * draw(world, 0, 900 * MS);
-	if (has(world, WRONG_LEAP_COUNT) || draw(world, 0, 3))
-		return;
-
-	/* The receiver restarts, and has an old count until the almanac has come. */
-	world->until[NO_FIX] += 5;
-	world->wrong_leap = true_leap(world, world->tai) - (draw(world, 0, 1) ? 1 : 5);
-	world->until[WRONG_LEAP_COUNT] = world->until[NO_FIX] + draw(world, 0, ALMANAC_SECONDS);
-}
-
-static void step_rate(struct world *world)
-{
-	world->step_ppb = draw(world, -10000, 10000);
-	world->host_ppb += world->step_ppb;
-	world->until[RATE_STEP] = S64_MAX;
-}
-
-/* One long stall in four goes on in the next second, to a whole second in all or nearly so. */
-static void stall(struct world *world)
-{
-	world->stall_ns = draw(world, 0, 1) ? draw(world, 50 * MS, 850 * MS) :
-					      draw_span(world, 16) * US;
-	if (world->stall_ns > 200 * MS && !draw(world, 0, 3))
-		world->next_stall_ns = SECOND - world->stall_ns + draw(world, -40 * MS, 40 * MS);
-}
-
-static void begin_trouble(struct world *world)
-{
-	static const s64 jumps[] = { 1, -1, 2, -2, 3, -10, 3600, 5813 * 86400LL };
-	enum trouble trouble = draw(world, 0, 3) ? draw(world, 0, TROUBLES) : NO_FIX;
-
-	if (trouble == TROUBLES) {
-		if (draw(world, 0, 1))
-			stall(world);
-		return;
-	}
-	if (has(world, trouble))
-		return;
-	world->until[trouble] = world->tai + draw_span(world, 12);
-
-	if (trouble == RATE_STEP)
-		step_rate(world);
-	else if (trouble == NO_FIX)
-		lose_fix(world);
-	else if (trouble == SWINGING_DELAY)
-		world->swing_seconds = draw(world, 1, 2);
-	else if (trouble == WRONG_TIME)
-		world->wrong_seconds = jumps[draw(world, 0, ARRAY_SIZE(jumps) - 1)];
-	else if (trouble == WRONG_LEAP_COUNT)
-		world->wrong_leap = true_leap(world, world->tai) + draw(world, 1, 2);
-}
-
-void world_draw_troubles(struct world *world, struct totals *totals)
-{
-	world->stall_ns = world->next_stall_ns;
-	world->next_stall_ns = 0;
-	if (world->tai < world->next_trouble)
-		return;
-	begin_trouble(world);
-	totals->troubles++;
-
-	world->cluster = world->cluster ? world->cluster - 1 : draw(world, 0, 3);
-	world->next_trouble = world->tai + (world->cluster ? draw_span(world, 9) :
-					    draw(world, 1, 2 * CLUSTER_INTERVAL));
-}
-
 /* What the digits show for second @tai. */
-struct gpsisa_reading card_display(const struct world *world, s64 tai)
+static struct gpsisa_reading card_display(const struct world *world, s64 tai)
 {
 	bool fix = !has(world, NO_FIX);
 	s32 leap = true_leap(world, fix ? tai : world->no_fix_tai);
