@@ -17,12 +17,8 @@
 
 /* The receiver's own error, which cannot be measured. */
 #define CARD_ERROR_NS	NSEC_PER_USEC
-/*
- * A change of load steps the host's rate by 1 ppm. An outlier allows for 10 ppm, or for
- * 100 ppm if the second before it gave no usable stamp.
- */
-#define RATE_STEP_PPB		10000
-#define RATE_STEP_MAX_PPB	100000
+/* A change of load steps the host's rate by about 1 ppm. The bound allows for ten times that. */
+#define RATE_STEP_PPB	10000
 /* Half the range of the card's jitter, until that is measured. */
 #define JITTER_MAX_NS	NSEC_PER_MSEC
 /* A larger move of the pulse is followed only when the grid says so. */
@@ -101,9 +97,8 @@ static s64 distance(const struct sample *sample, s64 by_ns)
 
 /*
  * How far the pulse can be from the true second. A stamp far out in the jitter's tail can hide
- * the line's error, so jitter beyond the width of a polled stamp counts twice, and more where:
- * - a short window follows such a stamp;
- * - two such stamps can hide a step of the host's rate, and so three seconds of its drift.
+ * the line's error, so jitter beyond the width of a polled stamp counts twice, and more while a
+ * short window follows such a stamp. Two such stamps can hide a step of the host's rate.
  */
 static s64 jitter_allowance(const struct gpsisa_fit *fit, const struct sample *sample)
 {
@@ -111,7 +106,7 @@ static s64 jitter_allowance(const struct gpsisa_fit *fit, const struct sample *s
 	s64 short_ns = min_t(s64, jitter_ns << (TAIL_WINDOW / max(fit->stamps, 3)),
 			     2 * JITTER_MAX_NS);
 	s64 step_ns = clamp_t(s64, TAIL_FACTOR * (jitter(fit) - sample->before - after_ns), 0,
-			      3 * RATE_STEP_MAX_PPB);
+			      2 * RATE_STEP_PPB);
 
 	return max3(2 * (jitter_ns - after_ns), short_ns, jitter_ns + step_ns);
 }
@@ -287,9 +282,9 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 	fit->line.rate_ppb = GPSISA_WANDER_PPB + tilt(fit, sample, jitter_bound(fit)) +
 			     div_s64(excess_ns, sample->gap);
 	fit->likely_ppb = tilt(fit, sample, jitter(fit));
-	if (fit->line.rate_ppb < RATE_STEP_MAX_PPB) {
+	if (fit->stamps >= WINDOW_MIN && (!fit->known_ppb || fit->line.rate_ppb < fit->known_ppb)) {
 		fit->known_freq = fit->line.freq;
-		fit->known_ppb = fit->line.rate_ppb + RATE_STEP_MAX_PPB;
+		fit->known_ppb = fit->line.rate_ppb + RATE_STEP_PPB;
 	}
 }
 
@@ -332,7 +327,7 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 	if (fit->outliers || sample->proven)
 		widen(fit, error_bound(fit, sample, 0) - sample->error);
 	fit->outliers++;
-	fit->outlier_ppb = min(moved_ns, sample->gap > 1 ? RATE_STEP_MAX_PPB : RATE_STEP_PPB);
+	fit->outlier_ppb = min(moved_ns, RATE_STEP_PPB);
 	fit->outlier_ns = sample->proven;
 	fit->residual_ns = sample->residual;
 	return GPSISA_FIT_OUTLIER;
@@ -350,15 +345,12 @@ void gpsisa_fit_step(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse, s
 	start_at_outlier(fit, &sample, change_ns, change_ns);
 }
 
-/*
- * The pulse of second @index has no stamp that can be used, and so can hide a step of the host's
- * rate. Right after a good stamp, this allows for what that left open; later, for the largest step.
- */
+/* The pulse of second @index has no stamp that can be used, and so can hide a step of the rate. */
 enum gpsisa_fit_result gpsisa_fit_skip(struct gpsisa_fit *fit, s64 index)
 {
 	s64 gap = min_t(s64, index - fit->line.index, GPSISA_PATIENCE_S + GAP_S);
 
-	widen(fit, gap > 1 ? (gap + 1) * RATE_STEP_MAX_PPB : fit->stamp_error_ns);
+	widen(fit, gap > 1 ? (gap + 1) * RATE_STEP_PPB : fit->stamp_error_ns);
 	return GPSISA_FIT_SKIPPED;
 }
 

@@ -10,6 +10,8 @@
 #include "host.h"
 
 #define SEEDS 10
+/* The estimate covers a step of the host's rate up to this, from the second pulse after it. */
+#define STEP_PPB 10000
 
 #define OSCILLATOR	.freq_ppb = 50000, .wander_ppb = 1000
 #define SLOW_IRQ	.latency_min_ns = 20 * US, .latency_max_ns = 280 * US
@@ -414,7 +416,7 @@ static void far_off_host(void)
 /* From the second pulse after the step, nothing is excused. */
 static void step_within_estimate(struct host *host)
 {
-	for (int ppb = 500; abs(ppb) < 50000; ppb *= -1.2) {
+	for (int ppb = 500; abs(ppb) <= STEP_PPB; ppb *= -1.2) {
 		run(host, random_in(50, 200));
 		host->freq_ppb += ppb;
 		host->excused = true;
@@ -450,8 +452,8 @@ static void leave_spin(s64 lead_ns, s64 poll_ns, int ppb, s64 step_ns)
 	host.edge_ns += step_ns;
 	host.time_ns = 0;
 	host.excused = true;
-	/* The estimate allows for a step of 100 ppm. A larger one must still be followed. */
-	run(&host, abs(ppb) > 100000 ? 8 : ppb ? 2 : 0);
+	/* A larger step must still be followed. */
+	run(&host, abs(ppb) > STEP_PPB ? 8 : ppb ? 2 : 0);
 	host.excused = false;
 	run(&host, 300);
 	EXPECT_IN(run(&host, 10), 0, US);
@@ -502,7 +504,7 @@ static void interrupt_late_by(struct host *host, s64 late_ns)
 
 static void step_behind_late_interrupt(void)
 {
-	for (int ppb = 40000; abs(ppb) < 100000; ppb *= -1.05) {
+	for (int ppb = STEP_PPB; abs(ppb) > 2000; ppb /= -1.05) {
 		struct host host = { OSCILLATOR, QUICK_IRQ, .edge_percent = 100 };
 
 		run(&host, 10);
@@ -520,7 +522,7 @@ static void step_behind_late_interrupt(void)
 /* The first stamps after the step are too coarse to show its size, and the next too poor to use. */
 static void step_before_poor_stamps(void)
 {
-	for (int ppb = 10000; abs(ppb) < 50000; ppb *= -1.02) {
+	for (int ppb = STEP_PPB; abs(ppb) > 2000; ppb /= -1.02) {
 		struct host host = { OSCILLATOR, QUICK_IRQ, .poll_ns = 50 * US };
 
 		run_prompt(&host, 100);
@@ -551,14 +553,14 @@ static struct host step_and_miss_edges(int ppb, bool untimed)
 
 static void step_while_edges_are_missed(void)
 {
-	for (int ppb = 5000; abs(ppb) < 100000; ppb *= -1.1)
+	for (int ppb = STEP_PPB; abs(ppb) > 1000; ppb /= -1.1)
 		step_and_miss_edges(ppb, false);
 }
 
 /* A lock outlasts its last usable stamp by 35 s. */
 static void step_while_pulses_are_untimed(void)
 {
-	for (int ppb = 5000; abs(ppb) < 100000; ppb *= -1.1) {
+	for (int ppb = STEP_PPB; abs(ppb) > 1000; ppb /= -1.1) {
 		struct host host = step_and_miss_edges(ppb, true);
 
 		run(&host, 8);
@@ -568,7 +570,7 @@ static void step_while_pulses_are_untimed(void)
 /* The poor stamps are overdue, and so are outliers. They agree if the latency falls. */
 static void step_before_poor_stamps_take_over(void)
 {
-	for (int ppb = 90000; ppb < 99000; ppb += 500) {
+	for (int ppb = STEP_PPB; ppb > 9000; ppb -= 50) {
 		struct host host = step_and_miss_edges(ppb, false);
 
 		host.latency_min_ns = ppb;
@@ -626,7 +628,7 @@ static void step_behind_jitter(void)
 	struct host interrupts = { OSCILLATOR, .latency_min_ns = 100 * US, .jitter_ns = 200 * US,
 				   .latency_max_ns = 100 * US, .read_ahead_ns = US };
 
-	for (int ppb = -1000; ppb >= -10000; ppb -= 200) {
+	for (int ppb = -1000; ppb >= -STEP_PPB; ppb -= 200) {
 		hide_step(edges, ppb, 2);
 		hide_step(interrupts, ppb, 8);
 	}

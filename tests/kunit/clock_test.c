@@ -607,6 +607,23 @@ static void outage_can_lose_the_old_time(struct kunit *test)
 	}
 }
 
+/* The new grid has had ten pulses that jitter, but the host's frequency is known from before. */
+static void jump_keeps_the_frequency(struct kunit *test)
+{
+	struct world *world = settled_world(test);
+	int i;
+
+	for (i = 0; i < 1100; i++) {
+		world->latency_ns = rig_random(test->priv, 0, 2 * NSEC_PER_MSEC);
+		world->edge_ns += i == 1090 ? 300 * NSEC_PER_MSEC : 0;
+		tick(world);
+	}
+	world->edge_ns -= 300 * NSEC_PER_MSEC;
+	outage(world, 2400, 0);
+	ticks(world, 20);
+	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_LOCKED);
+}
+
 static void suspend_keeps_the_doubt(struct kunit *test)
 {
 	struct world *world = settled_world(test);
@@ -1281,6 +1298,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(new_rate_is_no_run_of_moves),
 	KUNIT_CASE(long_outage_makes_no_jump_small),
 	KUNIT_CASE(outage_can_lose_the_old_time),
+	KUNIT_CASE(jump_keeps_the_frequency),
 	KUNIT_CASE(suspend_keeps_the_doubt),
 	KUNIT_CASE(refuted_jump_ends_only_by_its_return),
 	KUNIT_CASE(only_the_judged_jump_is_accepted),
