@@ -184,8 +184,10 @@ static void run_witness(struct life *life)
 
 		sample(life);
 		next = leap_table_next(&life->table, card_utc_sec(time));
-		if (next.utc_sec != life->next_leap_sec)
+		if (next.utc_sec != life->next_leap_sec) {
 			gpsisa_trust_next_leap(&life->trust, &next, life->now_ns);
+			review(life);
+		}
 		life->next_leap_sec = next.utc_sec;
 		view->accepted = life->trust.jump_outcome == GPSISA_JUMP_ACCEPTED;
 		view->table = leap_table_judge(&life->table, card_utc_sec(time),
@@ -196,11 +198,16 @@ static void run_witness(struct life *life)
 			view->sources = &sources;
 		}
 		order = rules_decide(&record, view);
-		gpsisa_trust_raise(&life->trust, &order.raise);
-		if (gpsisa_trust_end(&life->trust, &order.end))
-			order = (struct order){ };
+		if (order.raise.flags) {
+			gpsisa_trust_raise(&life->trust, &order.raise);
+			review(life);
+		}
+		if (order.end.flags) {
+			if (gpsisa_trust_end(&life->trust, &order.end))
+				order = (struct order){ };
+			review(life);
+		}
 		life->record = record;
-		review(life);
 	} while (order.raise.flags || order.end.flags);
 }
 
