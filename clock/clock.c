@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The card's clock: feeds clock/trust.c under a lock, and announces what comes of it. */
 
-#include <linux/math64.h>
-
 #include "clock/clock.h"
 #include "include/gpsisa_names.h"
 #include "include/gpsisa_trace.h"
-
-#define MINUTE_AT_SECOND	30
 
 /* The bus is quiet this long around a pulse; a minute notice may follow on its heels. */
 #define QUIET_NS		(2 * NSEC_PER_MSEC)
@@ -171,53 +167,6 @@ void gpsisa_clock_set_next_leap(struct gpsisa_clock *clock, const struct gpsisa_
 	mutex_unlock(&clock->lock);
 }
 
-/* How many periods since *@last_ns had no event; -1 if this one has had its own. */
-static s64 count_missed(s64 *last_ns, s64 raw_ns, s64 period_ns)
-{
-	/* The raw clock stands still in suspend, but the card goes on. */
-	s64 now_ns = raw_ns + ktime_mono_to_any(0, TK_OFFS_BOOT);
-	s64 periods = *last_ns ? div64_s64(now_ns - *last_ns + (period_ns >> 1), period_ns) : 1;
-
-	if (periods > 0)
-		*last_ns = now_ns;
-	return periods - 1;
-}
-
-static void announce_second(struct gpsisa_clock *clock, struct gpsisa_event *event)
-{
-	s64 missed = count_missed(&clock->second_ns, event->time.raw_ns, NSEC_PER_SEC);
-
-	/* A new grid can begin in a second that has been announced. */
-	if (missed < 0)
-		return;
-
-	clock->pulses++;
-	clock->pulses_lost += missed;
-	if (event->flags & GPSISA_STAMP_LATE)
-		clock->pulses_late++;
-	else if (event->time.flags & GPSISA_TIME_TRUSTED)
-		clock->hooks->pulse(clock, &event->time);
-
-	event->type = GPSISA_EVENT_SECOND;
-	gpsisa_events_publish(clock->events, event, missed);
-}
-
-static void announce_minute(struct gpsisa_clock *clock, struct gpsisa_event *event)
-{
-	s32 second;
-	s64 missed;
-
-	div_s64_rem(event->time.utc_sec, 60, &second);
-	if (GPSISA_UTC_IS_GOOD(event->time.flags) && second != MINUTE_AT_SECOND)
-		return;
-
-	missed = count_missed(&clock->minute_ns, event->time.raw_ns, 60LL * NSEC_PER_SEC);
-	if (missed < 0)
-		return;
-	event->type = GPSISA_EVENT_MINUTE;
-	gpsisa_events_publish(clock->events, event, missed);
-}
-
 /* The minute comes on the pulse too, so either bit of a notice marks a second. */
 static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pulse)
 {
@@ -244,11 +193,11 @@ static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pu
 	if (!pulse->biased || pulse->untimed)
 		event.flags |= GPSISA_STAMP_POLLED;
 	if (verdict == GPSISA_PULSE_GOOD || verdict == GPSISA_PULSE_LATE)
-		announce_second(clock, &event);
+		gpsisa_events_second(clock->events, &event);
 	else if (pulse->bits & GPSISA_MASK_SECOND)
-		clock->pulses_stray++;
+		clock->events->pulses_stray++;
 	if (verdict != GPSISA_PULSE_STRAY && pulse->bits & GPSISA_MASK_MINUTE)
-		announce_minute(clock, &event);
+		gpsisa_events_minute(clock->events, &event);
 }
 
 static void gpsisa_clock_work(struct work_struct *work)

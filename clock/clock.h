@@ -7,7 +7,7 @@
 #include <linux/seqlock.h>
 
 #include "hw/port.h"
-#include "clock/event.h"
+#include "event/event.h"
 #include "clock/history.h"
 #include "clock/log.h"
 
@@ -15,12 +15,10 @@ struct gpsisa_clock;
 
 /**
  * struct gpsisa_clock_hooks - calls to the layers above
- * @pulse: a trusted pulse with a good stamp
  * @notice: any pulse, strays too, has been judged
  * @state: the state has changed; only this one is called under the clock's lock
  */
 struct gpsisa_clock_hooks {
-	void (*pulse)(struct gpsisa_clock *clock, const struct gpsisa_time *time);
 	void (*notice)(struct gpsisa_clock *clock);
 	void (*state)(struct gpsisa_clock *clock);
 };
@@ -37,15 +35,6 @@ struct gpsisa_clock_hooks {
  * @trust: what the time is made from
  * @past: its outages and jumps
  * @log: what has been logged of it
- *
- * The rest is @work's own.
- *
- * @second_ns: the stamp of the last second event, counting time asleep
- * @minute_ns: the same for the minute
- * @pulses: count of second events
- * @pulses_lost: count of seconds without one
- * @pulses_late: count of those marked late
- * @pulses_stray: count of notices that were no second's pulse
  */
 struct gpsisa_clock {
 	struct device *dev;
@@ -59,13 +48,6 @@ struct gpsisa_clock {
 	struct gpsisa_trust trust;
 	struct gpsisa_past past;
 	struct gpsisa_log log;
-
-	s64 second_ns;
-	s64 minute_ns;
-	unsigned long pulses;
-	unsigned long pulses_lost;
-	unsigned long pulses_late;
-	unsigned long pulses_stray;
 };
 
 /**

@@ -19,9 +19,9 @@ static struct gpsisa_card *clock_to_card(struct gpsisa_clock *clock)
 	return container_of(clock, struct gpsisa_card, clock);
 }
 
-static void on_pulse(struct gpsisa_clock *clock, const struct gpsisa_time *time)
+static void on_pulse(struct gpsisa_events *events, const struct gpsisa_time *time)
 {
-	gpsisa_pps_event(clock_to_card(clock)->pps, time);
+	gpsisa_pps_event(container_of(events, struct gpsisa_card, events)->pps, time);
 }
 
 static void on_notice(struct gpsisa_clock *clock)
@@ -35,7 +35,6 @@ static void on_state(struct gpsisa_clock *clock)
 }
 
 static const struct gpsisa_clock_hooks clock_hooks = {
-	.pulse = on_pulse,
 	.notice = on_notice,
 	.state = on_state,
 };
@@ -55,6 +54,7 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	gpsisa_port_init(&card->port, &slot->ops, id);
 	card->port.reply_irq = card_config->reply_irq;
 	gpsisa_events_init(&card->events);
+	card->events.good_pulse = on_pulse;
 
 	card->clock.dev = &card->dev;
 	card->clock.port = &card->port;

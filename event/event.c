@@ -14,7 +14,7 @@
 #include <linux/rculist.h>
 #include <linux/slab.h>
 
-#include "clock/event.h"
+#include "event/event.h"
 
 #define QUEUE_BYTES	4096
 /* Each reader lengthens the delivery of every pulse. */

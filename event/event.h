@@ -21,6 +21,16 @@
  * @closed: the card is gone; may be read without the lock
  * @reporting: how many readers want reports
  * @sequence: of the latest event of each type; its publisher's own
+ *
+ * The rest belongs to the one who announces the pulses.
+ *
+ * @good_pulse: called for a trusted pulse with a good stamp, before any reader has it
+ * @second_ns: the stamp of the last second event, counting time asleep
+ * @minute_ns: the same for the minute
+ * @pulses: count of second events
+ * @pulses_lost: count of seconds without one
+ * @pulses_late: count of those marked late
+ * @pulses_stray: count of notices that were no second's pulse
  */
 struct gpsisa_events {
 	struct mutex lock;		/* guards changes to the next two */
@@ -29,6 +39,14 @@ struct gpsisa_events {
 
 	atomic_t reporting;
 	u64 sequence[GPSISA_EVENT_TYPES];
+
+	void (*good_pulse)(struct gpsisa_events *events, const struct gpsisa_time *time);
+	s64 second_ns;
+	s64 minute_ns;
+	unsigned long pulses;
+	unsigned long pulses_lost;
+	unsigned long pulses_late;
+	unsigned long pulses_stray;
 };
 
 /**
@@ -68,6 +86,8 @@ void gpsisa_readers_exit(void);
 void gpsisa_events_init(struct gpsisa_events *events);
 void gpsisa_events_close(struct gpsisa_events *events);
 void gpsisa_events_publish(struct gpsisa_events *events, struct gpsisa_event *event, u32 missed);
+void gpsisa_events_second(struct gpsisa_events *events, struct gpsisa_event *event);
+void gpsisa_events_minute(struct gpsisa_events *events, struct gpsisa_event *event);
 
 struct gpsisa_reader *gpsisa_reader_open(struct gpsisa_events *events);
 void gpsisa_reader_close(struct gpsisa_reader *reader);
