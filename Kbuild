@@ -27,8 +27,8 @@ gpsisa-y := gpsisa_main.o
 gpsisa-y += probe/card.o probe/failure.o probe/platform.o probe/slot.o
 gpsisa-y += iface/cdev.o iface/sysfs.o
 gpsisa-y += monitor/bringup.o monitor/cache.o monitor/digits.o monitor/health.o monitor/irqtest.o \
-	    monitor/look.o monitor/request.o monitor/schedule.o
-gpsisa-y += clock/clock.o clock/count.o clock/evidence.o clock/fit.o clock/grid.o \
+	    monitor/read.o monitor/request.o monitor/schedule.o
+gpsisa-y += clock/clock.o clock/local.o clock/evidence.o clock/fit.o clock/grid.o \
 	    clock/history.o clock/label.o clock/line.o clock/log.o clock/pairing.o \
 	    clock/pending.o clock/readout.o clock/trust.o
 gpsisa-y += event/event.o event/pulses.o

@@ -110,13 +110,13 @@ void gpsisa_clock_set(struct gpsisa_clock *clock, enum gpsisa_setting which, s32
 	mutex_unlock(&clock->lock);
 }
 
-struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
-					  const struct gpsisa_look *look)
+struct gpsisa_match gpsisa_clock_add_read(struct gpsisa_clock *clock,
+					  const struct gpsisa_read *read)
 {
 	struct gpsisa_match match;
 
 	mutex_lock(&clock->lock);
-	match = gpsisa_trust_look(begin_change(clock), look);
+	match = gpsisa_trust_read(begin_change(clock), read);
 	end_change(clock);
 	mutex_unlock(&clock->lock);
 	return match;

@@ -57,7 +57,7 @@ struct gpsisa_clock {
  * @index: its number
  * @pulsed: its pulse came
  * @digits_valid: the card has a fix, or its RTC is in use
- * @wants_steps: they must be seen to step, and one late look will not do
+ * @wants_steps: they must be seen to step, and one late read will not do
  * @edge_ns: when it began
  * @open_ns: the bus may be used from here
  * @close_ns: to here
@@ -89,8 +89,8 @@ void gpsisa_clock_stop(struct gpsisa_clock *clock);
 void gpsisa_clock_forget_card(struct gpsisa_clock *clock);
 void gpsisa_clock_set_health(struct gpsisa_clock *clock, const struct gpsisa_health *health);
 void gpsisa_clock_set(struct gpsisa_clock *clock, enum gpsisa_setting which, s32 value);
-struct gpsisa_match gpsisa_clock_add_look(struct gpsisa_clock *clock,
-					  const struct gpsisa_look *look);
+struct gpsisa_match gpsisa_clock_add_read(struct gpsisa_clock *clock,
+					  const struct gpsisa_read *read);
 int gpsisa_clock_accept(struct gpsisa_clock *clock);
 void gpsisa_clock_raise_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt);
 int gpsisa_clock_end_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt);

@@ -16,7 +16,7 @@ bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust)
 
 	if (!gpsisa_trust_on_gps(trust))
 		return trust->health.reference == GPSISA_REFERENCE_RTC &&
-		       !gpsisa_count_gives_time(&trust->gps);
+		       !gpsisa_local_gives_time(&trust->gps);
 	return trust->health.fix_ns && fix->type != GPSISA_FIX_NONE && fix->in_use &&
 	       (fix->quality == GPSISA_QUALITY_GPS || fix->quality == GPSISA_QUALITY_DIFFERENTIAL);
 }
@@ -30,7 +30,7 @@ static void drop_grid(struct gpsisa_trust *trust)
 /* A grid that has drifted far enough would give a returning pulse its neighbour's number. */
 void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
 {
-	bool in_use = gpsisa_count_gives_time(&trust->gps) || gpsisa_count_gives_time(&trust->rtc);
+	bool in_use = gpsisa_local_gives_time(&trust->gps) || gpsisa_local_gives_time(&trust->rtc);
 	const struct gpsisa_grid *grid = &trust->grid;
 
 	if (grid->pulses && now_ns - grid->seen_ns > GPSISA_PULSES_GONE_NS &&
@@ -41,11 +41,11 @@ void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
 /* The card's pulses and digits are about to come from another source. The GPS count stays. */
 void gpsisa_trust_forget_card(struct gpsisa_trust *trust)
 {
-	trust->pairing.last = (struct gpsisa_look){};
+	trust->pairing.last = (struct gpsisa_read){};
 	drop_grid(trust);
 	memset(trust->grid.recent, 0, sizeof(trust->grid.recent));
 	trust->download_ns = 0;
-	trust->rtc = (struct gpsisa_count){};
+	trust->rtc = (struct gpsisa_local){};
 }
 
 /* The raw clock is about to stand still, so no count will be of any use. A doubt stays. */
@@ -56,7 +56,7 @@ void gpsisa_trust_forget(struct gpsisa_trust *trust)
 				     GPSISA_DOUBT_JUMP | GPSISA_DOUBT_OLD_TIME_LOST,
 				     (struct gpsisa_jump){});
 	gpsisa_trust_forget_card(trust);
-	trust->gps = (struct gpsisa_count){};
+	trust->gps = (struct gpsisa_local){};
 	trust->waited_ns = 0;
 	trust->reviewed_ns = 0;
 	trust->jump_outcome = GPSISA_JUMP_FORGOTTEN;
@@ -69,8 +69,8 @@ void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32
 
 	trust->setting[which] = value;
 	if (which == GPSISA_OFFSET_NS) {
-		gpsisa_count_slew(&trust->gps, -change, now_ns);
-		gpsisa_count_slew(&trust->rtc, -change, now_ns);
+		gpsisa_local_slew(&trust->gps, -change, now_ns);
+		gpsisa_local_slew(&trust->rtc, -change, now_ns);
 	} else if (which == GPSISA_SECOND_OFFSET && change) {
 		gpsisa_pairing_restart(&trust->pairing);
 	}
@@ -79,11 +79,11 @@ void gpsisa_trust_set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32
 void gpsisa_trust_next_leap(struct gpsisa_trust *trust, const struct gpsisa_next_leap *next,
 			    s64 now_ns)
 {
-	struct gpsisa_count *gps = &trust->gps;
+	struct gpsisa_local *gps = &trust->gps;
 
 	trust->table_leap = next->leap_seconds;
 	trust->table_midnight = gpsisa_next_month(next->utc_sec - 1);
-	if (gps->state != GPSISA_COUNT_NONE)
+	if (gps->state != GPSISA_LOCAL_NONE)
 		gpsisa_label_expect_leap(&gps->label, gpsisa_line_index(&gps->line, now_ns));
 }
 
@@ -110,9 +110,9 @@ void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health 
 
 	if (had_fix && !(gpsisa_trust_on_gps(trust) && gpsisa_trust_digits_valid(trust))) {
 		gpsisa_pairing_restart(&trust->pairing);
-		gpsisa_count_confirm(&trust->gps, GPSISA_FIX_LOST);
+		gpsisa_local_confirm(&trust->gps, GPSISA_FIX_LOST);
 	} else if (had_fix && unread_ns) {
-		gpsisa_count_confirm(&trust->gps, unread_ns > RESTART_NS ? GPSISA_FIX_UNWATCHED :
+		gpsisa_local_confirm(&trust->gps, unread_ns > RESTART_NS ? GPSISA_FIX_UNWATCHED :
 									   GPSISA_FIX_HELD);
 	}
 }
@@ -120,7 +120,7 @@ void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health 
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 				       const struct gpsisa_pulse *pulse, s64 now_ns)
 {
-	struct gpsisa_count *count = gpsisa_trust_count(trust);
+	struct gpsisa_local *local = gpsisa_trust_local(trust);
 	struct gpsisa_grid *grid = &trust->grid;
 	enum gpsisa_verdict verdict;
 	u32 epoch;
@@ -130,66 +130,66 @@ enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 	verdict = gpsisa_grid_pulse(grid, pulse);
 	if (grid->epoch != epoch)
 		gpsisa_pairing_reset(&trust->pairing);
-	if (gpsisa_count_gives_time(count) && grid->partner_ns &&
+	if (gpsisa_local_gives_time(local) && grid->partner_ns &&
 	    grid->recent[0].raw_ns == pulse->raw_ns)
-		gpsisa_count_pulse(count, pulse, grid->partner_ns);
-	if (count->state == GPSISA_COUNT_CONTRADICTED && gpsisa_grid_steady(grid) &&
+		gpsisa_local_pulse(local, pulse, grid->partner_ns);
+	if (local->state == GPSISA_LOCAL_CONTRADICTED && gpsisa_grid_steady(grid) &&
 	    gpsisa_trust_digits_valid(trust))
-		gpsisa_count_refine(count, &grid->fit.line);
+		gpsisa_local_refine(local, &grid->fit.line);
 	return verdict;
 }
 
-/* How the time that the card gives to second @index differs from @count. */
+/* How the time that the card gives to second @index differs from @local. */
 struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
-				     const struct gpsisa_count *count, s64 index)
+				     const struct gpsisa_local *local, s64 index)
 {
 	time64_t utc = trust->pairing.utc + index + gpsisa_trust_second_offset(trust);
 
-	return gpsisa_count_compare(count, gpsisa_line_edge(&trust->grid.fit.line, index), utc,
+	return gpsisa_local_compare(local, gpsisa_line_edge(&trust->grid.fit.line, index), utc,
 				    trust->pairing.leap);
 }
 
-static void check_digits(struct gpsisa_trust *trust, struct gpsisa_count *count,
-			 const struct gpsisa_look *look, const struct gpsisa_match *match)
+static void check_digits(struct gpsisa_trust *trust, struct gpsisa_local *local,
+			 const struct gpsisa_read *read, const struct gpsisa_match *match)
 {
 	s64 edge_ns = gpsisa_line_edge(&trust->grid.fit.line, match->index);
-	const struct gpsisa_reading *reading = &look->reading;
+	const struct gpsisa_reading *reading = &read->reading;
 	enum gpsisa_agreement agreement;
 	s64 index, residual_ns;
 
-	index = gpsisa_line_nearest(&count->line, edge_ns, &residual_ns) - count->second_offset;
-	if (match->proven)
-		agreement = gpsisa_label_check(&count->label, index, reading);
+	index = gpsisa_line_nearest(&local->line, edge_ns, &residual_ns) - local->second_offset;
+	if (match->complete)
+		agreement = gpsisa_label_check(&local->label, index, reading);
 	else
-		agreement = gpsisa_label_screen(&count->label, index, reading);
-	gpsisa_count_digits(count, agreement, index, look->to_ns);
+		agreement = gpsisa_label_screen(&local->label, index, reading);
+	gpsisa_local_digits(local, agreement, index, read->to_ns);
 
 	if (agreement == GPSISA_DISAGREES)
-		count->jump = gpsisa_trust_jump(trust, count, match->index);
+		local->jump = gpsisa_trust_jump(trust, local, match->index);
 	/* The RTC needs no fix. */
 	if (!gpsisa_trust_on_gps(trust))
-		gpsisa_count_confirm(count, GPSISA_FIX_HELD);
+		gpsisa_local_confirm(local, GPSISA_FIX_HELD);
 }
 
-struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look)
+struct gpsisa_match gpsisa_trust_read(struct gpsisa_trust *trust, const struct gpsisa_read *read)
 {
-	struct gpsisa_count *count = gpsisa_trust_count(trust);
-	struct gpsisa_look shown = *look;
+	struct gpsisa_local *local = gpsisa_trust_local(trust);
+	struct gpsisa_read shown = *read;
 	struct gpsisa_match match;
 
 	/* An upload carries no leap count, so the RTC may show any. */
 	if (!gpsisa_trust_on_gps(trust))
 		shown.reading.leap = max_t(s32, shown.reading.leap, trust->min_leap);
-	if (look->download)
-		trust->download_ns = look->to_ns;
+	if (read->download)
+		trust->download_ns = read->to_ns;
 
-	match = gpsisa_pairing_look(&trust->pairing, &trust->grid, &shown);
+	match = gpsisa_pairing_read(&trust->pairing, &trust->grid, &shown);
 	if (!gpsisa_trust_digits_valid(trust)) {
 		gpsisa_pairing_restart(&trust->pairing);
 		return match;
 	}
-	if (trust->grid.pulses && gpsisa_count_gives_time(count) &&
-	    (match.proven || look->download))
-		check_digits(trust, count, &shown, &match);
+	if (trust->grid.pulses && gpsisa_local_gives_time(local) &&
+	    (match.complete || read->download))
+		check_digits(trust, local, &shown, &match);
 	return match;
 }

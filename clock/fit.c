@@ -45,7 +45,7 @@
  * @index: the second that it belongs to
  * @gap: seconds since a stamp was last used
  * @residual: its stamp less the line
- * @proven: the part of that which reads of the port prove
+ * @certain: the part of that which reads of the port make certain
  * @before: how long before its stamp the pulse is taken to have come, at most
  * @error: the line's error bound at this second
  */
@@ -54,7 +54,7 @@ struct sample {
 	s64 index;
 	s32 gap;
 	s64 residual;
-	s64 proven;
+	s64 certain;
 	s64 before;
 	s64 error;
 };
@@ -65,7 +65,7 @@ static struct sample measure(const struct gpsisa_fit *fit, const struct gpsisa_p
 
 	sample.index = gpsisa_line_nearest(&fit->line, pulse->raw_ns, &sample.residual);
 	sample.gap = clamp_t(s64, sample.index - fit->line.index, 1, S32_MAX);
-	sample.proven = clamp_t(s64, 0, sample.residual - pulse->before_ns,
+	sample.certain = clamp_t(s64, 0, sample.residual - pulse->before_ns,
 				sample.residual + pulse->after_ns);
 	sample.before = min(pulse->before_ns, pulse->uncertainty_ns);
 	sample.error = gpsisa_line_error(&fit->line, pulse->raw_ns);
@@ -212,7 +212,7 @@ bool gpsisa_fit_is_step(const struct gpsisa_fit *fit, const struct gpsisa_pulse 
 	struct sample sample = measure(fit, pulse);
 
 	return beyond_step(&sample) &&
-	       (abs(sample.proven) > sample.error || sample.gap > GPSISA_PATIENCE_S);
+	       (abs(sample.certain) > sample.error || sample.gap > GPSISA_PATIENCE_S);
 }
 
 static void average(const struct gpsisa_fit *fit, s32 *mean_ns, s64 value_ns, s32 limit_ns)
@@ -233,7 +233,7 @@ static void measure_noise(struct gpsisa_fit *fit, const struct sample *sample, s
 	fit->samples = min(fit->samples + 1, CHANCE_BITS + 1);
 	average(fit, &fit->noise_ns, abs(residual_ns) - sample->pulse->resolution_ns, limit_ns);
 	average(fit, &fit->change_ns, abs(residual_ns - fit->residual_ns), limit_ns);
-	average(fit, &fit->card_late_ns, sample->proven, limit_ns);
+	average(fit, &fit->card_late_ns, sample->certain, limit_ns);
 }
 
 /* Noise needs a long window, and the oscillator's wander a short one. */
@@ -268,7 +268,7 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 	s32 n = next_window(fit, sample);
 	s64 freq_change = div_s64(sample->residual * (6LL << GPSISA_FREQ_SHIFT), n * (n + 1));
 	/* What the noise does not explain may be the start of another frequency. */
-	s64 excess_ns = max_t(s64, abs(sample->proven) - jitter_bound(fit), 0);
+	s64 excess_ns = max_t(s64, abs(sample->certain) - jitter_bound(fit), 0);
 	/* A single outlier that no read has proven was a late interrupt. */
 	s32 previous_ns = fit->outliers == 1 && !fit->outlier_ns ? 0 : abs(fit->residual_ns);
 
@@ -312,9 +312,9 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 {
 	s32 size = abs(sample->residual), change = abs(sample->residual - fit->residual_ns);
 	/* Two stamps can agree though the pulse has moved by the width of one. */
-	s32 moved_ns = sample->proven ? distance(sample, fit->outlier_ns) : change;
+	s32 moved_ns = sample->certain ? distance(sample, fit->outlier_ns) : change;
 
-	if (fit->outliers && sample->gap >= GAP_S + !sample->proven && !beyond_step(sample) &&
+	if (fit->outliers && sample->gap >= GAP_S + !sample->certain && !beyond_step(sample) &&
 	    change <= size / 2 + outlier_limit(fit, sample)) {
 		/* Unless drift explains them, the card may have begun to jitter. */
 		if (size > sample->error || fit->outliers > 1) {
@@ -324,11 +324,11 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 		start_at_outlier(fit, sample, change, moved_ns);
 		return GPSISA_FIT_USED;
 	}
-	if (fit->outliers || sample->proven)
+	if (fit->outliers || sample->certain)
 		widen(fit, error_bound(fit, sample, 0) - sample->error);
 	fit->outliers++;
 	fit->outlier_ppb = min(moved_ns, RATE_STEP_PPB);
-	fit->outlier_ns = sample->proven;
+	fit->outlier_ns = sample->certain;
 	fit->residual_ns = sample->residual;
 	return GPSISA_FIT_OUTLIER;
 }
@@ -361,7 +361,7 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 	s64 limit_ns = outlier_limit(fit, &sample);
 	bool worse = is_worse(fit, sample.before);
 	/* Even a poor stamp shows when the pulse is further from the line than it jitters. */
-	bool moved = worse && abs(sample.proven) > jitter_bound(fit);
+	bool moved = worse && abs(sample.certain) > jitter_bound(fit);
 	bool overdue = sample.index - fit->kind_index > GPSISA_PATIENCE_S ||
 		       2 * gpsisa_fit_spread(fit, pulse->raw_ns) > pulse->uncertainty_ns;
 	/* Another kind of stamp takes over at once only where it cannot be a stray. */
@@ -369,7 +369,7 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 			  abs(sample.residual) - sample.before <= min_t(s64, sample.error, STEP_NS);
 
 	/* The poll allows for the measured jitter. It has missed, so it must look more widely. */
-	if (worse && abs(sample.proven) > jitter(fit))
+	if (worse && abs(sample.certain) > jitter(fit))
 		fit->likely_ppb = min(2 * fit->likely_ppb + RATE_STEP_PPB, GPSISA_HOST_MAX_PPB);
 
 	if (!beyond_step(&sample) && (!fit->stamps || takes_over)) {
@@ -377,8 +377,8 @@ enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsis
 		return GPSISA_FIT_USED;
 	}
 	if (worse && !overdue) {
-		if (sample.proven)
-			measure_noise(fit, &sample, sample.proven);
+		if (sample.certain)
+			measure_noise(fit, &sample, sample.certain);
 		return moved ? take_outlier(fit, &sample) : gpsisa_fit_skip(fit, sample.index);
 	}
 

@@ -12,7 +12,7 @@ static void note_outage(struct gpsisa_past *past, const struct gpsisa_trust *tru
 	bool locked = trust->state == GPSISA_STATE_LOCKED;
 
 	if (past->state == GPSISA_STATE_LOCKED && !locked &&
-	    trust->reason != GPSISA_REASON_TIME_JUMP && trust->gps.state != GPSISA_COUNT_LOCKED) {
+	    trust->reason != GPSISA_REASON_TIME_JUMP && trust->gps.state != GPSISA_LOCAL_LOCKED) {
 		*outage = (struct gpsisa_outage){
 			.count = outage->count + 1,
 			.flags = GPSISA_OUTAGE_ONGOING,

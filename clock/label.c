@@ -78,17 +78,17 @@ void gpsisa_label_confirm(struct gpsisa_label *label, enum gpsisa_fix_since fix)
 
 	if (fix == GPSISA_FIX_LOST) {
 		label->shift_seen = false;
-		label->disputed = label->was_disputed;
+		label->leap_differs = label->leap_differed;
 	} else if (label->agreed_tai && (fix == GPSISA_FIX_HELD || label->shift >= 0)) {
 		label->leap += label->shift;
 		label->applied += label->shift;
 		label->shift = 0;
-		label->disputed = false;
+		label->leap_differs = false;
 		if (label->applied || into < 0 || into > GPSISA_LEAP_LATE_S)
 			settle(label, label->agreed_tai);
 	}
 	label->agreed_tai = 0;
-	label->was_disputed = label->disputed;
+	label->leap_differed = label->leap_differs;
 	label->fix_unbroken &= fix == GPSISA_FIX_HELD;
 }
 
@@ -98,8 +98,8 @@ void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap)
 	label->sure_until += leap - label->leap;
 	label->leap = leap;
 	label->shift = 0;
-	label->disputed = false;
-	label->was_disputed = false;
+	label->leap_differs = false;
+	label->leap_differed = false;
 }
 
 /* A leap table has the same leap count, and no leap second before @midnight. */
@@ -136,7 +136,7 @@ static bool in_leap(const struct gpsisa_label *label, s64 tai, s64 shift, s32 mo
  */
 static bool is_leap_second(const struct gpsisa_label *label, s64 tai, s64 shift)
 {
-	if (tai < label->sure_until || label->disputed || shift == label->applied)
+	if (tai < label->sure_until || label->leap_differs || shift == label->applied)
 		return false;
 	return shift == 1 || (label->fix_unbroken && in_leap(label, tai, shift, shift));
 }
@@ -157,8 +157,8 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 			return GPSISA_DISAGREES;
 	} else if (shift && !is_leap_second(label, tai, shift)) {
 		label->shift = 0;
-		label->disputed = true;
-		label->more = more;
+		label->leap_differs = true;
+		label->leap_diff = more;
 		return GPSISA_OTHER_LEAP_COUNT;
 	}
 
@@ -190,8 +190,8 @@ enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
 	s32 more = reading->leap - label->leap;
 
 	if (more && tai < label->sure_until && !in_leap(label, tai, 0, more)) {
-		label->disputed = true;
-		label->more = more;
+		label->leap_differs = true;
+		label->leap_diff = more;
 		label->agreed_tai = 0;
 	}
 	return abs(utc_of(label, tai) - reading->utc - more) > UNPAIRED_MARGIN ?
@@ -209,6 +209,6 @@ void gpsisa_label_time(const struct gpsisa_label *label, s64 index, struct gpsis
 	time->flags |= GPSISA_TIME_VALID;
 	if (tai == label->inserted)
 		time->flags |= GPSISA_TIME_LEAP_SECOND;
-	if (label->disputed || label->shift || tai < label->sure_from || tai >= label->sure_until)
+	if (label->leap_differs || label->shift || tai < label->sure_from || tai >= label->sure_until)
 		time->flags |= GPSISA_TIME_UTC_UNSURE;
 }

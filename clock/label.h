@@ -37,9 +37,9 @@ enum gpsisa_fix_since {
  * @sure_from: UTC is certain from this second on
  * @sure_until: and up to this one, which is 23:59:59 at the end of a month
  * @fix_unbroken: the receiver has kept its fix since UTC was last certain
- * @disputed: the card has shown a leap count that no leap second explains
- * @more: by how much that is higher than @leap
- * @was_disputed: @disputed, when the fix was last read
+ * @leap_differs: the card has shown a leap count that no leap second explains
+ * @leap_diff: by how much that is higher than @leap
+ * @leap_differed: @leap_differs, when the fix was last read
  */
 struct gpsisa_label {
 	s64 tai;
@@ -52,9 +52,9 @@ struct gpsisa_label {
 	s64 sure_from;
 	s64 sure_until;
 	bool fix_unbroken;
-	bool disputed;
-	s32 more;
-	bool was_disputed;
+	bool leap_differs;
+	s32 leap_diff;
+	bool leap_differed;
 };
 
 time64_t gpsisa_next_month(time64_t utc);

@@ -3,8 +3,8 @@
  * Finds out which pulse the card's digits belong to. Pure functions.
  *
  * The digits change some time after each pulse, and the new value is that pulse's
- * time. So a pulse is paired with a value when one look after the pulse shows the
- * value before it, and a later look, before the next pulse, shows the value itself.
+ * time. So a pulse is paired with a value when one read after the pulse shows the
+ * value before it, and a later read, before the next pulse, shows the value itself.
  * Digits that change with the pulse can be seen in their old state only just before it.
  */
 
@@ -16,7 +16,7 @@
 #define STEPS_NEEDED		3
 #define STEPS_AFTER_UNSTEADY	30
 #define DOWNLOADS_NEEDED	3
-/* A slow card is looked at every other second. */
+/* A slow card is read every other second. */
 #define PAIRED_LIFE		3
 /* Around a leap second the digits repeat or skip a value. */
 #define LEAP_SPAN		3
@@ -28,14 +28,14 @@ void gpsisa_pairing_restart(struct gpsisa_pairing *pairing)
 	pairing->all_steps = 0;
 	pairing->downloads = 0;
 	pairing->download_index = S64_MIN;
-	pairing->proven_index = S64_MIN;
+	pairing->complete_index = S64_MIN;
 }
 
 /* The seconds have been numbered afresh. */
 void gpsisa_pairing_reset(struct gpsisa_pairing *pairing)
 {
 	*pairing = (struct gpsisa_pairing){ .last = pairing->last };
-	pairing->last.kind = GPSISA_LOOK_ANY;
+	pairing->last.kind = GPSISA_READ_ANY;
 	gpsisa_pairing_restart(pairing);
 }
 
@@ -61,12 +61,12 @@ static bool is_next(const struct gpsisa_reading *old, const struct gpsisa_readin
 	return new->utc == old->utc + 1;
 }
 
-/* Whether @look shows the digits as they were at the pulse at @edge_ns, or later. */
-static bool since_pulse(const struct gpsisa_look *look, s64 edge_ns, s64 error_ns)
+/* Whether @read shows the digits as they were at the pulse at @edge_ns, or later. */
+static bool since_pulse(const struct gpsisa_read *read, s64 edge_ns, s64 error_ns)
 {
 	s64 lead_ns = max_t(s64, NSEC_PER_SEC - GPSISA_DELAY_MAX_NS - error_ns, 0);
 
-	return look->from_ns > edge_ns - (look->kind == GPSISA_LOOK_AT_PULSE ? lead_ns : 0);
+	return read->from_ns > edge_ns - (read->kind == GPSISA_READ_AT_PULSE ? lead_ns : 0);
 }
 
 /* Starts a new count if @reading, in the second of @match, does not fit the present one. */
@@ -104,41 +104,41 @@ static void count_step(struct gpsisa_pairing *pairing, s64 index, s64 now_ns)
 	pairing->step_index = index;
 }
 
-struct gpsisa_match gpsisa_pairing_look(struct gpsisa_pairing *pairing,
+struct gpsisa_match gpsisa_pairing_read(struct gpsisa_pairing *pairing,
 					const struct gpsisa_grid *grid,
-					const struct gpsisa_look *look)
+					const struct gpsisa_read *read)
 {
 	const struct gpsisa_line *line = &grid->fit.line;
-	const struct gpsisa_look last = pairing->last;
+	const struct gpsisa_read last = pairing->last;
 	struct gpsisa_match match = {};
 	s64 error_ns;
 
-	pairing->last = *look;
+	pairing->last = *read;
 	if (!grid->pulses)
 		return match;
 
-	error_ns = gpsisa_fit_window(&grid->fit, look->to_ns);
-	match.index = gpsisa_line_index(line, look->to_ns + error_ns);
-	match.stepped = last.to_ns && is_next(&last.reading, &look->reading) &&
+	error_ns = gpsisa_fit_window(&grid->fit, read->to_ns);
+	match.index = gpsisa_line_index(line, read->to_ns + error_ns);
+	match.stepped = last.to_ns && is_next(&last.reading, &read->reading) &&
 			since_pulse(&last, gpsisa_line_edge(line, match.index), error_ns);
 
-	follow_digits(pairing, &look->reading, &match);
+	follow_digits(pairing, &read->reading, &match);
 	if (match.stepped)
-		count_step(pairing, match.index, look->to_ns);
-	if (look->download && match.index != pairing->download_index) {
+		count_step(pairing, match.index, read->to_ns);
+	if (read->download && match.index != pairing->download_index) {
 		pairing->downloads = min_t(u32, pairing->downloads + 1, DOWNLOADS_NEEDED);
 		pairing->download_index = match.index;
 	}
 
-	if (look->reading.utc != pairing->utc + match.index || !pairing->steps)
+	if (read->reading.utc != pairing->utc + match.index || !pairing->steps)
 		return match;
 	match.paired = pairing->step_index == match.index ||
-		       (look->kind == GPSISA_LOOK_LATE && pairing->steps >= STEPS_NEEDED);
+		       (read->kind == GPSISA_READ_LATE && pairing->steps >= STEPS_NEEDED);
 	if (match.paired)
 		pairing->paired_index = match.index;
-	match.proven = match.paired && pairing->download_index == match.index &&
-		       pairing->proven_index != match.index;
-	if (match.proven)
-		pairing->proven_index = match.index;
+	match.complete = match.paired && pairing->download_index == match.index &&
+		       pairing->complete_index != match.index;
+	if (match.complete)
+		pairing->complete_index = match.index;
 	return match;
 }

@@ -9,46 +9,46 @@
 /* Any delay of the digits up to this gets a lock. */
 #define GPSISA_DELAY_MAX_NS	(970 * NSEC_PER_MSEC)
 
-/* Where in its second the monitor aimed a look. */
-enum gpsisa_look_kind {
-	GPSISA_LOOK_ANY,	/* anywhere */
-	GPSISA_LOOK_LATE,	/* as late as the card allows, in place of watching for the step */
-	GPSISA_LOOK_AT_PULSE,	/* as near before the next pulse as it could */
+/* Where in its second the monitor aimed a read. */
+enum gpsisa_read_kind {
+	GPSISA_READ_ANY,	/* anywhere */
+	GPSISA_READ_LATE,	/* as late as the card allows, in place of watching for the step */
+	GPSISA_READ_AT_PULSE,	/* as near before the next pulse as it could */
 };
 
 /**
- * struct gpsisa_look - one look at the digits
+ * struct gpsisa_read - one read at the digits
  * @reading: what they showed
  * @from_ns: they did so at some instant from here
  * @to_ns: to here
  * @kind: where it was aimed
  * @download: the whole record was read, and not just the last digit
  */
-struct gpsisa_look {
+struct gpsisa_read {
 	struct gpsisa_reading reading;
 	s64 from_ns;
 	s64 to_ns;
-	enum gpsisa_look_kind kind;
+	enum gpsisa_read_kind kind;
 	bool download;
 };
 
 /**
- * struct gpsisa_match - what a look has shown
+ * struct gpsisa_match - what a read has shown
  * @index: the second that it ended in
- * @stepped: the digits have stepped by one since the look before, within that second
+ * @stepped: the digits have stepped by one since the read before, within that second
  * @paired: they belong to that second's pulse; otherwise they may be the previous one's
- * @proven: they are paired, and were downloaded in that second; set once a second
+ * @complete: they are paired, and were downloaded in that second; set once a second
  */
 struct gpsisa_match {
 	s64 index;
 	bool stepped;
 	bool paired;
-	bool proven;
+	bool complete;
 };
 
 /**
  * struct gpsisa_pairing - the card's own count of the seconds on one grid
- * @last: the latest look; its to_ns is 0 if there is none
+ * @last: the latest read; its to_ns is 0 if there is none
  * @known: @utc and @leap are set
  * @utc: what the digits call second 0; until they have stepped, it may be one too low
  * @leap: their leap count
@@ -58,12 +58,12 @@ struct gpsisa_match {
  * @first_step_ns: when the first of @steps was seen
  * @step_index: the latest second with a step
  * @paired_index: the latest second that was paired
- * @proven_index: the latest second that was proven
+ * @complete_index: the latest second that was complete
  * @download_index: the latest second with a download
  * @unsteady: the step has moved across a pulse, so more steps are needed
  */
 struct gpsisa_pairing {
-	struct gpsisa_look last;
+	struct gpsisa_read last;
 	bool known;
 	time64_t utc;
 	u8 leap;
@@ -73,16 +73,16 @@ struct gpsisa_pairing {
 	s64 first_step_ns;
 	s64 step_index;
 	s64 paired_index;
-	s64 proven_index;
+	s64 complete_index;
 	s64 download_index;
 	bool unsteady;
 };
 
 void gpsisa_pairing_reset(struct gpsisa_pairing *pairing);
 void gpsisa_pairing_restart(struct gpsisa_pairing *pairing);
-struct gpsisa_match gpsisa_pairing_look(struct gpsisa_pairing *pairing,
+struct gpsisa_match gpsisa_pairing_read(struct gpsisa_pairing *pairing,
 					const struct gpsisa_grid *grid,
-					const struct gpsisa_look *look);
+					const struct gpsisa_read *read);
 bool gpsisa_pairing_steady(const struct gpsisa_pairing *pairing, s64 index);
 bool gpsisa_pairing_recovered(const struct gpsisa_pairing *pairing);
 

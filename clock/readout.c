@@ -17,13 +17,13 @@
 /* How far the card is from its old time, or zero. Until it is steady, this is a first guess. */
 struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
 {
-	const struct gpsisa_count *gps = &trust->gps;
+	const struct gpsisa_local *gps = &trust->gps;
 	struct gpsisa_jump jump = trust->pending.jump;
 
-	if (gps->state == GPSISA_COUNT_CONTRADICTED && !gpsisa_is_jump(jump) &&
+	if (gps->state == GPSISA_LOCAL_CONTRADICTED && !gpsisa_is_jump(jump) &&
 	    gpsisa_is_jump(gps->jump))
 		return gps->jump;
-	jump.leap += gps->label.disputed ? gps->label.more : 0;
+	jump.leap += gps->label.leap_differs ? gps->label.leap_diff : 0;
 	return jump;
 }
 
@@ -38,11 +38,11 @@ u32 gpsisa_trust_doubts(const struct gpsisa_trust *trust)
 }
 
 /* Sets all of @time but the time itself. Returns the count that is to give that, if any does. */
-static const struct gpsisa_count *set_status(const struct gpsisa_trust *trust,
+static const struct gpsisa_local *set_status(const struct gpsisa_trust *trust,
 					     struct gpsisa_time *time)
 {
-	const struct gpsisa_look *look = &trust->pairing.last;
-	s64 age_ns = max_t(s64, time->raw_ns - look->to_ns, 0);
+	const struct gpsisa_read *read = &trust->pairing.last;
+	s64 age_ns = max_t(s64, time->raw_ns - read->to_ns, 0);
 	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
 
 	time->flags = gpsisa_trust_doubts(trust);
@@ -50,40 +50,40 @@ static const struct gpsisa_count *set_status(const struct gpsisa_trust *trust,
 	time->reason = trust->reason;
 	time->jump_ns = jump.ns;
 	time->jump_leap = jump.leap;
-	if (look->to_ns && age_ns < READING_LIFE_NS) {
+	if (read->to_ns && age_ns < READING_LIFE_NS) {
 		time->flags |= GPSISA_TIME_CARD_VALID;
-		time->card_sec = look->reading.utc;
-		time->leap_seconds = look->reading.leap;
-		time->week_rollovers = look->reading.rollovers;
+		time->card_sec = read->reading.utc;
+		time->leap_seconds = read->reading.leap;
+		time->week_rollovers = read->reading.rollovers;
 		time->age_ms = div_s64(age_ns, NSEC_PER_MSEC);
 	}
 
-	if (gpsisa_count_gives_time(&trust->gps))
+	if (gpsisa_local_gives_time(&trust->gps))
 		return &trust->gps;
 	if (trust->health.reference == GPSISA_REFERENCE_RTC)
 		time->flags |= GPSISA_TIME_FROM_RTC;
-	return gpsisa_count_gives_time(&trust->rtc) ? &trust->rtc : NULL;
+	return gpsisa_local_gives_time(&trust->rtc) ? &trust->rtc : NULL;
 }
 
-static void from_count(const struct gpsisa_trust *trust, const struct gpsisa_count *count,
+static void from_count(const struct gpsisa_trust *trust, const struct gpsisa_local *local,
 		       s64 index, u8 clocksource, struct gpsisa_time *time)
 {
 	bool expired = time->raw_ns >= trust->expires_ns;
 
-	time->error_ns = gpsisa_count_error(count, time->raw_ns, clocksource);
-	expired |= count->state == GPSISA_COUNT_HOLDOVER && time->error_ns > GPSISA_ERROR_MAX_NS;
-	gpsisa_label_time(&count->label, index, time);
+	time->error_ns = gpsisa_local_error(local, time->raw_ns, clocksource);
+	expired |= local->state == GPSISA_LOCAL_HOLDOVER && time->error_ns > GPSISA_ERROR_MAX_NS;
+	gpsisa_label_time(&local->label, index, time);
 	/* The RTC knows nothing of leap seconds. */
-	if (count == &trust->rtc)
+	if (local == &trust->rtc)
 		time->flags &= ~GPSISA_TIME_UTC_UNSURE;
 	if (trust->steady && !expired)
 		time->flags |= GPSISA_TIME_STEADY;
 
 	if (gpsisa_pending_withholds(&trust->pending)) {
 		/* A time that is not trusted is the card's, with its leap count. */
-		time->utc_sec -= count->label.disputed ? count->label.more : 0;
+		time->utc_sec -= local->label.leap_differs ? local->label.leap_diff : 0;
 		time->leap_seconds = time->tai_sec - time->utc_sec - GPSISA_TAI_MINUS_GPS;
-	} else if (count == &trust->rtc) {
+	} else if (local == &trust->rtc) {
 		/* The card may have set its RTC from the time that is in doubt. */
 		if (trust->setting[GPSISA_TRUST_RTC] && !expired && !(time->flags & GPSISA_DOUBTS))
 			time->flags |= GPSISA_TIME_TRUSTED;
@@ -117,12 +117,12 @@ static s64 split(const struct gpsisa_trust *trust, s64 ns, struct gpsisa_time *t
 /* The time at @time->raw_ns, which was read from @clocksource. */
 void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct gpsisa_time *time)
 {
-	const struct gpsisa_count *count = set_status(trust, time);
+	const struct gpsisa_local *local = set_status(trust, time);
 	s64 index;
 
-	if (count) {
-		index = split(trust, gpsisa_count_time(count, time->raw_ns), time);
-		from_count(trust, count, index, clocksource, time);
+	if (local) {
+		index = split(trust, gpsisa_local_time(local, time->raw_ns), time);
+		from_count(trust, local, index, clocksource, time);
 	} else if (trust->pairing.known) {
 		index = split(trust, gpsisa_line_time(&trust->grid.fit.line, time->raw_ns), time);
 		from_digits(trust, trust->pairing.utc + index, time);
@@ -139,14 +139,14 @@ void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct 
  */
 bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time)
 {
-	const struct gpsisa_count *count = set_status(trust, time);
+	const struct gpsisa_local *local = set_status(trust, time);
 	s64 index, residual_ns = 0, error_ns = 0;
 
-	if (count) {
-		index = gpsisa_line_nearest(&count->line, time->raw_ns, &residual_ns);
-		from_count(trust, count, index, trust->clocksource, time);
-		error_ns = gpsisa_line_error(&count->line, time->raw_ns);
-		if (count->state == GPSISA_COUNT_LOCKED)
+	if (local) {
+		index = gpsisa_line_nearest(&local->line, time->raw_ns, &residual_ns);
+		from_count(trust, local, index, trust->clocksource, time);
+		error_ns = gpsisa_line_error(&local->line, time->raw_ns);
+		if (local->state == GPSISA_LOCAL_LOCKED)
 			residual_ns = 0;
 	} else if (trust->pairing.known) {
 		from_digits(trust, trust->pairing.utc + trust->grid.seen, time);

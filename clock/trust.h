@@ -3,7 +3,7 @@
 #ifndef GPSISA_TRUST_H
 #define GPSISA_TRUST_H
 
-#include "clock/count.h"
+#include "clock/local.h"
 #include "clock/pairing.h"
 #include "include/gpsisa_settings.h"
 
@@ -73,8 +73,8 @@ struct gpsisa_trust {
 	struct gpsisa_grid grid;
 	struct gpsisa_pairing pairing;
 	s64 download_ns;
-	struct gpsisa_count gps;
-	struct gpsisa_count rtc;
+	struct gpsisa_local gps;
+	struct gpsisa_local rtc;
 	struct gpsisa_pending pending;
 	bool steady;
 	u8 clocksource;
@@ -93,7 +93,7 @@ static inline bool gpsisa_trust_on_gps(const struct gpsisa_trust *trust)
 }
 
 /* The count for the card's present reference. */
-static inline struct gpsisa_count *gpsisa_trust_count(struct gpsisa_trust *trust)
+static inline struct gpsisa_local *gpsisa_trust_local(struct gpsisa_trust *trust)
 {
 	return gpsisa_trust_on_gps(trust) ? &trust->gps : &trust->rtc;
 }
@@ -114,13 +114,13 @@ void gpsisa_trust_clocksource(struct gpsisa_trust *trust, u8 clocksource);
 void gpsisa_trust_health(struct gpsisa_trust *trust, const struct gpsisa_health *health);
 enum gpsisa_verdict gpsisa_trust_pulse(struct gpsisa_trust *trust,
 				       const struct gpsisa_pulse *pulse, s64 now_ns);
-struct gpsisa_match gpsisa_trust_look(struct gpsisa_trust *trust, const struct gpsisa_look *look);
+struct gpsisa_match gpsisa_trust_read(struct gpsisa_trust *trust, const struct gpsisa_read *read);
 void gpsisa_trust_drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns);
 
 /* And says what it amounts to. */
 bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust);
 struct gpsisa_jump gpsisa_trust_jump(const struct gpsisa_trust *trust,
-				     const struct gpsisa_count *count, s64 index);
+				     const struct gpsisa_local *local, s64 index);
 
 /* trust.c decides. */
 void gpsisa_trust_review(struct gpsisa_trust *trust, s64 now_ns);
@@ -129,7 +129,7 @@ int gpsisa_trust_end(struct gpsisa_trust *trust, const struct gpsisa_doubt *doub
 int gpsisa_trust_accept(struct gpsisa_trust *trust);
 s64 gpsisa_trust_wait_left(const struct gpsisa_trust *trust, s64 now_ns);
 bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index);
-s64 gpsisa_trust_holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_count *count);
+s64 gpsisa_trust_holdover_end(const struct gpsisa_trust *trust, const struct gpsisa_local *local);
 
 /* readout.c fills in a @time that is zero but for its raw_ns and system_ns. */
 void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct gpsisa_time *time);

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Plans the looks at the card's digits, and hands them to the clock.
+ * Plans the reads of the card's digits, and hands them to the clock.
  *
- * Most seconds get one look, as late as the card answers. While the clock needs to
- * see the digits step, or when that one look has failed, the monitor watches them:
- * it looks all through the second, and once more just before the pulse.
+ * Most seconds get one read, as late as the card answers. While the clock needs to
+ * see the digits step, or when that one read has failed, the monitor watches them:
+ * it reads all through the second, and once more just before the pulse.
  */
 
 #include <linux/hrtimer.h>
@@ -13,7 +13,7 @@
 #include "monitor/monitor.h"
 
 #define LATE_NS			(GPSISA_DELAY_MAX_NS + 5 * NSEC_PER_MSEC)
-/* A download up to this long is the late look. A longer one comes early, and a peek late. */
+/* A download up to this long is the late read. A longer one comes early, and a peek late. */
 #define QUICK_NS		(10 * NSEC_PER_MSEC)
 /* A card is slow if it has room for its long records only in a second without a download. */
 #define SLOW_NS			(125 * NSEC_PER_MSEC)
@@ -56,7 +56,7 @@ static bool has_room_to_download(const struct gpsisa_monitor *mon)
 	return gpsisa_proto_busy_ms(&mon->proto) ? download_time(mon) <= QUICK_NS : !slow(mon);
 }
 
-/* The last time for a look that ends in this second. A digit that has changed is read twice. */
+/* The last time for a read that ends in this second. A digit that has changed is read twice. */
 static s64 last_start(const struct gpsisa_monitor *mon)
 {
 	s64 room_ns = download_time(mon) > QUICK_NS ? 2 * peek_time(mon) : download_time(mon);
@@ -65,7 +65,7 @@ static s64 last_start(const struct gpsisa_monitor *mon)
 		   mon->second.close_ns - room_ns - wake_latency(mon));
 }
 
-/* Firmware that is busy at the end of each second gets its late look before that. */
+/* Firmware that is busy at the end of each second gets its late read before that. */
 static s64 late_time(const struct gpsisa_monitor *mon)
 {
 	s64 late_ns = mon->digits.late_ns ?: LATE_NS;
@@ -77,7 +77,7 @@ static s64 late_time(const struct gpsisa_monitor *mon)
 static bool peek_is_long(const struct gpsisa_monitor *mon)
 {
 	s64 peek_ns = peek_time(mon) - gpsisa_link_lead_in(&mon->proto.link);
-	/* How long a peek can be that ends before the pulse, and still counts as a look at it. */
+	/* How long a peek that ends before the pulse can be, and still count as a read at it. */
 	s64 room_ns = NSEC_PER_SEC - GPSISA_DELAY_MAX_NS - 2 * mon->second.next_error_ns -
 		      PULSE_MARGIN_NS - wake_latency(mon);
 	/* Coarse timers draw out each exchange to a tick, though the card has long replied. */
@@ -87,10 +87,10 @@ static bool peek_is_long(const struct gpsisa_monitor *mon)
 }
 
 /*
- * Digits that change between this look and the pulse pass for the next second's, so
+ * Digits that change between this read and the pulse pass for the next second's, so
  * it begins as late as it can. On a slow card that makes it run across the pulse.
  */
-static s64 pulse_look_time(const struct gpsisa_monitor *mon)
+static s64 pulse_read_time(const struct gpsisa_monitor *mon)
 {
 	s64 peek_ns = peek_is_long(mon) ? gpsisa_link_lead_in(&mon->proto.link) : peek_time(mon);
 	s64 margin_ns = max_t(s64, mon->second.next_error_ns, PULSE_MARGIN_NS);
@@ -109,7 +109,7 @@ static bool measurement_asked(const struct gpsisa_monitor *mon)
 	       ktime_get_raw_ns() >= mon->digits.measure_next_ns;
 }
 
-/* The card's time may have become another, so the next look is a download, at once. */
+/* The card's time may have become another, so the next read is a download, at once. */
 void gpsisa_digits_forget(struct gpsisa_monitor *mon)
 {
 	mon->digits = (struct gpsisa_digits){ .download_due = true };
@@ -135,12 +135,12 @@ void gpsisa_digits_begin_second(struct gpsisa_monitor *mon)
 
 	if (mon->second.has_grid && !digits->watching && digits->last.to_ns &&
 	    download_time(mon) <= QUICK_NS)
-		digits->kind = GPSISA_LOOK_LATE;
+		digits->kind = GPSISA_READ_LATE;
 	else
-		digits->kind = GPSISA_LOOK_ANY;
+		digits->kind = GPSISA_READ_ANY;
 }
 
-/* When to call gpsisa_digits_look(). */
+/* When to call gpsisa_digits_read(). */
 s64 gpsisa_digits_due(const struct gpsisa_monitor *mon)
 {
 	const struct gpsisa_digits *digits = &mon->digits;
@@ -149,35 +149,35 @@ s64 gpsisa_digits_due(const struct gpsisa_monitor *mon)
 		return 0;
 	if (digits->finished)
 		return GPSISA_NEVER;
-	if (digits->kind == GPSISA_LOOK_LATE)
+	if (digits->kind == GPSISA_READ_LATE)
 		return late_time(mon);
 	return mon->second.has_grid ? min(digits->due_ns, last_start(mon)) : 0;
 }
 
-/* When other jobs must have ended, to leave room for the last look. */
+/* When other jobs must have ended, to leave room for the last read. */
 s64 gpsisa_digits_spare_until(const struct gpsisa_monitor *mon)
 {
 	return mon->digits.finished || !mon->second.has_grid ? mon->second.close_ns :
 							     last_start(mon);
 }
 
-/* When the next look must have ended. */
+/* When the next read must have ended. */
 s64 gpsisa_digits_deadline(const struct gpsisa_monitor *mon)
 {
 	const struct gpsisa_second *second = &mon->second;
 
-	if (mon->digits.kind != GPSISA_LOOK_AT_PULSE || mon->digits.finished)
+	if (mon->digits.kind != GPSISA_READ_AT_PULSE || mon->digits.finished)
 		return second->close_ns;
-	/* A look that is left out costs two seconds of the lock, so a late one is still taken. */
+	/* A read that is left out costs two seconds of the lock, so a late one is still taken. */
 	return second->next_ns + (peek_is_long(mon) ? 3 : 1) * peek_time(mon);
 }
 
 static void watch(struct gpsisa_digits *digits)
 {
 	digits->watching = true;
-	if (digits->kind == GPSISA_LOOK_AT_PULSE)
+	if (digits->kind == GPSISA_READ_AT_PULSE)
 		return;
-	digits->kind = GPSISA_LOOK_ANY;
+	digits->kind = GPSISA_READ_ANY;
 	digits->finished = false;
 }
 
@@ -189,7 +189,7 @@ static void end_measurement(struct gpsisa_monitor *mon, const struct gpsisa_fiel
 	gpsisa_cache_store(&mon->cache, GPSISA_ASK_DIGITS, answer, ret);
 }
 
-/* A step is bracketed by the look that began at @before_ns and by the latest. */
+/* A step is bracketed by the read that began at @before_ns and by the latest. */
 static void measure(struct gpsisa_monitor *mon, bool stepped, s64 before_ns)
 {
 	const struct gpsisa_digits *digits = &mon->digits;
@@ -208,24 +208,24 @@ static void measure(struct gpsisa_monitor *mon, bool stepped, s64 before_ns)
 	}
 }
 
-static int take_look(struct gpsisa_monitor *mon, enum gpsisa_look_kind kind)
+static int take_read(struct gpsisa_monitor *mon, enum gpsisa_read_kind kind)
 {
 	struct gpsisa_digits *digits = &mon->digits;
 	struct gpsisa_fields none = {};
 	bool asked = download_asked(mon);
 	int ret;
 
-	if (kind == GPSISA_LOOK_AT_PULSE)
-		return gpsisa_sleep_until(pulse_look_time(mon)) ?: gpsisa_look_peek(mon, false);
+	if (kind == GPSISA_READ_AT_PULSE)
+		return gpsisa_sleep_until(pulse_read_time(mon)) ?: gpsisa_read_peek(mon, false);
 	/* During a measurement a download would widen the bracket. */
 	if (digits->measure_from_ns && !asked && (slow(mon) || !digits->download_due))
-		return gpsisa_look_peek(mon, false);
+		return gpsisa_read_peek(mon, false);
 	if (!asked && !digits->download_due)
-		return gpsisa_look_peek(mon, digits->watching && has_room_to_download(mon));
+		return gpsisa_read_peek(mon, digits->watching && has_room_to_download(mon));
 
 	digits->download_due = false;
 	digits->downloaded = true;
-	ret = gpsisa_look_download(mon);
+	ret = gpsisa_read_download(mon);
 	if (ret != -EAGAIN)
 		gpsisa_cache_store(&mon->cache, GPSISA_REC_TIME, &none, ret);
 	return ret;
@@ -242,37 +242,37 @@ static s64 watch_interval(const struct gpsisa_monitor *mon)
 	return gpsisa_proto_busy_ms(&mon->proto) ? interval_ns >> 2 : interval_ns;
 }
 
-/* Digits that change with the pulse are seen to step only after a look just before it. */
+/* Digits that change with the pulse are seen to step only after a read just before it. */
 static bool wants_next_step(const struct gpsisa_monitor *mon)
 {
 	return mon->second.wants_steps || mon->digits.measure_from_ns ||
 	       (mon->second.digits_valid && !mon->digits.paired);
 }
 
-/* A look of @kind began at @start_ns. */
-static void plan_next(struct gpsisa_monitor *mon, enum gpsisa_look_kind kind, s64 start_ns)
+/* A read of @kind began at @start_ns. */
+static void plan_next(struct gpsisa_monitor *mon, enum gpsisa_read_kind kind, s64 start_ns)
 {
 	struct gpsisa_digits *digits = &mon->digits;
 
-	if (!mon->second.has_grid || kind == GPSISA_LOOK_AT_PULSE ||
-	    (kind == GPSISA_LOOK_LATE && !digits->watching))
+	if (!mon->second.has_grid || kind == GPSISA_READ_AT_PULSE ||
+	    (kind == GPSISA_READ_LATE && !digits->watching))
 		digits->finished = true;
 	else if (!digits->watching)
-		digits->kind = GPSISA_LOOK_LATE;
+		digits->kind = GPSISA_READ_LATE;
 	else if (start_ns < last_start(mon))
 		digits->due_ns = start_ns + watch_interval(mon);
 	else if (wants_next_step(mon))
-		digits->kind = GPSISA_LOOK_AT_PULSE;
+		digits->kind = GPSISA_READ_AT_PULSE;
 	else
 		digits->finished = true;
 }
 
 /* Needs the protocol's lock. */
-int gpsisa_digits_look(struct gpsisa_monitor *mon)
+int gpsisa_digits_read(struct gpsisa_monitor *mon)
 {
 	struct gpsisa_digits *digits = &mon->digits;
 	s64 start_ns = ktime_get_raw_ns(), before_ns = digits->last.from_ns;
-	enum gpsisa_look_kind kind = digits->kind;
+	enum gpsisa_read_kind kind = digits->kind;
 	struct gpsisa_match match = {};
 	int ret;
 
@@ -281,23 +281,23 @@ int gpsisa_digits_look(struct gpsisa_monitor *mon)
 		watch(digits);
 		kind = digits->kind;
 	}
-	/* A caller has brought this look forward. */
-	if (digits->finished || (kind == GPSISA_LOOK_LATE && start_ns < late_time(mon)))
-		kind = GPSISA_LOOK_ANY;
+	/* A caller has brought this read forward. */
+	if (digits->finished || (kind == GPSISA_READ_LATE && start_ns < late_time(mon)))
+		kind = GPSISA_READ_ANY;
 
-	ret = take_look(mon, kind);
+	ret = take_read(mon, kind);
 	if (!ret) {
 		digits->last.kind = kind;
-		/* The grid can be late: a look after the next notice is in the next second. */
+		/* The grid can be late: a read after the next notice is in the next second. */
 		if (mon->second.has_grid &&
 		    gpsisa_port_pulse_since(mon->port, mon->second.next_ns - EARLY_PULSE_NS))
 			digits->last.to_ns = max(digits->last.to_ns, mon->second.next_ns);
-		match = gpsisa_clock_add_look(mon->clock, &digits->last);
+		match = gpsisa_clock_add_read(mon->clock, &digits->last);
 		digits->paired |= match.paired;
-		if (kind != GPSISA_LOOK_AT_PULSE)
+		if (kind != GPSISA_READ_AT_PULSE)
 			digits->answered_ns = start_ns - mon->second.edge_ns;
 	}
-	if (kind == GPSISA_LOOK_LATE && (ret || (mon->second.digits_valid && !match.paired))) {
+	if (kind == GPSISA_READ_LATE && (ret || (mon->second.digits_valid && !match.paired))) {
 		digits->late_failed = true;
 		watch(digits);
 	}

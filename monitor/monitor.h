@@ -57,7 +57,7 @@ struct gpsisa_config {
  * @reply_irq_on: the card has been asked to interrupt for replies
  * @retest_ns: when to try a failed line again
  * @retest_s: the interval between such tries
- * @digits: the looks at the card's time
+ * @digits: the reads of the card's time
  */
 struct gpsisa_monitor {
 	struct device *dev;

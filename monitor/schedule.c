@@ -179,7 +179,7 @@ static int talk(struct gpsisa_monitor *mon, enum job job)
 	case JOB_IRQ_CHECK:
 		return gpsisa_irqtest_check(mon);
 	case JOB_DIGITS:
-		return gpsisa_digits_look(mon);
+		return gpsisa_digits_read(mon);
 	case JOB_RECORD:
 		return read_record(mon);
 	case JOB_SIMULATE:

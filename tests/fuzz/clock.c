@@ -65,12 +65,12 @@ static void pulse(struct world *world, s64 into_ns, u8 how)
 
 static void look(struct world *world, struct gpsisa_reading shown, s64 into_ns)
 {
-	struct gpsisa_look look = {
+	struct gpsisa_read look = {
 		.reading = shown, .from_ns = edge(world) + into_ns, .to_ns = edge(world) + into_ns,
 		.download = true,
 	};
 
-	gpsisa_trust_look(&world->trust, &look);
+	gpsisa_trust_read(&world->trust, &look);
 	review(world, into_ns);
 }
 

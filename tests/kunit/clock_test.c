@@ -14,7 +14,7 @@ struct world {
 	struct gpsisa_trust trust;
 	s64 edge_ns;
 	struct gpsisa_reading shown;
-	enum gpsisa_look_kind look_kind;
+	enum gpsisa_read_kind look_kind;
 	bool no_fix;
 	bool no_pulse;
 	bool faulty;
@@ -25,14 +25,14 @@ struct world {
 
 static struct gpsisa_match look(struct world *world, time64_t utc, s32 from_ms, s32 to_ms)
 {
-	struct gpsisa_look look = {
+	struct gpsisa_read look = {
 		.reading = { .utc = utc, .leap = world->shown.leap },
 		.from_ns = world->edge_ns + (s64)from_ms * NSEC_PER_MSEC,
 		.to_ns = world->edge_ns + (s64)to_ms * NSEC_PER_MSEC,
 		.kind = world->look_kind,
 		.download = true,
 	};
-	struct gpsisa_match match = gpsisa_trust_look(&world->trust, &look);
+	struct gpsisa_match match = gpsisa_trust_read(&world->trust, &look);
 
 	gpsisa_trust_review(&world->trust, look.to_ns);
 	return match;
@@ -183,9 +183,9 @@ static bool pairs_after_look_at(struct kunit *test, s32 from_ms)
 {
 	struct world *world = locked_world(test);
 
-	world->look_kind = GPSISA_LOOK_AT_PULSE;
+	world->look_kind = GPSISA_READ_AT_PULSE;
 	look(world, world->shown.utc, from_ms, from_ms + 1);
-	world->look_kind = GPSISA_LOOK_ANY;
+	world->look_kind = GPSISA_READ_ANY;
 	pulse(world);
 	return look(world, world->shown.utc, 800, 801).paired;
 }

@@ -6,7 +6,7 @@
 #include "hw/record.c"
 #include "gpsisa_proto.c"
 #include "gpsisa_proto_transact.c"
-#include "clock/count.c"
+#include "clock/local.c"
 #include "clock/evidence.c"
 #include "clock/fit.c"
 #include "clock/grid.c"

@@ -113,10 +113,10 @@ static void read_health(struct life *life)
 }
 
 /* Returns whether the look paired the digits with their pulse. */
-static bool look(struct life *life, s64 into_ns, enum gpsisa_look_kind kind)
+static bool look(struct life *life, s64 into_ns, enum gpsisa_read_kind kind)
 {
 	struct world *world = &life->world;
-	struct gpsisa_look look = { .kind = kind, .download = !world->slow || !(world->tai & 1) };
+	struct gpsisa_read look = { .kind = kind, .download = !world->slow || !(world->tai & 1) };
 	struct gpsisa_match match;
 
 	if (has(world, SILENT) || has(world, UNREADABLE) || !advance(life, into_ns))
@@ -130,7 +130,7 @@ static bool look(struct life *life, s64 into_ns, enum gpsisa_look_kind kind)
 	look.from_ns = life->now_ns;
 	look.to_ns = life->now_ns + (world->slow ? 40 * MS : 300 * US);
 
-	match = gpsisa_trust_look(&life->trust, &look);
+	match = gpsisa_trust_read(&life->trust, &look);
 	review(life);
 	return match.paired;
 }
@@ -147,14 +147,14 @@ static void read_digits(struct life *life)
 									      life->now_ns));
 	for (into_ns = 5 * MS; watching && into_ns < late_ns;
 	     into_ns += world->slow ? SECOND : INTERVAL_NS)
-		look(life, into_ns, GPSISA_LOOK_ANY);
+		look(life, into_ns, GPSISA_READ_ANY);
 	if (has(world, STRAYS) && !has(world, SILENT) && !draw(world, 0, 19))
 		pulse(life, draw(world, 30 * MS, late_ns));
 
-	life->unpaired = !look(life, late_ns, watching ? GPSISA_LOOK_ANY : GPSISA_LOOK_LATE) &&
+	life->unpaired = !look(life, late_ns, watching ? GPSISA_READ_ANY : GPSISA_READ_LATE) &&
 			 !watching && gpsisa_trust_digits_valid(trust);
 	if (watching || life->unpaired)
-		look(life, world->length_ns - LEAD_NS, GPSISA_LOOK_AT_PULSE);
+		look(life, world->length_ns - LEAD_NS, GPSISA_READ_AT_PULSE);
 }
 
 /* Both servers are right, to 10 ms. */

@@ -111,7 +111,7 @@ static void run_witness(struct world *world)
 
 static void look(struct world *world, s64 utc, s64 into_ms)
 {
-	struct gpsisa_look look = {
+	struct gpsisa_read look = {
 		.reading.utc = utc + world->jumps * world->kind->utc,
 		.reading.leap = LEAP_COUNT + world->jumps * world->kind->leap,
 		.from_ns = world->edge_ns + into_ms * NSEC_PER_MSEC,
@@ -119,7 +119,7 @@ static void look(struct world *world, s64 utc, s64 into_ms)
 		.download = true,
 	};
 
-	gpsisa_trust_look(&world->trust, &look);
+	gpsisa_trust_read(&world->trust, &look);
 }
 
 static void run(struct world *world, int seconds)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One look at the card's digits: a download of them all, or a peek at the last. */
+/* One read of the card's digits: a download of them all, or a peek at the last. */
 
 #include <linux/math64.h>
 
@@ -23,7 +23,7 @@ static u8 last_digit(const struct gpsisa_reading *reading)
 }
 
 /* Two reads of a moving time agree if they are as far apart as their instants. */
-static bool follows(const struct gpsisa_look *old, const struct gpsisa_look *new)
+static bool follows(const struct gpsisa_read *old, const struct gpsisa_read *new)
 {
 	s64 elapsed_ms = div_s64(new->to_ns - old->to_ns, NSEC_PER_MSEC);
 
@@ -32,15 +32,15 @@ static bool follows(const struct gpsisa_look *old, const struct gpsisa_look *new
 	       abs((new->reading.utc - old->reading.utc) * MSEC_PER_SEC - elapsed_ms) < 1100;
 }
 
-/* Reads the last digit, which is expected to be that of @look, and sets @look's instants. */
-static int peek(struct gpsisa_monitor *mon, struct gpsisa_look *look, u8 *digit)
+/* Reads the last digit, which is expected to be that of @read, and sets @read's instants. */
+static int peek(struct gpsisa_monitor *mon, struct gpsisa_read *read, u8 *digit)
 {
 	int ret;
 
-	*digit = last_digit(&look->reading);
-	look->from_ns = ktime_get_raw_ns();
+	*digit = last_digit(&read->reading);
+	read->from_ns = ktime_get_raw_ns();
 	ret = gpsisa_proto_peek_second(&mon->proto, digit);
-	look->to_ns = ktime_get_raw_ns();
+	read->to_ns = ktime_get_raw_ns();
 	return ret;
 }
 
@@ -48,10 +48,10 @@ static int peek(struct gpsisa_monitor *mon, struct gpsisa_look *look, u8 *digit)
  * A peek follows each download. If the last digit has not changed, the record is
  * not torn, and it was showing at the time of that peek.
  */
-int gpsisa_look_download(struct gpsisa_monitor *mon)
+int gpsisa_read_download(struct gpsisa_monitor *mon)
 {
 	bool gps = mon->health.reference == GPSISA_REFERENCE_GPS;
-	struct gpsisa_look before = mon->digits.last, look = { .download = true };
+	struct gpsisa_read before = mon->digits.last, read = { .download = true };
 	struct gpsisa_fields fields;
 	unsigned int reads;
 	u8 digit;
@@ -59,51 +59,51 @@ int gpsisa_look_download(struct gpsisa_monitor *mon)
 
 	for (reads = 0; reads < MAX_READS; reads++) {
 		ret = gpsisa_proto_read(&mon->proto, GPSISA_REC_TIME, &fields) ?:
-		      gpsisa_record_time(&fields, gps, mon->config->date_floor, &look.reading) ?:
-		      peek(mon, &look, &digit);
+		      gpsisa_record_time(&fields, gps, mon->config->date_floor, &read.reading) ?:
+		      peek(mon, &read, &digit);
 		if (ret)
 			return ret;
-		if (digit != last_digit(&look.reading))
+		if (digit != last_digit(&read.reading))
 			continue;
 
 		/* A slow card may have room for the second of two reads only in a later call. */
-		mon->digits.last = look;
+		mon->digits.last = read;
 		mon->digits.unconfirmed = gpsisa_proto_noisy(&mon->proto) &&
-					  !follows(&before, &look);
+					  !follows(&before, &read);
 		if (!mon->digits.unconfirmed)
 			return 0;
-		before = look;
+		before = read;
 	}
 	return -EPROTO;
 }
 
 /*
- * Works the time out from the last digit and the look before. With @download_change
+ * Works the time out from the last digit and the read before. With @download_change
  * a digit that has changed is followed by a download, if there is room for one.
  */
-int gpsisa_look_peek(struct gpsisa_monitor *mon, bool download_change)
+int gpsisa_read_peek(struct gpsisa_monitor *mon, bool download_change)
 {
-	struct gpsisa_look look = mon->digits.last;
-	u8 digit, old = last_digit(&look.reading);
+	struct gpsisa_read read = mon->digits.last;
+	u8 digit, old = last_digit(&read.reading);
 	int ret;
 
-	if (mon->digits.unconfirmed || !look.to_ns ||
-	    ktime_get_raw_ns() - look.to_ns > PEEK_WITHIN_NS)
-		return gpsisa_look_download(mon);
+	if (mon->digits.unconfirmed || !read.to_ns ||
+	    ktime_get_raw_ns() - read.to_ns > PEEK_WITHIN_NS)
+		return gpsisa_read_download(mon);
 
-	ret = peek(mon, &look, &digit);
+	ret = peek(mon, &read, &digit);
 	if (ret)
 		return ret;
 	if (digit != old) {
 		/* One digit cannot tell midnight from a leap second. */
-		bool plain = digit == (old + 1) % 10 && modulo(look.reading.utc + 1, 86400);
+		bool plain = digit == (old + 1) % 10 && modulo(read.reading.utc + 1, 86400);
 
 		if (!plain || (download_change &&
 			       gpsisa_link_fits(&mon->proto.link, GPSISA_DOWNLOAD_EXCHANGES)))
-			return gpsisa_look_download(mon);
-		look.reading.utc++;
+			return gpsisa_read_download(mon);
+		read.reading.utc++;
 	}
-	look.download = false;
-	mon->digits.last = look;
+	read.download = false;
+	mon->digits.last = read;
 	return 0;
 }

@@ -3,20 +3,20 @@
  * The driver's own clock: the card's seconds and their labels as they were when last
  * locked, running on by the host's oscillator. Pure functions; all instants are raw.
  */
-#ifndef GPSISA_COUNT_H
-#define GPSISA_COUNT_H
+#ifndef GPSISA_LOCAL_H
+#define GPSISA_LOCAL_H
 
 #include "clock/grid.h"
 #include "clock/label.h"
 #include "clock/pending.h"
 
 /* next_state() in clock/trust.c makes the transitions; Documentation/architecture.md draws them. */
-enum gpsisa_count_state {
-	GPSISA_COUNT_NONE,		/* there has been no lock */
-	GPSISA_COUNT_LOCKED,		/* the card's pulses steer it, and it gives the time */
-	GPSISA_COUNT_HOLDOVER,		/* the card has no GPS time; it gives the time alone */
-	GPSISA_COUNT_EXPIRED,		/* it gives no time, but the next lock is held against it */
-	GPSISA_COUNT_CONTRADICTED,	/* the same, and the card has shown another time */
+enum gpsisa_local_state {
+	GPSISA_LOCAL_NONE,		/* there has been no lock */
+	GPSISA_LOCAL_LOCKED,		/* the card's pulses steer it, and it gives the time */
+	GPSISA_LOCAL_HOLDOVER,		/* the card has no GPS time; it gives the time alone */
+	GPSISA_LOCAL_EXPIRED,		/* it gives no time, but the next lock is held against it */
+	GPSISA_LOCAL_CONTRADICTED,	/* the same, and the card has shown another time */
 };
 
 /**
@@ -34,7 +34,7 @@ struct gpsisa_last_pulse {
 };
 
 /**
- * struct gpsisa_count - the count
+ * struct gpsisa_local - the count
  * @state: what it is good for
  * @line: when its seconds begin
  * @locked: the fit as the latest lock left it, which is what the host's oscillator says
@@ -53,16 +53,16 @@ struct gpsisa_last_pulse {
  * @pulse: the latest that agreed with an earlier one
  * @phase_ns: how far it is from @line, less its delay; 0 once it has steered @line
  * @excess_ns: what that adds to the error of @line
- * @phase_proven: late interrupts cannot be the cause of it
+ * @phase_certain: late interrupts cannot be the cause of it
  * @agreed_ns: when the digits last agreed with @label
  * @disagreements: seconds in a row in which they disagreed
  * @disagreed_index: the latest of those seconds
  * @digits_disagree: enough of them did, and the fix held
  * @jump: the latest difference seen while the card had a fix
- * @contradicted_ns: when the state became GPSISA_COUNT_CONTRADICTED
+ * @contradicted_ns: when the state became GPSISA_LOCAL_CONTRADICTED
  */
-struct gpsisa_count {
-	enum gpsisa_count_state state;
+struct gpsisa_local {
+	enum gpsisa_local_state state;
 	struct gpsisa_line line;
 	struct gpsisa_line locked;
 	u32 epoch;
@@ -82,7 +82,7 @@ struct gpsisa_count {
 	struct gpsisa_last_pulse pulse;
 	s64 phase_ns;
 	s64 excess_ns;
-	bool phase_proven;
+	bool phase_certain;
 	s64 agreed_ns;
 	u32 disagreements;
 	s64 disagreed_index;
@@ -91,27 +91,27 @@ struct gpsisa_count {
 	s64 contradicted_ns;
 };
 
-static inline bool gpsisa_count_gives_time(const struct gpsisa_count *count)
+static inline bool gpsisa_local_gives_time(const struct gpsisa_local *local)
 {
-	return count->state == GPSISA_COUNT_LOCKED || count->state == GPSISA_COUNT_HOLDOVER;
+	return local->state == GPSISA_LOCAL_LOCKED || local->state == GPSISA_LOCAL_HOLDOVER;
 }
 
-s64 gpsisa_count_time(const struct gpsisa_count *count, s64 raw_ns);
-s64 gpsisa_count_error(const struct gpsisa_count *count, s64 raw_ns, u8 clocksource);
-void gpsisa_count_slew(struct gpsisa_count *count, s64 by_ns, s64 now_ns);
-void gpsisa_count_move(struct gpsisa_count *count, const struct gpsisa_line *line, s64 tai,
+s64 gpsisa_local_time(const struct gpsisa_local *local, s64 raw_ns);
+s64 gpsisa_local_error(const struct gpsisa_local *local, s64 raw_ns, u8 clocksource);
+void gpsisa_local_slew(struct gpsisa_local *local, s64 by_ns, s64 now_ns);
+void gpsisa_local_move(struct gpsisa_local *local, const struct gpsisa_line *line, s64 tai,
 		       s64 now_ns);
 
-void gpsisa_count_pulse(struct gpsisa_count *count, const struct gpsisa_pulse *pulse,
+void gpsisa_local_pulse(struct gpsisa_local *local, const struct gpsisa_pulse *pulse,
 			s64 partner_ns);
-void gpsisa_count_digits(struct gpsisa_count *count, enum gpsisa_agreement agreement, s64 index,
+void gpsisa_local_digits(struct gpsisa_local *local, enum gpsisa_agreement agreement, s64 index,
 			 s64 now_ns);
-void gpsisa_count_confirm(struct gpsisa_count *count, enum gpsisa_fix_since fix);
+void gpsisa_local_confirm(struct gpsisa_local *local, enum gpsisa_fix_since fix);
 
-struct gpsisa_jump gpsisa_count_compare(const struct gpsisa_count *count, s64 edge_ns,
+struct gpsisa_jump gpsisa_local_compare(const struct gpsisa_local *local, s64 edge_ns,
 					time64_t utc, s32 leap);
-s64 gpsisa_count_tolerance(const struct gpsisa_count *count, s64 raw_ns);
-bool gpsisa_count_is_young(const struct gpsisa_count *count, const struct gpsisa_line *fit);
-void gpsisa_count_refine(struct gpsisa_count *count, const struct gpsisa_line *fit);
+s64 gpsisa_local_tolerance(const struct gpsisa_local *local, s64 raw_ns);
+bool gpsisa_local_is_young(const struct gpsisa_local *local, const struct gpsisa_line *fit);
+void gpsisa_local_refine(struct gpsisa_local *local, const struct gpsisa_line *fit);
 
 #endif
