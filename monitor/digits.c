@@ -30,6 +30,16 @@
 /* Between two measurements the other records get their turn. */
 #define MEASURE_REST_EXCHANGES	200
 
+static bool watching(const struct gpsisa_digits *digits)
+{
+	return digits->phase >= GPSISA_DIGITS_WATCH;
+}
+
+static bool finished(const struct gpsisa_digits *digits)
+{
+	return digits->phase == GPSISA_DIGITS_DONE || digits->phase == GPSISA_DIGITS_WATCHED;
+}
+
 static s64 download_time(const struct gpsisa_monitor *mon)
 {
 	return gpsisa_monitor_duration(mon, GPSISA_DOWNLOAD_EXCHANGES);
@@ -100,7 +110,8 @@ static s64 pulse_read_time(const struct gpsisa_monitor *mon)
 
 static bool download_asked(const struct gpsisa_monitor *mon)
 {
-	return gpsisa_monitor_asked(mon, GPSISA_REC_TIME) && !mon->digits.downloaded;
+	return gpsisa_monitor_asked(mon, GPSISA_REC_TIME) &&
+	       mon->digits.download != GPSISA_DOWNLOAD_TRIED;
 }
 
 static bool measurement_asked(const struct gpsisa_monitor *mon)
@@ -112,32 +123,30 @@ static bool measurement_asked(const struct gpsisa_monitor *mon)
 /* The card's time may have become another, so the next read is a download, at once. */
 void gpsisa_digits_forget(struct gpsisa_monitor *mon)
 {
-	mon->digits = (struct gpsisa_digits){ .download_due = true };
+	mon->digits = (struct gpsisa_digits){};
 }
 
 void gpsisa_digits_begin_second(struct gpsisa_monitor *mon)
 {
 	struct gpsisa_digits *digits = &mon->digits;
-	bool skip = slow(mon) && digits->downloaded && digits->last.to_ns;
+	bool skip = slow(mon) && digits->download == GPSISA_DOWNLOAD_TRIED && digits->last.to_ns;
 
-	if (digits->watching)
+	if (watching(digits))
 		digits->late_ns = digits->answered_ns;
-	digits->watching = mon->second.has_grid &&
-			   (mon->second.wants_steps || digits->late_failed ||
-			    digits->measure_from_ns);
-	digits->download_due = !skip;
-	digits->finished = skip && !digits->watching;
-	digits->downloaded = false;
+	if (mon->second.has_grid &&
+	    (mon->second.wants_steps || digits->late_failed || digits->measure_from_ns))
+		digits->phase = GPSISA_DIGITS_WATCH;
+	else if (skip)
+		digits->phase = GPSISA_DIGITS_DONE;
+	else if (mon->second.has_grid && digits->last.to_ns && download_time(mon) <= QUICK_NS)
+		digits->phase = GPSISA_DIGITS_LATE;
+	else
+		digits->phase = GPSISA_DIGITS_EARLY;
+	digits->download = skip ? GPSISA_DOWNLOAD_SKIPPED : GPSISA_DOWNLOAD_DUE;
 	digits->late_failed = false;
 	digits->paired = false;
 	digits->answered_ns = 0;
 	digits->due_ns = 0;
-
-	if (mon->second.has_grid && !digits->watching && digits->last.to_ns &&
-	    download_time(mon) <= QUICK_NS)
-		digits->kind = GPSISA_READ_LATE;
-	else
-		digits->kind = GPSISA_READ_ANY;
 }
 
 /* When to call gpsisa_digits_read(). */
@@ -147,9 +156,9 @@ s64 gpsisa_digits_due(const struct gpsisa_monitor *mon)
 
 	if (download_asked(mon) || measurement_asked(mon))
 		return 0;
-	if (digits->finished)
+	if (finished(digits))
 		return GPSISA_NEVER;
-	if (digits->kind == GPSISA_READ_LATE)
+	if (digits->phase == GPSISA_DIGITS_LATE)
 		return late_time(mon);
 	return mon->second.has_grid ? min(digits->due_ns, last_start(mon)) : 0;
 }
@@ -157,8 +166,8 @@ s64 gpsisa_digits_due(const struct gpsisa_monitor *mon)
 /* When other jobs must have ended, to leave room for the last read. */
 s64 gpsisa_digits_spare_until(const struct gpsisa_monitor *mon)
 {
-	return mon->digits.finished || !mon->second.has_grid ? mon->second.close_ns :
-							     last_start(mon);
+	return finished(&mon->digits) || !mon->second.has_grid ? mon->second.close_ns :
+							       last_start(mon);
 }
 
 /* When the next read must have ended. */
@@ -166,19 +175,10 @@ s64 gpsisa_digits_deadline(const struct gpsisa_monitor *mon)
 {
 	const struct gpsisa_second *second = &mon->second;
 
-	if (mon->digits.kind != GPSISA_READ_AT_PULSE || mon->digits.finished)
+	if (mon->digits.phase != GPSISA_DIGITS_AT_PULSE)
 		return second->close_ns;
 	/* A read that is left out costs two seconds of the lock, so a late one is still taken. */
 	return second->next_ns + (peek_is_long(mon) ? 3 : 1) * peek_time(mon);
-}
-
-static void watch(struct gpsisa_digits *digits)
-{
-	digits->watching = true;
-	if (digits->kind == GPSISA_READ_AT_PULSE)
-		return;
-	digits->kind = GPSISA_READ_ANY;
-	digits->finished = false;
 }
 
 static void end_measurement(struct gpsisa_monitor *mon, const struct gpsisa_fields *answer, int ret)
@@ -212,19 +212,18 @@ static int take_read(struct gpsisa_monitor *mon, enum gpsisa_read_kind kind)
 {
 	struct gpsisa_digits *digits = &mon->digits;
 	struct gpsisa_fields none = {};
-	bool asked = download_asked(mon);
+	bool asked = download_asked(mon), due = digits->download == GPSISA_DOWNLOAD_DUE;
 	int ret;
 
 	if (kind == GPSISA_READ_AT_PULSE)
 		return gpsisa_sleep_until(pulse_read_time(mon)) ?: gpsisa_read_peek(mon, false);
 	/* During a measurement a download would widen the bracket. */
-	if (digits->measure_from_ns && !asked && (slow(mon) || !digits->download_due))
+	if (digits->measure_from_ns && !asked && (slow(mon) || !due))
 		return gpsisa_read_peek(mon, false);
-	if (!asked && !digits->download_due)
-		return gpsisa_read_peek(mon, digits->watching && has_room_to_download(mon));
+	if (!asked && !due)
+		return gpsisa_read_peek(mon, watching(digits) && has_room_to_download(mon));
 
-	digits->download_due = false;
-	digits->downloaded = true;
+	digits->download = GPSISA_DOWNLOAD_TRIED;
 	ret = gpsisa_read_download(mon);
 	if (ret != -EAGAIN)
 		gpsisa_cache_store(&mon->cache, GPSISA_REC_TIME, &none, ret);
@@ -254,17 +253,18 @@ static void plan_next(struct gpsisa_monitor *mon, enum gpsisa_read_kind kind, s6
 {
 	struct gpsisa_digits *digits = &mon->digits;
 
-	if (!mon->second.has_grid || kind == GPSISA_READ_AT_PULSE ||
-	    (kind == GPSISA_READ_LATE && !digits->watching))
-		digits->finished = true;
-	else if (!digits->watching)
-		digits->kind = GPSISA_READ_LATE;
+	if (finished(digits))
+		return;
+	if (!watching(digits))
+		digits->phase = mon->second.has_grid && kind != GPSISA_READ_LATE ?
+				GPSISA_DIGITS_LATE : GPSISA_DIGITS_DONE;
+	else if (!mon->second.has_grid || kind == GPSISA_READ_AT_PULSE)
+		digits->phase = GPSISA_DIGITS_WATCHED;
 	else if (start_ns < last_start(mon))
 		digits->due_ns = start_ns + watch_interval(mon);
-	else if (wants_next_step(mon))
-		digits->kind = GPSISA_READ_AT_PULSE;
 	else
-		digits->finished = true;
+		digits->phase = wants_next_step(mon) ? GPSISA_DIGITS_AT_PULSE :
+						       GPSISA_DIGITS_WATCHED;
 }
 
 /* Needs the protocol's lock. */
@@ -272,18 +272,20 @@ int gpsisa_digits_read(struct gpsisa_monitor *mon)
 {
 	struct gpsisa_digits *digits = &mon->digits;
 	s64 start_ns = ktime_get_raw_ns(), before_ns = digits->last.from_ns;
-	enum gpsisa_read_kind kind = digits->kind;
+	enum gpsisa_read_kind kind = GPSISA_READ_ANY;
 	struct gpsisa_match match = {};
 	int ret;
 
 	if (measurement_asked(mon)) {
 		digits->measure_from_ns = start_ns;
-		watch(digits);
-		kind = digits->kind;
+		if (digits->phase != GPSISA_DIGITS_AT_PULSE)
+			digits->phase = GPSISA_DIGITS_WATCH;
 	}
-	/* A caller has brought this read forward. */
-	if (digits->finished || (kind == GPSISA_READ_LATE && start_ns < late_time(mon)))
-		kind = GPSISA_READ_ANY;
+	/* A read that a caller has brought forward is not the late one. */
+	if (digits->phase == GPSISA_DIGITS_LATE && start_ns >= late_time(mon))
+		kind = GPSISA_READ_LATE;
+	else if (digits->phase == GPSISA_DIGITS_AT_PULSE)
+		kind = GPSISA_READ_AT_PULSE;
 
 	ret = take_read(mon, kind);
 	if (!ret) {
@@ -299,7 +301,7 @@ int gpsisa_digits_read(struct gpsisa_monitor *mon)
 	}
 	if (kind == GPSISA_READ_LATE && (ret || (mon->second.digits_valid && !match.paired))) {
 		digits->late_failed = true;
-		watch(digits);
+		digits->phase = GPSISA_DIGITS_WATCH;
 	}
 	if (digits->measure_from_ns)
 		measure(mon, match.stepped, before_ns);

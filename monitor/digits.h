@@ -11,38 +11,32 @@
 
 struct gpsisa_monitor;
 
-/**
- * struct gpsisa_digits - the reads taken and planned; the monitor's thread owns it
- * @last: the latest read; its to_ns is 0 if there is none
- * @unconfirmed: the line is noisy, and no second read has agreed with @last
- * @finished: no further read is planned in this second
- * @kind: that of the next read
- * @due_ns: when it is due, unless that is the time for a late read
- * @watching: the reads go on through this second, to see the digits step
- * @download_due: the record is still to be downloaded in this second
- * @downloaded: that has been tried
- * @paired: a read has paired the digits with this second's pulse
- * @late_failed: the late read has not, so the next second is watched
- * @answered_ns: how far into this second the card has answered, or 0
- * @late_ns: how far into a second it is known to answer, or 0
- * @measure_from_ns: when the measurement of the delay began, or 0
- * @measure_next_ns: no other begins before this
- */
+/* What comes next in this second. The last three are those of a second that is watched. */
+enum gpsisa_digits_phase {
+	GPSISA_DIGITS_EARLY,		/* a download that takes too long to be the late read */
+	GPSISA_DIGITS_LATE,		/* one read, as late as the card answers */
+	GPSISA_DIGITS_DONE,
+	GPSISA_DIGITS_WATCH,		/* reads all through the second, to see the digits step */
+	GPSISA_DIGITS_AT_PULSE,		/* one more, just before the next pulse */
+	GPSISA_DIGITS_WATCHED,
+};
+
+/* This second's read of the whole record. A slow card has one in every other second. */
+enum gpsisa_download { GPSISA_DOWNLOAD_DUE, GPSISA_DOWNLOAD_TRIED, GPSISA_DOWNLOAD_SKIPPED };
+
+/* The reads that were taken, and the plan. The monitor's thread owns it. */
 struct gpsisa_digits {
-	struct gpsisa_read last;
-	bool unconfirmed;
-	bool finished;
-	enum gpsisa_read_kind kind;
-	s64 due_ns;
-	bool watching;
-	bool download_due;
-	bool downloaded;
-	bool paired;
-	bool late_failed;
-	s64 answered_ns;
-	s64 late_ns;
-	s64 measure_from_ns;
-	s64 measure_next_ns;
+	struct gpsisa_read last;	/* its to_ns is 0 if there is none */
+	bool unconfirmed;		/* the line is noisy, and no read has agreed with @last */
+	enum gpsisa_digits_phase phase;
+	enum gpsisa_download download;
+	s64 due_ns;			/* of the next read, unless that is the late one */
+	bool paired;			/* a read has paired the digits with this second's pulse */
+	bool late_failed;		/* the late read has not, so the next second is watched */
+	s64 answered_ns;		/* how far into this second the card has answered, or 0 */
+	s64 late_ns;			/* how far into a second it is known to answer, or 0 */
+	s64 measure_from_ns;		/* when the measurement of the delay began, or 0 */
+	s64 measure_next_ns;		/* no other begins before this */
 };
 
 /* digits.c plans the reads. */
