@@ -40,7 +40,7 @@ void gpsisa_clock_history(struct gpsisa_clock *clock, struct gpsisa_history *his
 /* Fills in what the fit has measured of the stamps. */
 void gpsisa_clock_info(struct gpsisa_clock *clock, struct gpsisa_info *info)
 {
-	const struct gpsisa_fit *fit = &clock->trust.grid.fit;
+	const struct gpsisa_fit *fit = &clock->trust.source.grid.fit;
 
 	info->jitter_ns = READ_ONCE(fit->change_ns);
 	/* A pulse is as often early as late. */
@@ -59,118 +59,52 @@ static void announce_state(struct gpsisa_clock *clock)
 	clock->hooks->state(clock);
 }
 
-/* Each change of the trust lies between this and end_change(), under the lock. */
-static struct gpsisa_trust *begin_change(struct gpsisa_clock *clock)
+/* Stamps @input, and gives it to the clock. Needs the lock. */
+static struct gpsisa_result take_input(struct gpsisa_clock *clock, struct gpsisa_input *input)
 {
+	u16 before = clock->trust.state;
+	struct gpsisa_result result;
+	struct gpsisa_stamp now;
+
+	/* No reader may have had a later time than this from the old model. */
 	write_seqcount_begin(&clock->seq);
-	return &clock->trust;
-}
-
-static void end_change(struct gpsisa_clock *clock)
-{
-	struct gpsisa_stamp now = gpsisa_stamp_now();
-	u16 before = clock->past.state;
-
-	gpsisa_trust_clocksource(&clock->trust, now.clocksource);
-	gpsisa_trust_review(&clock->trust, now.raw_ns);
+	now = gpsisa_stamp_now();
+	input->now_ns = now.raw_ns;
+	input->clocksource = now.clocksource;
+	result = gpsisa_trust_input(&clock->trust, input);
+	/* The operator may also confirm a jump that only jump_wait has accepted. */
+	if (result.error == -ENOMSG && gpsisa_past_confirm(&clock->past))
+		result.error = 0;
 	gpsisa_past_note(&clock->past, &clock->trust, ktime_get_boottime_ns());
 	write_seqcount_end(&clock->seq);
 
 	/* A card that is being removed loses its lock, which is no news. */
 	if (READ_ONCE(clock->events->closed))
-		return;
+		return result;
 	gpsisa_log_trust(&clock->log, clock->dev, &clock->trust);
+	if (input->type == GPSISA_INPUT_ACCEPT && !result.error)
+		dev_notice(clock->dev, "the operator has accepted the card's time\n");
 	if (clock->trust.state != before)
 		announce_state(clock);
+	return result;
 }
 
-/* The card's RTC has been set. */
-void gpsisa_clock_forget_card(struct gpsisa_clock *clock)
+/* The caller sets all of @input but its stamp. */
+struct gpsisa_result gpsisa_clock_input(struct gpsisa_clock *clock, struct gpsisa_input *input)
 {
-	mutex_lock(&clock->lock);
-	gpsisa_trust_forget_card(begin_change(clock));
-	end_change(clock);
-	mutex_unlock(&clock->lock);
-}
-
-void gpsisa_clock_set_health(struct gpsisa_clock *clock, const struct gpsisa_health *health)
-{
-	mutex_lock(&clock->lock);
-	gpsisa_trust_health(begin_change(clock), health);
-	end_change(clock);
-	mutex_unlock(&clock->lock);
-}
-
-void gpsisa_clock_set(struct gpsisa_clock *clock, enum gpsisa_setting which, s32 value)
-{
-	mutex_lock(&clock->lock);
-	begin_change(clock);
-	gpsisa_trust_set(&clock->trust, which, value, ktime_get_raw_ns());
-	end_change(clock);
-	mutex_unlock(&clock->lock);
-}
-
-struct gpsisa_match gpsisa_clock_add_read(struct gpsisa_clock *clock,
-					  const struct gpsisa_read *read)
-{
-	struct gpsisa_match match;
+	struct gpsisa_result result;
 
 	mutex_lock(&clock->lock);
-	match = gpsisa_trust_read(begin_change(clock), read);
-	end_change(clock);
+	result = take_input(clock, input);
 	mutex_unlock(&clock->lock);
-	return match;
-}
-
-/* See GPSISA_ACCEPT_JUMP. It also confirms a jump that only jump_wait has accepted. */
-int gpsisa_clock_accept(struct gpsisa_clock *clock)
-{
-	int ret;
-
-	mutex_lock(&clock->lock);
-	ret = gpsisa_trust_accept(begin_change(clock));
-	if (ret == -ENOMSG && clock->past.jump.outcome == GPSISA_JUMP_WAITED) {
-		clock->past.jump.outcome = GPSISA_JUMP_ACCEPTED;
-		ret = 0;
-	}
-	end_change(clock);
-	mutex_unlock(&clock->lock);
-	if (!ret)
-		dev_notice(clock->dev, "the operator has accepted the card's time\n");
-	return ret;
-}
-
-void gpsisa_clock_raise_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt)
-{
-	mutex_lock(&clock->lock);
-	gpsisa_trust_raise(begin_change(clock), doubt);
-	end_change(clock);
-	mutex_unlock(&clock->lock);
-}
-
-int gpsisa_clock_end_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt)
-{
-	int ret;
-
-	mutex_lock(&clock->lock);
-	ret = gpsisa_trust_end(begin_change(clock), doubt);
-	end_change(clock);
-	mutex_unlock(&clock->lock);
-	return ret;
-}
-
-void gpsisa_clock_set_next_leap(struct gpsisa_clock *clock, const struct gpsisa_next_leap *next)
-{
-	mutex_lock(&clock->lock);
-	gpsisa_trust_next_leap(begin_change(clock), next, ktime_get_raw_ns());
-	end_change(clock);
-	mutex_unlock(&clock->lock);
+	return result;
 }
 
 /* The minute comes on the pulse too, so either bit of a notice marks a second. */
 static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pulse)
 {
-	struct gpsisa_trust *trust = &clock->trust;
+	struct gpsisa_input input = { .type = GPSISA_INPUT_PULSE, .pulse = *pulse };
+	const struct gpsisa_trust *trust = &clock->trust;
 	struct gpsisa_event event = {
 		.size = sizeof(event),
 		.time = { .system_ns = pulse->real_ns, .raw_ns = pulse->raw_ns },
@@ -179,10 +113,8 @@ static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pu
 	s64 residual_ns;
 
 	mutex_lock(&clock->lock);
-	gpsisa_line_nearest(&trust->grid.fit.line, pulse->raw_ns, &residual_ns);
-	begin_change(clock);
-	verdict = gpsisa_trust_pulse(trust, pulse, ktime_get_raw_ns());
-	end_change(clock);
+	gpsisa_line_nearest(&trust->source.grid.fit.line, pulse->raw_ns, &residual_ns);
+	verdict = take_input(clock, &input).verdict;
 	if (!gpsisa_trust_pulse_time(trust, &event.time) || verdict != GPSISA_PULSE_GOOD)
 		event.flags |= GPSISA_STAMP_LATE;
 	mutex_unlock(&clock->lock);
@@ -219,13 +151,13 @@ static s64 planning_error(const struct gpsisa_grid *grid, s64 raw_ns)
 void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *second)
 {
 	const struct gpsisa_trust *trust = &clock->trust;
-	const struct gpsisa_grid *grid = &trust->grid;
+	const struct gpsisa_grid *grid = &trust->source.grid;
 	const struct gpsisa_line *line = &grid->fit.line;
+	struct gpsisa_input tick = { .type = GPSISA_INPUT_TICK };
 	s64 now_ns, guard_ns;
 
 	mutex_lock(&clock->lock);
-	begin_change(clock);
-	end_change(clock);
+	take_input(clock, &tick);
 
 	now_ns = ktime_get_raw_ns();
 	*second = (struct gpsisa_second){
@@ -257,12 +189,8 @@ void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *sett
 	INIT_WORK(&clock->work, gpsisa_clock_work);
 	mutex_init(&clock->lock);
 	seqcount_mutex_init(&clock->seq, &clock->lock);
-	memcpy(clock->trust.setting, setting, sizeof(clock->trust.setting));
-	clock->trust.min_leap = min_leap;
-	clock->trust.pending.doubts = doubts;
+	gpsisa_trust_init(&clock->trust, min_leap, setting, doubts);
 	clock->past.state_from_ns = ktime_get_boottime_ns();
-	clock->trust.health.reference = GPSISA_REFERENCE_GPS;
-	clock->trust.reason = GPSISA_REASON_SETTLING;
 }
 
 void gpsisa_clock_start(struct gpsisa_clock *clock)
@@ -275,8 +203,5 @@ void gpsisa_clock_stop(struct gpsisa_clock *clock)
 {
 	gpsisa_port_listen(clock->port, NULL);
 	cancel_work_sync(&clock->work);
-	mutex_lock(&clock->lock);
-	gpsisa_trust_forget(begin_change(clock));
-	end_change(clock);
-	mutex_unlock(&clock->lock);
+	gpsisa_clock_input(clock, &(struct gpsisa_input){ .type = GPSISA_INPUT_SUSPEND });
 }

@@ -86,15 +86,7 @@ void gpsisa_clock_init(struct gpsisa_clock *clock, u32 min_leap, const s32 *sett
 void gpsisa_clock_start(struct gpsisa_clock *clock);
 void gpsisa_clock_stop(struct gpsisa_clock *clock);
 
-void gpsisa_clock_forget_card(struct gpsisa_clock *clock);
-void gpsisa_clock_set_health(struct gpsisa_clock *clock, const struct gpsisa_health *health);
-void gpsisa_clock_set(struct gpsisa_clock *clock, enum gpsisa_setting which, s32 value);
-struct gpsisa_match gpsisa_clock_add_read(struct gpsisa_clock *clock,
-					  const struct gpsisa_read *read);
-int gpsisa_clock_accept(struct gpsisa_clock *clock);
-void gpsisa_clock_raise_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt);
-int gpsisa_clock_end_doubt(struct gpsisa_clock *clock, const struct gpsisa_doubt *doubt);
-void gpsisa_clock_set_next_leap(struct gpsisa_clock *clock, const struct gpsisa_next_leap *next);
+struct gpsisa_result gpsisa_clock_input(struct gpsisa_clock *clock, struct gpsisa_input *input);
 
 void gpsisa_clock_info(struct gpsisa_clock *clock, struct gpsisa_info *info);
 void gpsisa_clock_history(struct gpsisa_clock *clock, struct gpsisa_history *history);

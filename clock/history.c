@@ -20,12 +20,12 @@ static void note_outage(struct gpsisa_past *past, const struct gpsisa_trust *tru
 		};
 		past->outage_from_ns = boot_ns;
 	} else if (locked && outage->flags & GPSISA_OUTAGE_ONGOING) {
-		outage->length_ns = boot_ns - past->outage_from_ns;
-		outage->flags = trust->drift.flags;
-		outage->host_drift_ns = trust->drift.host_ns;
-		outage->card_drift_ns = trust->drift.card_ns;
-		outage->card_span_ns = trust->drift.card_span_ns;
-		outage->drift_error_ns = trust->drift.error_ns;
+		struct gpsisa_outage ended = trust->gps.lock.drift;
+
+		ended.count = outage->count;
+		ended.reason = outage->reason;
+		ended.length_ns = boot_ns - past->outage_from_ns;
+		*outage = ended;
 	}
 }
 
@@ -61,6 +61,15 @@ void gpsisa_past_note(struct gpsisa_past *past, const struct gpsisa_trust *trust
 	past->state = trust->state;
 }
 
+/* Returns whether the latest jump was one that only jump_wait had accepted. */
+bool gpsisa_past_confirm(struct gpsisa_past *past)
+{
+	if (past->jump.outcome != GPSISA_JUMP_WAITED)
+		return false;
+	past->jump.outcome = GPSISA_JUMP_ACCEPTED;
+	return true;
+}
+
 /* Safe on a @past and a @trust that are being written; the caller then tries again. */
 void gpsisa_past_tell(const struct gpsisa_past *past, const struct gpsisa_trust *trust, s64 boot_ns,
 		      s64 raw_ns, struct gpsisa_history *history)
@@ -68,7 +77,7 @@ void gpsisa_past_tell(const struct gpsisa_past *past, const struct gpsisa_trust 
 	*history = (struct gpsisa_history){ .state_ns = boot_ns - past->state_from_ns };
 	if (trust->state == GPSISA_STATE_HOLDOVER)
 		history->holdover_left_ns =
-			max_t(s64, gpsisa_trust_holdover_end(trust, &trust->gps) - raw_ns, 0);
+			max(gpsisa_local_holdover_end(&trust->gps, trust->setting), raw_ns) - raw_ns;
 	if (gpsisa_trust_doubts(trust) & GPSISA_DOUBT_JUMP)
 		history->jump_wait_left_ns = gpsisa_trust_wait_left(trust, raw_ns);
 

@@ -24,6 +24,7 @@ struct gpsisa_past {
 };
 
 void gpsisa_past_note(struct gpsisa_past *past, const struct gpsisa_trust *trust, s64 boot_ns);
+bool gpsisa_past_confirm(struct gpsisa_past *past);
 void gpsisa_past_tell(const struct gpsisa_past *past, const struct gpsisa_trust *trust, s64 boot_ns,
 		      s64 raw_ns, struct gpsisa_history *history);
 

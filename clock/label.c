@@ -92,11 +92,13 @@ void gpsisa_label_confirm(struct gpsisa_label *label, enum gpsisa_fix_since fix)
 	label->fix_unbroken &= fix == GPSISA_FIX_HELD;
 }
 
-/* Ends a dispute in the card's favour. TAI stays, and UTC steps. */
-void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap)
+/* Takes the card's leap count, if it differs. TAI stays, and UTC steps. */
+void gpsisa_label_accept_leap(struct gpsisa_label *label)
 {
-	label->sure_until += leap - label->leap;
-	label->leap = leap;
+	if (!label->leap_differs)
+		return;
+	label->sure_until += label->leap_diff;
+	label->leap += label->leap_diff;
 	label->shift = 0;
 	label->leap_differs = false;
 	label->leap_differed = false;
@@ -159,7 +161,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 		label->shift = 0;
 		label->leap_differs = true;
 		label->leap_diff = more;
-		return GPSISA_OTHER_LEAP_COUNT;
+		return GPSISA_AGREES;
 	}
 
 	label->shift = shift;

@@ -13,13 +13,13 @@
 /* How a reading of the digits compares with the labels. */
 enum gpsisa_agreement {
 	GPSISA_INCONCLUSIVE,
-	GPSISA_AGREES,
-	GPSISA_OTHER_LEAP_COUNT,	/* TAI agrees, but UTC does not */
+	GPSISA_AGREES,			/* in TAI; the leap count may differ */
 	GPSISA_DISAGREES,
 };
 
 /* What a read of the fix says of the time since the read before. */
 enum gpsisa_fix_since {
+	GPSISA_FIX_FIRST,		/* there was none before */
 	GPSISA_FIX_HELD,
 	GPSISA_FIX_UNWATCHED,		/* it is there, but the receiver had time to restart */
 	GPSISA_FIX_LOST,
@@ -57,12 +57,17 @@ struct gpsisa_label {
 	bool leap_differed;
 };
 
+static inline s32 gpsisa_label_leap_diff(const struct gpsisa_label *label)
+{
+	return label->leap_differs ? label->leap_diff : 0;
+}
+
 time64_t gpsisa_next_month(time64_t utc);
 bool gpsisa_near_month_end(time64_t utc, int before, int after);
 
 void gpsisa_label_init(struct gpsisa_label *label, s64 index, time64_t utc, s32 leap);
 void gpsisa_label_confirm(struct gpsisa_label *label, enum gpsisa_fix_since fix);
-void gpsisa_label_set_leap(struct gpsisa_label *label, s32 leap);
+void gpsisa_label_accept_leap(struct gpsisa_label *label);
 void gpsisa_label_no_leap_before(struct gpsisa_label *label, time64_t midnight);
 void gpsisa_label_expect_leap(struct gpsisa_label *label, s64 index);
 enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,

@@ -78,6 +78,12 @@ struct gpsisa_pairing {
 	bool unsteady;
 };
 
+/* The local clock has the same time, so an earlier slip of the digits is of no concern. */
+static inline void gpsisa_pairing_confirm(struct gpsisa_pairing *pairing)
+{
+	pairing->unsteady = false;
+}
+
 void gpsisa_pairing_reset(struct gpsisa_pairing *pairing);
 void gpsisa_pairing_restart(struct gpsisa_pairing *pairing);
 struct gpsisa_match gpsisa_pairing_read(struct gpsisa_pairing *pairing,

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Makes the struct gpsisa_time that users get. Pure functions, and safe on a trust
- * that is being written; the caller then tries again.
- */
+/* Makes the time that users get. It is safe during an input; the caller then tries again. */
 
 #include <linux/kernel.h>
 #include <linux/math64.h>
@@ -14,34 +11,11 @@
 /* Digits may lag their pulse by up to a second, and be read anywhere in their own. */
 #define DIGITS_ERROR_NS	(2LL * NSEC_PER_SEC)
 
-/* How far the card is from its old time, or zero. Until it is steady, this is a first guess. */
-struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
-{
-	const struct gpsisa_local *gps = &trust->gps;
-	struct gpsisa_jump jump = trust->pending.jump;
-
-	if (gps->state == GPSISA_LOCAL_CONTRADICTED && !gpsisa_is_jump(jump) &&
-	    gpsisa_is_jump(gps->jump))
-		return gps->jump;
-	jump.leap += gps->label.leap_differs ? gps->label.leap_diff : 0;
-	return jump;
-}
-
-/* GPSISA_DOUBT_* */
-u32 gpsisa_trust_doubts(const struct gpsisa_trust *trust)
-{
-	const struct gpsisa_pending *pending = &trust->pending;
-	bool jumped = gpsisa_is_jump(gpsisa_trust_open_jump(trust)) ||
-		      gpsisa_is_jump(pending->jump) || pending->doubts & GPSISA_DOUBT_OLD_TIME_LOST;
-
-	return pending->doubts | (jumped ? GPSISA_DOUBT_JUMP : 0);
-}
-
-/* Sets all of @time but the time itself. Returns the count that is to give that, if any does. */
+/* Sets all of @time but the time itself. Returns the local clock that is to give that, if any does. */
 static const struct gpsisa_local *set_status(const struct gpsisa_trust *trust,
 					     struct gpsisa_time *time)
 {
-	const struct gpsisa_read *read = &trust->pairing.last;
+	const struct gpsisa_read *read = &trust->source.pairing.last;
 	s64 age_ns = max_t(s64, time->raw_ns - read->to_ns, 0);
 	struct gpsisa_jump jump = gpsisa_trust_open_jump(trust);
 
@@ -58,21 +32,22 @@ static const struct gpsisa_local *set_status(const struct gpsisa_trust *trust,
 		time->age_ms = div_s64(age_ns, NSEC_PER_MSEC);
 	}
 
-	if (gpsisa_local_gives_time(&trust->gps))
+	if (gpsisa_local_has_time(&trust->gps))
 		return &trust->gps;
-	if (trust->health.reference == GPSISA_REFERENCE_RTC)
+	if (trust->source.health.reference == GPSISA_REFERENCE_RTC)
 		time->flags |= GPSISA_TIME_FROM_RTC;
-	return gpsisa_local_gives_time(&trust->rtc) ? &trust->rtc : NULL;
+	return gpsisa_local_has_time(&trust->rtc) ? &trust->rtc : NULL;
 }
 
-static void from_count(const struct gpsisa_trust *trust, const struct gpsisa_local *local,
+static void from_local(const struct gpsisa_trust *trust, const struct gpsisa_local *local,
 		       s64 index, u8 clocksource, struct gpsisa_time *time)
 {
 	bool expired = time->raw_ns >= trust->expires_ns;
 
-	time->error_ns = gpsisa_local_error(local, time->raw_ns, clocksource);
+	time->error_ns = gpsisa_model_error(&local->model, time->raw_ns, clocksource,
+					    local->state == GPSISA_LOCAL_LOCKED);
 	expired |= local->state == GPSISA_LOCAL_HOLDOVER && time->error_ns > GPSISA_ERROR_MAX_NS;
-	gpsisa_label_time(&local->label, index, time);
+	gpsisa_label_time(&local->model.label, index, time);
 	/* The RTC knows nothing of leap seconds. */
 	if (local == &trust->rtc)
 		time->flags &= ~GPSISA_TIME_UTC_UNSURE;
@@ -81,7 +56,7 @@ static void from_count(const struct gpsisa_trust *trust, const struct gpsisa_loc
 
 	if (gpsisa_pending_withholds(&trust->pending)) {
 		/* A time that is not trusted is the card's, with its leap count. */
-		time->utc_sec -= local->label.leap_differs ? local->label.leap_diff : 0;
+		time->utc_sec -= gpsisa_label_leap_diff(&local->model.label);
 		time->leap_seconds = time->tai_sec - time->utc_sec - GPSISA_TAI_MINUS_GPS;
 	} else if (local == &trust->rtc) {
 		/* The card may have set its RTC from the time that is in doubt. */
@@ -100,7 +75,7 @@ static void from_digits(const struct gpsisa_trust *trust, time64_t utc, struct g
 {
 	time->flags |= GPSISA_TIME_VALID;
 	time->utc_sec = utc + gpsisa_trust_second_offset(trust);
-	time->tai_sec = time->utc_sec + GPSISA_TAI_MINUS_GPS + trust->pairing.last.reading.leap;
+	time->tai_sec = time->utc_sec + GPSISA_TAI_MINUS_GPS + trust->source.pairing.last.reading.leap;
 	time->error_ns = DIGITS_ERROR_NS;
 }
 
@@ -121,11 +96,11 @@ void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct 
 	s64 index;
 
 	if (local) {
-		index = split(trust, gpsisa_local_time(local, time->raw_ns), time);
-		from_count(trust, local, index, clocksource, time);
-	} else if (trust->pairing.known) {
-		index = split(trust, gpsisa_line_time(&trust->grid.fit.line, time->raw_ns), time);
-		from_digits(trust, trust->pairing.utc + index, time);
+		index = split(trust, gpsisa_model_time(&local->model, time->raw_ns), time);
+		from_local(trust, local, index, clocksource, time);
+	} else if (trust->source.pairing.known) {
+		index = split(trust, gpsisa_line_time(&trust->source.grid.fit.line, time->raw_ns), time);
+		from_digits(trust, trust->source.pairing.utc + index, time);
 	} else if (time->flags & GPSISA_TIME_CARD_VALID) {
 		from_digits(trust, time->card_sec + time->age_ms / MSEC_PER_SEC, time);
 		time->nsec = time->age_ms % MSEC_PER_SEC * NSEC_PER_MSEC;
@@ -133,9 +108,8 @@ void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct 
 }
 
 /*
- * The same for the latest pulse, whose stamp is in @time. In holdover the card may
- * make its pulses anywhere, so they are held against the count. Returns false for
- * one that is further from it than the count's own error.
+ * The same for the latest pulse, whose stamp is in @time. In holdover the card may make its pulses
+ * anywhere. Returns false for one that is further from the local clock than that clock's error.
  */
 bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_time *time)
 {
@@ -143,13 +117,13 @@ bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_tim
 	s64 index, residual_ns = 0, error_ns = 0;
 
 	if (local) {
-		index = gpsisa_line_nearest(&local->line, time->raw_ns, &residual_ns);
-		from_count(trust, local, index, trust->clocksource, time);
-		error_ns = gpsisa_line_error(&local->line, time->raw_ns);
+		index = gpsisa_line_nearest(&local->model.line, time->raw_ns, &residual_ns);
+		from_local(trust, local, index, local->model.line.clocksource, time);
+		error_ns = gpsisa_line_error(&local->model.line, time->raw_ns);
 		if (local->state == GPSISA_LOCAL_LOCKED)
 			residual_ns = 0;
-	} else if (trust->pairing.known) {
-		from_digits(trust, trust->pairing.utc + trust->grid.seen, time);
+	} else if (trust->source.pairing.known) {
+		from_digits(trust, trust->source.pairing.utc + trust->source.grid.seen, time);
 	}
 	if (abs(residual_ns) > GPSISA_TOLERANCE_NS)
 		time->flags &= ~GPSISA_TIME_TRUSTED;

@@ -239,6 +239,8 @@ static int set_time(struct file *file, const void __user *arg)
 
 static int change_doubt(struct gpsisa_clock *clock, unsigned int command, const void __user *arg)
 {
+	enum gpsisa_input_type type = command == GPSISA_END_DOUBT ? GPSISA_INPUT_END_DOUBT :
+								    GPSISA_INPUT_RAISE_DOUBT;
 	struct gpsisa_doubt doubt;
 
 	if (copy_from_user(&doubt, arg, sizeof(doubt)))
@@ -247,14 +249,12 @@ static int change_doubt(struct gpsisa_clock *clock, unsigned int command, const 
 	    doubt.jump_ns < -GPSISA_JUMP_MAX_NS || doubt.jump_ns > GPSISA_JUMP_MAX_NS ||
 	    doubt.jump_leap < -GPSISA_LEAP_MAX || doubt.jump_leap > GPSISA_LEAP_MAX)
 		return -EINVAL;
-	if (command == GPSISA_END_DOUBT)
-		return gpsisa_clock_end_doubt(clock, &doubt);
-	gpsisa_clock_raise_doubt(clock, &doubt);
-	return 0;
+	return gpsisa_clock_input(clock, &(struct gpsisa_input){ type, .doubt = doubt }).error;
 }
 
 static int set_next_leap(struct gpsisa_clock *clock, const void __user *arg)
 {
+	struct gpsisa_input input = { .type = GPSISA_INPUT_NEXT_LEAP };
 	struct gpsisa_next_leap next;
 
 	if (copy_from_user(&next, arg, sizeof(next)))
@@ -263,8 +263,15 @@ static int set_next_leap(struct gpsisa_clock *clock, const void __user *arg)
 	    next.leap_seconds > GPSISA_LEAP_MAX ||
 	    memchr_inv(next.reserved, 0, sizeof(next.reserved)))
 		return -EINVAL;
-	gpsisa_clock_set_next_leap(clock, &next);
-	return 0;
+	input.next_leap = next;
+	return gpsisa_clock_input(clock, &input).error;
+}
+
+static int accept_jump(struct gpsisa_clock *clock)
+{
+	struct gpsisa_input input = { .type = GPSISA_INPUT_ACCEPT };
+
+	return gpsisa_clock_input(clock, &input).error;
 }
 
 static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long address)
@@ -298,7 +305,7 @@ static long gpsisa_ioctl(struct file *file, unsigned int command, unsigned long 
 	case GPSISA_SET_TIME:
 		return may_set_time(file) ?: set_time(file, arg);
 	case GPSISA_ACCEPT_JUMP:
-		return may_set_time(file) ?: gpsisa_clock_accept(mon->clock);
+		return may_set_time(file) ?: accept_jump(mon->clock);
 	case GPSISA_RAISE_DOUBT:
 	case GPSISA_END_DOUBT:
 		return may_set_time(file) ?: change_doubt(mon->clock, command, arg);

@@ -99,7 +99,9 @@ static ssize_t setting_store(struct device *dev, struct device_attribute *attr, 
 	if (value < setting->min || value > setting->max)
 		return -ERANGE;
 
-	gpsisa_clock_set(mon->clock, which, value);
+	gpsisa_clock_input(mon->clock, &(struct gpsisa_input){
+		.type = GPSISA_INPUT_SETTING, .setting = { which, value }
+	});
 	gpsisa_monitor_kick(mon);
 	return count;
 }

@@ -273,6 +273,7 @@ int gpsisa_digits_read(struct gpsisa_monitor *mon)
 	struct gpsisa_digits *digits = &mon->digits;
 	s64 start_ns = ktime_get_raw_ns(), before_ns = digits->last.from_ns;
 	enum gpsisa_read_kind kind = GPSISA_READ_ANY;
+	struct gpsisa_input input = { .type = GPSISA_INPUT_READ };
 	struct gpsisa_match match = {};
 	int ret;
 
@@ -294,7 +295,8 @@ int gpsisa_digits_read(struct gpsisa_monitor *mon)
 		if (mon->second.has_grid &&
 		    gpsisa_port_pulse_since(mon->port, mon->second.next_ns - EARLY_PULSE_NS))
 			digits->last.to_ns = max(digits->last.to_ns, mon->second.next_ns);
-		match = gpsisa_clock_add_read(mon->clock, &digits->last);
+		input.read = digits->last;
+		match = gpsisa_clock_input(mon->clock, &input).match;
 		digits->paired |= match.paired;
 		if (kind != GPSISA_READ_AT_PULSE)
 			digits->answered_ns = start_ns - mon->second.edge_ns;

@@ -7,6 +7,13 @@
 #define FAILURES_TO_FAULT	2
 #define SILENCE_TO_FAULT_NS	(2300LL * NSEC_PER_MSEC)
 
+static void tell_clock(struct gpsisa_monitor *mon)
+{
+	struct gpsisa_input input = { .type = GPSISA_INPUT_HEALTH, .health = mon->health };
+
+	gpsisa_clock_input(mon->clock, &input);
+}
+
 /* Asked each second, so this is also how a dead card and its return are noticed. */
 int gpsisa_health_reference(struct gpsisa_monitor *mon, struct gpsisa_fields *answer)
 {
@@ -29,7 +36,7 @@ int gpsisa_health_reference(struct gpsisa_monitor *mon, struct gpsisa_fields *an
 	if (silent != health->silent || reference != health->reference) {
 		*health = (struct gpsisa_health){ .silent = silent, .reference = reference };
 		gpsisa_digits_forget(mon);
-		gpsisa_clock_set_health(mon->clock, &mon->health);
+		tell_clock(mon);
 		gpsisa_cache_flush(&mon->cache, ret);
 	}
 	answer->value[0] = reference;
@@ -49,12 +56,12 @@ int gpsisa_health_record(struct gpsisa_monitor *mon, enum gpsisa_record record,
 	if (record == GPSISA_REC_FIX) {
 		gpsisa_record_fix(answer, &mon->health.fix);
 		mon->health.fix_ns = ktime_get_raw_ns();
-		gpsisa_clock_set_health(mon->clock, &mon->health);
+		tell_clock(mon);
 	} else if (record == GPSISA_REC_RECEIVER) {
 		gpsisa_record_receiver(answer, &receiver);
 		mon->health.status = receiver.status;
 		mon->health.status_ns = ktime_get_raw_ns();
-		gpsisa_clock_set_health(mon->clock, &mon->health);
+		tell_clock(mon);
 	}
 	return 0;
 }

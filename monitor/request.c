@@ -83,6 +83,7 @@ static int avoid_pulse(struct gpsisa_monitor *mon)
 /* @commit_ns is by CLOCK_MONOTONIC, or 0. */
 int gpsisa_monitor_set_time(struct gpsisa_monitor *mon, time64_t utc, s64 commit_ns)
 {
+	struct gpsisa_input input = { .type = GPSISA_INPUT_RTC_SET };
 	u8 digits[GPSISA_UPLOAD_NIBBLES];
 	int ret;
 
@@ -109,7 +110,7 @@ int gpsisa_monitor_set_time(struct gpsisa_monitor *mon, time64_t utc, s64 commit
 
 	/* An upload whose last reply was lost has still set the RTC. */
 	if (!ret || (ret != -EBUSY && READ_ONCE(mon->health.reference) != GPSISA_REFERENCE_GPS)) {
-		gpsisa_clock_forget_card(mon->clock);
+		gpsisa_clock_input(mon->clock, &input);
 		gpsisa_monitor_kick(mon);
 	}
 	gpsisa_proto_unlock(&mon->proto);

@@ -301,7 +301,7 @@ void gpsisa_monitor_init(struct gpsisa_monitor *mon, struct gpsisa_clock *clock,
 	mon->clock = clock;
 	mon->port = clock->port;
 	mon->irq.port = clock->port;
-	mon->health = clock->trust.health;
+	mon->health = clock->trust.source.health;
 	gpsisa_proto_init(&mon->proto, clock->port, config->timeout_ms);
 	gpsisa_poll_init(&mon->poll, clock->port, config->capture);
 	gpsisa_cache_init(&mon->cache);

@@ -665,7 +665,7 @@ static void three_late_interrupts(void)
 	run_prompt(&host, 100);
 	for (int i = 0; i < 3; i++)
 		interrupt_late_by(&host, 500 * US);
-	EXPECT_IN(gpsisa_local_time(&host.local, host.edge_ns + 500 * MS) % SECOND,
+	EXPECT_IN(gpsisa_model_time(&host.model, host.edge_ns + 500 * MS) % SECOND,
 		  499950 * US, 500000 * US);
 }
 

@@ -110,7 +110,7 @@ struct gpsisa_pulse next_pulse(struct host *host)
 
 static s64 time_at(const struct host *host, s64 raw_ns)
 {
-	return host->first_second * SECOND + gpsisa_local_time(&host->local, raw_ns);
+	return host->first_second * SECOND + gpsisa_model_time(&host->model, raw_ns);
 }
 
 /* Hands @pulse to the grid at @now_ns, where the time must not step. */
@@ -122,9 +122,8 @@ void deliver(struct host *host, const struct gpsisa_pulse *pulse, s64 now_ns)
 
 	host->verdict = gpsisa_grid_pulse(&host->grid, pulse);
 	same_grid = host->grid.epoch == host->epoch;
-	host->local.state = same_grid ? GPSISA_LOCAL_LOCKED : GPSISA_LOCAL_NONE;
 	line = gpsisa_fit_line(&host->grid.fit);
-	gpsisa_local_move(&host->local, &line, 0, now_ns);
+	gpsisa_model_move(&host->model, &line, 0, same_grid, now_ns);
 	if (same_grid) {
 		EXPECT_IN(time_at(host, now_ns) - before_ns, 0, 2);
 	} else {
@@ -142,7 +141,7 @@ static void check_time(struct host *host, s64 into_ns)
 	EXPECT_IN(time_ns, host->time_ns, INT64_MAX);
 	host->time_ns = time_ns;
 	host->error_ns = time_ns - host->second * SECOND - into_ns;
-	host->estimate_ns = gpsisa_local_error(&host->local, raw_ns, host->clocksource);
+	host->estimate_ns = gpsisa_model_error(&host->model, raw_ns, host->clocksource, true);
 	if (!host->excused && host->grid.pulses >= 3)
 		EXPECT_IN(host->error_ns, -host->estimate_ns, host->estimate_ns);
 }

@@ -3,7 +3,8 @@
 #ifndef FILTER_HOST_H
 #define FILTER_HOST_H
 
-#include "clock/local.h"
+#include "clock/grid.h"
+#include "clock/model.h"
 
 #define US	1000LL
 #define MS	1000000LL
@@ -31,7 +32,7 @@
  * @card_offset_ns: how late its pulse is
  * @excused: the fit cannot know the truth yet, so the estimate is not checked
  * @grid: the grid
- * @local: follows it, as under a lock
+ * @model: follows it, as under a lock
  * @second: the number of the latest true second
  * @edge_ns: when that began, by the oscillator
  * @period_ns: how long it lasts
@@ -62,7 +63,7 @@ struct host {
 	bool excused;
 
 	struct gpsisa_grid grid;
-	struct gpsisa_local local;
+	struct gpsisa_model model;
 	s64 second;
 	double edge_ns;
 	double period_ns;

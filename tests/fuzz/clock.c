@@ -33,12 +33,13 @@ static s64 edge(const struct world *world)
 	return (world->second + 1) * HOST_SECOND_NS;
 }
 
-static void review(struct world *world, s64 into_ns)
+static void give(struct world *world, s64 into_ns, struct gpsisa_input input)
 {
 	struct gpsisa_time time = { .raw_ns = edge(world) + into_ns };
 	s64 error_ns;
 
-	gpsisa_trust_review(&world->trust, time.raw_ns);
+	input.now_ns = time.raw_ns;
+	gpsisa_trust_input(&world->trust, &input);
 	gpsisa_trust_time(&world->trust, 0, &time);
 	assert(time.nsec < NSEC_PER_SEC);
 	if (!world->honest || !(time.flags & GPSISA_TIME_TRUSTED))
@@ -59,22 +60,20 @@ static void pulse(struct world *world, s64 into_ns, u8 how)
 		gpsisa_pulse_by_irq(&pulse, edge(world) + into_ns, NSEC_PER_SEC, 0);
 	else
 		gpsisa_pulse_between(&pulse, edge(world) + into_ns + width_ns / 2, width_ns);
-	gpsisa_trust_pulse(&world->trust, &pulse, pulse.raw_ns);
-	review(world, into_ns);
+	give(world, into_ns, (struct gpsisa_input){ GPSISA_INPUT_PULSE, .pulse = pulse });
 }
 
-static void look(struct world *world, struct gpsisa_reading shown, s64 into_ns)
+static void read_digits(struct world *world, struct gpsisa_reading shown, s64 into_ns)
 {
-	struct gpsisa_read look = {
+	struct gpsisa_read read = {
 		.reading = shown, .from_ns = edge(world) + into_ns, .to_ns = edge(world) + into_ns,
 		.download = true,
 	};
 
-	gpsisa_trust_read(&world->trust, &look);
-	review(world, into_ns);
+	give(world, into_ns, (struct gpsisa_input){ GPSISA_INPUT_READ, .read = read });
 }
 
-/* The digits step between the two looks, and a lie shows in both. */
+/* The digits step between the two reads, and a lie shows in both. */
 static void reading(struct world *world, int kind, int8_t amount)
 {
 	struct gpsisa_reading shown = { .utc = FIRST_UTC + world->second - 1, .leap = 18 };
@@ -84,9 +83,9 @@ static void reading(struct world *world, int kind, int8_t amount)
 		shown.leap += amount % 3;
 	if (world->lied && (kind == WILD || amount & 4))
 		shown.utc -= kind == WILD ? amount : amount % 3;
-	look(world, shown, 800 * NSEC_PER_MSEC);
+	read_digits(world, shown, 800 * NSEC_PER_MSEC);
 	shown.utc++;
-	look(world, shown, 900 * NSEC_PER_MSEC);
+	read_digits(world, shown, 900 * NSEC_PER_MSEC);
 }
 
 /* Stamps that grow later in step are, to any fit, a host with another rate. */
@@ -114,8 +113,8 @@ static void one_second(struct world *world, int kind, u8 how, u8 amount)
 
 	health.fix_ns = edge(world) + 20 * NSEC_PER_MSEC;
 	health.status_ns = health.fix_ns;
-	gpsisa_trust_health(&world->trust, &health);
-	review(world, 20 * NSEC_PER_MSEC);
+	give(world, 20 * NSEC_PER_MSEC,
+	     (struct gpsisa_input){ GPSISA_INPUT_HEALTH, .health = health });
 
 	world->strayed = kind == STRAY && !(world->honest && world->strayed);
 	if (world->strayed)
@@ -129,7 +128,7 @@ int fuzz_one(const u8 *data, size_t size)
 	struct world world = {
 		.trust.setting[GPSISA_HOLDOVER_LIMIT] = 86400,
 		.trust.setting[GPSISA_JUMP_WAIT] = 10,
-		.trust.min_leap = 18, .honest = size & 1,
+		.trust.source.min_leap = 18, .honest = size & 1,
 	};
 
 	for (; size >= 2; data += 2, size -= 2)

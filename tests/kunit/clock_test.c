@@ -14,7 +14,7 @@ struct world {
 	struct gpsisa_trust trust;
 	s64 edge_ns;
 	struct gpsisa_reading shown;
-	enum gpsisa_read_kind look_kind;
+	enum gpsisa_read_kind read_kind;
 	bool no_fix;
 	bool no_pulse;
 	bool faulty;
@@ -23,19 +23,38 @@ struct world {
 	s32 read_ahead_ns;		/* the port was read this long before each stamp */
 };
 
-static struct gpsisa_match look(struct world *world, time64_t utc, s32 from_ms, s32 to_ms)
+static struct gpsisa_result give(struct world *world, s64 now_ns, struct gpsisa_input input)
 {
-	struct gpsisa_read look = {
+	input.now_ns = now_ns;
+	input.clocksource = world->clocksource;
+	return gpsisa_trust_input(&world->trust, &input);
+}
+
+/* An input after this second's reads of the digits. */
+static int tell(struct world *world, struct gpsisa_input input)
+{
+	return give(world, world->edge_ns + 900 * NSEC_PER_MSEC, input).error;
+}
+
+static enum gpsisa_verdict notice(struct world *world, struct gpsisa_pulse pulse)
+{
+	struct gpsisa_input input = { GPSISA_INPUT_PULSE, .pulse = pulse };
+
+	return give(world, pulse.raw_ns, input).verdict;
+}
+
+static struct gpsisa_match read_digits(struct world *world, time64_t utc, s32 from_ms, s32 to_ms)
+{
+	struct gpsisa_read read = {
 		.reading = { .utc = utc, .leap = world->shown.leap },
 		.from_ns = world->edge_ns + (s64)from_ms * NSEC_PER_MSEC,
 		.to_ns = world->edge_ns + (s64)to_ms * NSEC_PER_MSEC,
-		.kind = world->look_kind,
+		.kind = world->read_kind,
 		.download = true,
 	};
-	struct gpsisa_match match = gpsisa_trust_read(&world->trust, &look);
+	struct gpsisa_input input = { GPSISA_INPUT_READ, .read = read };
 
-	gpsisa_trust_review(&world->trust, look.to_ns);
-	return match;
+	return give(world, read.to_ns, input).match;
 }
 
 static void pulse(struct world *world)
@@ -48,7 +67,6 @@ static void pulse(struct world *world)
 	struct gpsisa_pulse pulse = {
 		.bits = GPSISA_MASK_SECOND, .clocksource = world->clocksource,
 	};
-	struct gpsisa_trust *trust = &world->trust;
 
 	world->edge_ns += HOST_SECOND_NS;
 	world->shown.utc++;
@@ -56,18 +74,17 @@ static void pulse(struct world *world)
 	health.fix_ns = pulse.raw_ns;
 	health.status_ns = pulse.raw_ns;
 
-	gpsisa_trust_health(trust, &health);
+	give(world, pulse.raw_ns, (struct gpsisa_input){ GPSISA_INPUT_HEALTH, .health = health });
 	if (!world->no_pulse)
-		gpsisa_trust_pulse(trust, &pulse, pulse.raw_ns);
-	gpsisa_trust_review(trust, pulse.raw_ns);
+		notice(world, pulse);
 }
 
 /* A second in which the digits step half way through. */
 static void tick(struct world *world)
 {
 	pulse(world);
-	look(world, world->shown.utc - 1, 200, 201);
-	look(world, world->shown.utc, 800, 801);
+	read_digits(world, world->shown.utc - 1, 200, 201);
+	read_digits(world, world->shown.utc, 800, 801);
 }
 
 static void ticks(struct world *world, int seconds)
@@ -92,7 +109,8 @@ static struct world *locked_world(struct kunit *test)
 	KUNIT_ASSERT_NOT_NULL(test, world);
 	world->trust.setting[GPSISA_HOLDOVER_LIMIT] = 300;
 	world->trust.setting[GPSISA_JUMP_WAIT] = 900;
-	world->trust.min_leap = 17;
+	world->trust.source.min_leap = 17;
+	world->trust.source.health.reference = GPSISA_REFERENCE_GPS;
 	world->read_ahead_ns = 25 * NSEC_PER_MSEC;
 	world->shown = (struct gpsisa_reading){ .utc = FIRST_UTC, .leap = 18 };
 	for (i = 0; i < 4; i++) {
@@ -165,41 +183,41 @@ static void step_must_lie_between_pulses(struct kunit *test)
 
 	/* The old value was last seen before the pulse. */
 	pulse(world);
-	KUNIT_EXPECT_FALSE(test, look(world, world->shown.utc, 800, 801).paired);
+	KUNIT_EXPECT_FALSE(test, read_digits(world, world->shown.utc, 800, 801).paired);
 
 	/* The new one may have been read after the next. */
 	pulse(world);
-	look(world, world->shown.utc - 1, 200, 201);
-	KUNIT_EXPECT_FALSE(test, look(world, world->shown.utc, 990, 1010).paired);
+	read_digits(world, world->shown.utc - 1, 200, 201);
+	KUNIT_EXPECT_FALSE(test, read_digits(world, world->shown.utc, 990, 1010).paired);
 
 	/* They step by two. */
 	pulse(world);
-	look(world, world->shown.utc - 2, 200, 201);
-	KUNIT_EXPECT_FALSE(test, look(world, world->shown.utc, 800, 801).paired);
+	read_digits(world, world->shown.utc - 2, 200, 201);
+	KUNIT_EXPECT_FALSE(test, read_digits(world, world->shown.utc, 800, 801).paired);
 }
 
-/* Whether a step is paired if the old value was last seen by a look aimed at the pulse. */
-static bool pairs_after_look_at(struct kunit *test, s32 from_ms)
+/* Whether a step is paired if the old value was last seen by a read aimed at the pulse. */
+static bool pairs_after_read_at(struct kunit *test, s32 from_ms)
 {
 	struct world *world = locked_world(test);
 
-	world->look_kind = GPSISA_READ_AT_PULSE;
-	look(world, world->shown.utc, from_ms, from_ms + 1);
-	world->look_kind = GPSISA_READ_ANY;
+	world->read_kind = GPSISA_READ_AT_PULSE;
+	read_digits(world, world->shown.utc, from_ms, from_ms + 1);
+	world->read_kind = GPSISA_READ_ANY;
 	pulse(world);
-	return look(world, world->shown.utc, 800, 801).paired;
+	return read_digits(world, world->shown.utc, 800, 801).paired;
 }
 
-static void look_at_pulse_must_follow_970_ms(struct kunit *test)
+static void read_at_pulse_must_follow_970_ms(struct kunit *test)
 {
-	KUNIT_EXPECT_FALSE(test, pairs_after_look_at(test, 969));
-	/* Interrupt stamps may be 1 ms late, so this look may have come before 970 ms too. */
-	KUNIT_EXPECT_FALSE(test, pairs_after_look_at(test, 971));
-	KUNIT_EXPECT_TRUE(test, pairs_after_look_at(test, 990));
+	KUNIT_EXPECT_FALSE(test, pairs_after_read_at(test, 969));
+	/* Interrupt stamps may be 1 ms late, so this read may have come before 970 ms too. */
+	KUNIT_EXPECT_FALSE(test, pairs_after_read_at(test, 971));
+	KUNIT_EXPECT_TRUE(test, pairs_after_read_at(test, 990));
 }
 
 /* A receiver that started with an old almanac corrects its count, and its UTC with it. */
-static void new_count_keeps_tai(struct kunit *test)
+static void new_leap_count_keeps_tai(struct kunit *test)
 {
 	struct world *world = locked_world(test);
 	s64 tai = time_at(world, 0).tai_sec;
@@ -313,7 +331,7 @@ static void interrupted_jump_is_not_believed(struct kunit *test)
 
 static void set(struct world *world, enum gpsisa_setting which, s32 value)
 {
-	gpsisa_trust_set(&world->trust, which, value, world->edge_ns + 900000000);
+	tell(world, (struct gpsisa_input){ GPSISA_INPUT_SETTING, .setting = { which, value } });
 }
 
 /* The operator vouches for the change that was made, and for no other jump. */
@@ -406,11 +424,11 @@ static void storm_is_no_pulse(struct kunit *test)
 	struct world *world = locked_world(test);
 	int ms;
 
-	gpsisa_trust_forget(&world->trust);
+	tell(world, (struct gpsisa_input){ GPSISA_INPUT_SUSPEND });
 	for (ms = 800; ms < 5000; ms++) {
 		gpsisa_pulse_between(&pulse, world->edge_ns + (s64)ms * NSEC_PER_MSEC,
 				     NSEC_PER_MSEC);
-		KUNIT_ASSERT_GE(test, gpsisa_trust_pulse(&world->trust, &pulse, pulse.raw_ns),
+		KUNIT_ASSERT_GE(test, notice(world, pulse),
 				GPSISA_PULSE_REPEAT);
 	}
 }
@@ -585,7 +603,7 @@ static void long_outage_makes_no_jump_small(struct kunit *test)
 	ticks(week, 6);
 	assert_right(test, week);
 
-	gpsisa_trust_clocksource(&hour->trust, ++hour->clocksource);
+	hour->clocksource++;
 	outage(hour, 3600, 10);
 	ticks(hour, 1000);
 	KUNIT_EXPECT_EQ(test, hour->trust.reason, GPSISA_REASON_TIME_JUMP);
@@ -630,10 +648,10 @@ static void suspend_keeps_the_doubt(struct kunit *test)
 
 	world->shown.utc++;
 	ticks(world, 3);
-	gpsisa_trust_forget(&world->trust);
+	tell(world, (struct gpsisa_input){ GPSISA_INPUT_SUSPEND });
 	ticks(world, 1000);
 	assert_jump(test, world, 0);
-	KUNIT_ASSERT_EQ(test, gpsisa_trust_accept(&world->trust), 0);
+	KUNIT_ASSERT_EQ(test, tell(world, (struct gpsisa_input){ GPSISA_INPUT_ACCEPT }), 0);
 	tick(world);
 	assert_right(test, world);
 }
@@ -644,7 +662,9 @@ static void refuted_jump_ends_only_by_its_return(struct kunit *test)
 
 	world->shown.utc++;
 	ticks(world, 10);
-	gpsisa_trust_raise(&world->trust, &(struct gpsisa_doubt){ GPSISA_DOUBT_REFUTED });
+	tell(world, (struct gpsisa_input){
+		GPSISA_INPUT_RAISE_DOUBT, .doubt.flags = GPSISA_DOUBT_REFUTED
+	});
 	ticks(world, 1000);
 	assert_jump(test, world, 1000);
 	world->shown.utc--;
@@ -656,21 +676,21 @@ static void refuted_jump_ends_only_by_its_return(struct kunit *test)
 /* The witness has judged one jump, and the card has made another meanwhile. */
 static void only_the_judged_jump_is_accepted(struct kunit *test)
 {
-	struct gpsisa_doubt judged = { GPSISA_DOUBT_JUMP };
+	struct gpsisa_input judged = { GPSISA_INPUT_END_DOUBT, .doubt.flags = GPSISA_DOUBT_JUMP };
 	struct world *world = settled_world(test);
 	int i;
 
 	world->shown.utc += 5;
 	ticks(world, 10);
-	judged.jump_ns = time_at(world, 0).jump_ns;
+	judged.doubt.jump_ns = time_at(world, 0).jump_ns;
 	world->shown.utc += 5;
 	tick(world);
 	for (i = 0; i < 10; i++) {
 		tick(world);
-		KUNIT_ASSERT_EQ(test, gpsisa_trust_end(&world->trust, &judged), -EAGAIN);
+		KUNIT_ASSERT_EQ(test, tell(world, judged), -EAGAIN);
 	}
-	judged.jump_ns = time_at(world, 0).jump_ns;
-	KUNIT_EXPECT_EQ(test, gpsisa_trust_end(&world->trust, &judged), 0);
+	judged.doubt.jump_ns = time_at(world, 0).jump_ns;
+	KUNIT_EXPECT_EQ(test, tell(world, judged), 0);
 	KUNIT_EXPECT_EQ(test, world->trust.jump_outcome, GPSISA_JUMP_CONFIRMED);
 }
 
@@ -694,11 +714,9 @@ static int unsure_at_month_end(struct kunit *test, time64_t told, time64_t then,
 	struct world *world = locked_world(test);
 	int unsure = 0;
 
-	gpsisa_trust_next_leap(&world->trust, &(struct gpsisa_next_leap){ told, leap },
-			       world->edge_ns);
+	tell(world, (struct gpsisa_input){ GPSISA_INPUT_NEXT_LEAP, .next_leap = { told, leap } });
 	ticks(world, 100);
-	gpsisa_trust_next_leap(&world->trust, &(struct gpsisa_next_leap){ then, leap },
-			       world->edge_ns);
+	tell(world, (struct gpsisa_input){ GPSISA_INPUT_NEXT_LEAP, .next_leap = { then, leap } });
 	while (world->shown.utc < MONTH_END + 20) {
 		tick(world);
 		unsure += !GPSISA_UTC_IS_GOOD(time_at(world, 900000000).flags);
@@ -867,8 +885,8 @@ static void leap_count_needs_steady_digits(struct kunit *test)
 	world->shown.leap++;
 	for (i = 0; i < 200; i++) {
 		pulse(world);
-		look(world, world->shown.utc - 1 - (i & 1), 200, 201);
-		look(world, world->shown.utc - (i & 1), 800, 801);
+		read_digits(world, world->shown.utc - 1 - (i & 1), 200, 201);
+		read_digits(world, world->shown.utc - (i & 1), 800, 801);
 		KUNIT_ASSERT_FALSE(test, GPSISA_UTC_IS_GOOD(time_at(world, NSEC_PER_SEC).flags));
 	}
 	world->shown.leap--;
@@ -897,7 +915,7 @@ static void unsteered_lock_ends(struct kunit *test)
 	world->no_pulse = true;
 	for (i = 0; i < 40; i++) {
 		untimed.raw_ns = world->edge_ns + HOST_SECOND_NS;
-		gpsisa_trust_pulse(&world->trust, &untimed, untimed.raw_ns);
+		notice(world, untimed);
 		tick(world);
 	}
 	KUNIT_EXPECT_EQ(test, world->trust.state, GPSISA_STATE_HOLDOVER);
@@ -1179,7 +1197,7 @@ static void stall_onto_strays(struct kunit *test)
 
 	for (i = 0; i < 2; i++) {
 		gpsisa_pulse_between(&stray, world->edge_ns + 800 * NSEC_PER_MSEC, NSEC_PER_USEC);
-		gpsisa_trust_pulse(&world->trust, &stray, stray.raw_ns);
+		notice(world, stray);
 		tick(world);
 	}
 	world->edge_ns -= 200 * NSEC_PER_MSEC;
@@ -1194,10 +1212,10 @@ static struct world *young_world(struct kunit *test, s32 jitter_ns)
 	struct world *world = locked_world(test);
 	int i;
 
-	gpsisa_trust_forget(&world->trust);
-	world->trust.grid = (struct gpsisa_grid){};
+	tell(world, (struct gpsisa_input){ GPSISA_INPUT_SUSPEND });
+	world->trust.source.grid = (struct gpsisa_grid){};
 	/* As on any machine that has booted, the clocksource is not the first. */
-	gpsisa_trust_clocksource(&world->trust, ++world->clocksource);
+	world->clocksource++;
 	for (i = 0; i < ARRAY_SIZE(eighths); i++) {
 		world->latency_ns = jitter_ns / 8 * eighths[i];
 		tick(world);
@@ -1207,7 +1225,7 @@ static struct world *young_world(struct kunit *test, s32 jitter_ns)
 }
 
 /* By those four pulses, a card that is 120 ms off would agree after ten minutes. */
-static void young_count_learns_its_frequency(struct kunit *test)
+static void young_lock_learns_its_frequency(struct kunit *test)
 {
 	struct world *world = young_world(test, 800000);
 
@@ -1220,7 +1238,7 @@ static void young_count_learns_its_frequency(struct kunit *test)
 }
 
 /* After an hour the count is most of a second off, or more, but the card's pulses show why. */
-static void young_count_survives_an_outage(struct kunit *test)
+static void young_lock_survives_an_outage(struct kunit *test)
 {
 	s32 jitter_ns;
 
@@ -1240,7 +1258,7 @@ static void young_count_survives_an_outage(struct kunit *test)
 static void pulses_return_within_the_bound(struct kunit *test)
 {
 	struct world *world = young_world(test, 4000);
-	struct gpsisa_fit *fit = &world->trust.grid.fit;
+	struct gpsisa_fit *fit = &world->trust.source.grid.fit;
 	s64 likely_ns, bound_ns;
 
 	world->no_pulse = true;
@@ -1263,7 +1281,6 @@ static void new_clocksource_during_a_jump(struct kunit *test)
 	world->shown.utc += 3;
 	ticks(world, 600);
 	world->clocksource++;
-	gpsisa_trust_clocksource(&world->trust, world->clocksource);
 	for (i = 0; i < 110; i++) {
 		world->shown.utc -= i == 100 ? 3 : 0;
 		world->edge_ns += 300000;
@@ -1277,8 +1294,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(holdover_ends_at_100_ms_between_reviews),
 	KUNIT_CASE(trust_lapses_unreviewed),
 	KUNIT_CASE(step_must_lie_between_pulses),
-	KUNIT_CASE(look_at_pulse_must_follow_970_ms),
-	KUNIT_CASE(new_count_keeps_tai),
+	KUNIT_CASE(read_at_pulse_must_follow_970_ms),
+	KUNIT_CASE(new_leap_count_keeps_tai),
 	KUNIT_CASE(restart_at_month_end),
 	KUNIT_CASE(tolerance_grows),
 	KUNIT_CASE(large_jump_stays_large),
@@ -1331,8 +1348,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(stall_hidden_by_a_late_interrupt),
 	KUNIT_CASE(holdover_grows_by_the_wander),
 	KUNIT_CASE(stall_onto_strays),
-	KUNIT_CASE(young_count_learns_its_frequency),
-	KUNIT_CASE(young_count_survives_an_outage),
+	KUNIT_CASE(young_lock_learns_its_frequency),
+	KUNIT_CASE(young_lock_survives_an_outage),
 	KUNIT_CASE(pulses_return_within_the_bound),
 	KUNIT_CASE(new_clocksource_during_a_jump),
 	{}

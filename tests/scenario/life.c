@@ -47,10 +47,11 @@ static void sample(struct life *life)
 	judge_time(life->judge, &life->world, time);
 }
 
-static void review(struct life *life)
+static struct gpsisa_result give(struct life *life, struct gpsisa_input input)
 {
-	gpsisa_trust_clocksource(&life->trust, life->world.clocksource);
-	gpsisa_trust_review(&life->trust, life->now_ns);
+	input.now_ns = life->now_ns;
+	input.clocksource = life->world.clocksource;
+	return gpsisa_trust_input(&life->trust, &input);
 }
 
 /* Moves on to @into_ns after the card's pulse. Fails if that is not in this second. */
@@ -85,8 +86,7 @@ static void pulse(struct life *life, s64 into_ns)
 	time.raw_ns = pulse.raw_ns;
 
 	sample(life);
-	verdict = gpsisa_trust_pulse(&life->trust, &pulse, life->now_ns);
-	review(life);
+	verdict = give(life, (struct gpsisa_input){ GPSISA_INPUT_PULSE, .pulse = pulse }).verdict;
 	sample(life);
 	if (gpsisa_trust_pulse_time(&life->trust, &time) && verdict == GPSISA_PULSE_GOOD)
 		judge_pulse(life->judge, world, &time);
@@ -108,53 +108,50 @@ static void read_health(struct life *life)
 		known->fix_ns = life->now_ns;
 		known->status_ns = life->now_ns;
 	}
-	gpsisa_trust_health(&life->trust, known);
-	review(life);
+	give(life, (struct gpsisa_input){ GPSISA_INPUT_HEALTH, .health = *known });
 }
 
-/* Returns whether the look paired the digits with their pulse. */
-static bool look(struct life *life, s64 into_ns, enum gpsisa_read_kind kind)
+/* Returns whether the read paired the digits with their pulse. */
+static bool read_once(struct life *life, s64 into_ns, enum gpsisa_read_kind kind)
 {
 	struct world *world = &life->world;
-	struct gpsisa_read look = { .kind = kind, .download = !world->slow || !(world->tai & 1) };
-	struct gpsisa_match match;
+	struct gpsisa_read read = { .kind = kind, .download = !world->slow || !(world->tai & 1) };
 
 	if (has(world, SILENT) || has(world, UNREADABLE) || !advance(life, into_ns))
 		return false;
-	look.reading = card_digits(world, into_ns);
-	if (has(world, WILD_READINGS) && world->tai >= world->next_wild && look.download) {
-		look.reading.utc += draw(world, -3, 3) * draw(world, 1, 2);
-		look.reading.leap += !draw(world, 0, 3) * draw(world, -1, 1);
+	read.reading = card_digits(world, into_ns);
+	if (has(world, WILD_READINGS) && world->tai >= world->next_wild && read.download) {
+		read.reading.utc += draw(world, -3, 3) * draw(world, 1, 2);
+		read.reading.leap += !draw(world, 0, 3) * draw(world, -1, 1);
 		world->next_wild = world->tai + draw(world, 10, 100);
 	}
-	look.from_ns = life->now_ns;
-	look.to_ns = life->now_ns + (world->slow ? 40 * MS : 300 * US);
+	read.from_ns = life->now_ns;
+	read.to_ns = life->now_ns + (world->slow ? 40 * MS : 300 * US);
 
-	match = gpsisa_trust_read(&life->trust, &look);
-	review(life);
-	return match.paired;
+	return give(life, (struct gpsisa_input){ GPSISA_INPUT_READ, .read = read }).match.paired;
 }
 
 static void read_digits(struct life *life)
 {
 	const struct gpsisa_trust *trust = &life->trust;
+	const struct gpsisa_grid *grid = &trust->source.grid;
 	struct world *world = &life->world;
 	s64 into_ns, late_ns = world->slow ? SLOW_LATE_NS : LATE_NS;
 	bool watching = life->unpaired;
 
-	if (trust->grid.pulses)
-		watching |= gpsisa_trust_wants_steps(trust, gpsisa_line_index(&trust->grid.fit.line,
+	if (grid->pulses)
+		watching |= gpsisa_trust_wants_steps(trust, gpsisa_line_index(&grid->fit.line,
 									      life->now_ns));
 	for (into_ns = 5 * MS; watching && into_ns < late_ns;
 	     into_ns += world->slow ? SECOND : INTERVAL_NS)
-		look(life, into_ns, GPSISA_READ_ANY);
+		read_once(life, into_ns, GPSISA_READ_ANY);
 	if (has(world, STRAYS) && !has(world, SILENT) && !draw(world, 0, 19))
 		pulse(life, draw(world, 30 * MS, late_ns));
 
-	life->unpaired = !look(life, late_ns, watching ? GPSISA_READ_ANY : GPSISA_READ_LATE) &&
+	life->unpaired = !read_once(life, late_ns, watching ? GPSISA_READ_ANY : GPSISA_READ_LATE) &&
 			 !watching && gpsisa_trust_digits_valid(trust);
 	if (watching || life->unpaired)
-		look(life, world->length_ns - LEAD_NS, GPSISA_READ_AT_PULSE);
+		read_once(life, world->length_ns - LEAD_NS, GPSISA_READ_AT_PULSE);
 }
 
 /* Both servers are right, to 10 ms. */
@@ -171,6 +168,11 @@ static void ask_servers(const struct life *life, struct sources *sources)
 	sources->source[1] = sources->source[0];
 }
 
+static int change_doubt(struct life *life, enum gpsisa_input_type type, struct gpsisa_doubt doubt)
+{
+	return give(life, (struct gpsisa_input){ type, .doubt = doubt }).error;
+}
+
 static void run_witness(struct life *life)
 {
 	const struct gpsisa_time *time = &life->view.time;
@@ -184,10 +186,10 @@ static void run_witness(struct life *life)
 
 		sample(life);
 		next = leap_table_next(&life->table, card_utc_sec(time));
-		if (next.utc_sec != life->next_leap_sec) {
-			gpsisa_trust_next_leap(&life->trust, &next, life->now_ns);
-			review(life);
-		}
+		if (next.utc_sec != life->next_leap_sec)
+			give(life, (struct gpsisa_input){
+				GPSISA_INPUT_NEXT_LEAP, .next_leap = next
+			});
 		life->next_leap_sec = next.utc_sec;
 		view->accepted = life->trust.jump_outcome == GPSISA_JUMP_ACCEPTED;
 		view->table = leap_table_judge(&life->table, card_utc_sec(time),
@@ -198,15 +200,10 @@ static void run_witness(struct life *life)
 			view->sources = &sources;
 		}
 		order = rules_decide(&record, view);
-		if (order.raise.flags) {
-			gpsisa_trust_raise(&life->trust, &order.raise);
-			review(life);
-		}
-		if (order.end.flags) {
-			if (gpsisa_trust_end(&life->trust, &order.end))
-				order = (struct order){ };
-			review(life);
-		}
+		if (order.raise.flags)
+			change_doubt(life, GPSISA_INPUT_RAISE_DOUBT, order.raise);
+		if (order.end.flags && change_doubt(life, GPSISA_INPUT_END_DOUBT, order.end))
+			order = (struct order){ };
 		life->record = record;
 	} while (order.raise.flags || order.end.flags);
 }
@@ -219,8 +216,7 @@ static void operate(struct life *life)
 	life->dark = dark ? life->dark + 1 : 0;
 	if (life->dark < OPERATOR_DELAY)
 		return;
-	life->judge->counts.accepts += !gpsisa_trust_accept(&life->trust);
-	review(life);
+	life->judge->counts.accepts += !give(life, (struct gpsisa_input){ GPSISA_INPUT_ACCEPT }).error;
 }
 
 static void write_table(struct leap_table *table, const struct world *world)
@@ -232,21 +228,18 @@ static void write_table(struct leap_table *table, const struct world *world)
 	table->count = 1 + (world->leap_form != NO_LEAP);
 }
 
-/* With the packaged settings. The operator has calibrated the firmware's mean delay. */
 static void load_driver(struct life *life)
 {
-	struct gpsisa_trust *trust = &life->trust;
 	struct world *world = &life->world;
+	s32 setting[GPSISA_SETTINGS];
 
-	*trust = (struct gpsisa_trust){
-		.min_leap = MIN_LEAP, .pending.doubts = GPSISA_DOUBT_UNCHECKED,
-	};
 	for (int i = 0; i < GPSISA_SETTINGS; i++)
-		trust->setting[i] = gpsisa_setting_info(i)->initial;
-	trust->setting[GPSISA_OFFSET_NS] = world->jitter_ns / 2 + world->tail_ns;
-	trust->setting[GPSISA_FREEWHEEL_PPB] = draw(world, 0, 1) * abs(world->freewheel_ppb);
-	trust->health.reference = GPSISA_REFERENCE_GPS;
-	life->health = trust->health;
+		setting[i] = gpsisa_setting_info(i)->initial;
+	setting[GPSISA_OFFSET_NS] = world->jitter_ns / 2 + world->tail_ns;
+	setting[GPSISA_FREEWHEEL_PPB] = draw(world, 0, 1) * abs(world->freewheel_ppb);
+	gpsisa_trust_init(&life->trust, MIN_LEAP, setting, GPSISA_DOUBT_UNCHECKED);
+	life->health.reference = GPSISA_REFERENCE_GPS;
+	life->trust.reason = 0;
 }
 
 /* Sets the first second, so that the life meets a month's end. Returns when the fault begins. */

@@ -52,18 +52,28 @@ static struct sources sources;
 
 static void load_driver(struct world *world)
 {
-	world->trust = (struct gpsisa_trust){
-		.setting[GPSISA_HOLDOVER_LIMIT] = GPSISA_DEFAULT_HOLDOVER_LIMIT,
-		.setting[GPSISA_JUMP_WAIT] = gpsisa_setting_info(GPSISA_JUMP_WAIT)->initial,
-		.min_leap = LEAP_COUNT,
-		.pending.doubts = GPSISA_DOUBT_UNCHECKED,
-	};
+	s32 setting[GPSISA_SETTINGS];
+
+	for (int i = 0; i < GPSISA_SETTINGS; i++)
+		setting[i] = gpsisa_setting_info(i)->initial;
+	gpsisa_trust_init(&world->trust, LEAP_COUNT, setting, GPSISA_DOUBT_UNCHECKED);
 	world->view.binding++;
 }
 
 static s64 now_ns(const struct world *world)
 {
 	return world->edge_ns + 900 * NSEC_PER_MSEC;
+}
+
+static int give(struct world *world, s64 at_ns, struct gpsisa_input input)
+{
+	input.now_ns = at_ns;
+	return gpsisa_trust_input(&world->trust, &input).error;
+}
+
+static int tell(struct world *world, enum gpsisa_input_type type, struct gpsisa_doubt doubt)
+{
+	return give(world, now_ns(world), (struct gpsisa_input){ type, .doubt = doubt });
 }
 
 /* Reads the driver's time, and judges it. */
@@ -73,7 +83,6 @@ static void read_time(struct world *world)
 	const struct kind *kind = world->kind;
 	bool allowed = false;
 
-	gpsisa_trust_review(&world->trust, now_ns(world));
 	*time = (struct gpsisa_time){
 		.raw_ns = now_ns(world), .system_ns = now_ns(world) + world->base_ns
 	};
@@ -100,8 +109,9 @@ static void run_witness(struct world *world)
 		read_time(world);
 		world->view.accepted = world->trust.jump_outcome == GPSISA_JUMP_ACCEPTED;
 		order = rules_decide(&record, &world->view);
-		gpsisa_trust_raise(&world->trust, &order.raise);
-		if (gpsisa_trust_end(&world->trust, &order.end))
+		if (order.raise.flags)
+			tell(world, GPSISA_INPUT_RAISE_DOUBT, order.raise);
+		if (order.end.flags && tell(world, GPSISA_INPUT_END_DOUBT, order.end))
 			order = (struct order){ };
 		world->record = record;
 		if (!order.raise.flags && !order.end.flags)
@@ -109,9 +119,9 @@ static void run_witness(struct world *world)
 	}
 }
 
-static void look(struct world *world, s64 utc, s64 into_ms)
+static void read_digits(struct world *world, s64 utc, s64 into_ms)
 {
-	struct gpsisa_read look = {
+	struct gpsisa_read read = {
 		.reading.utc = utc + world->jumps * world->kind->utc,
 		.reading.leap = LEAP_COUNT + world->jumps * world->kind->leap,
 		.from_ns = world->edge_ns + into_ms * NSEC_PER_MSEC,
@@ -119,7 +129,7 @@ static void look(struct world *world, s64 utc, s64 into_ms)
 		.download = true,
 	};
 
-	gpsisa_trust_read(&world->trust, &look);
+	give(world, read.to_ns, (struct gpsisa_input){ GPSISA_INPUT_READ, .read = read });
 }
 
 static void run(struct world *world, int seconds)
@@ -135,10 +145,12 @@ static void run(struct world *world, int seconds)
 
 		world->utc++;
 		gpsisa_pulse_between(&pulse, world->edge_ns, 1000);
-		gpsisa_trust_health(&world->trust, &health);
-		gpsisa_trust_pulse(&world->trust, &pulse, world->edge_ns);
-		look(world, world->utc - 1, 200);
-		look(world, world->utc, 800);
+		give(world, world->edge_ns,
+		     (struct gpsisa_input){ GPSISA_INPUT_PULSE, .pulse = pulse });
+		give(world, world->edge_ns,
+		     (struct gpsisa_input){ GPSISA_INPUT_HEALTH, .health = health });
+		read_digits(world, world->utc - 1, 200);
+		read_digits(world, world->utc, 800);
 		run_witness(world);
 	}
 }
@@ -195,17 +207,18 @@ static bool play(struct world *world, enum event event)
 		return true;
 	case ACCEPT:
 		world->vouched |= 1 << world->jumps;
-		gpsisa_trust_accept(&world->trust);
+		tell(world, GPSISA_INPUT_ACCEPT, (struct gpsisa_doubt){ });
 		run_witness(world);
 		return world->serving;
 	default:
 		/* An hour's outage, after which the card keeps its time for a day. */
 		world->utc += 3600;
 		world->edge_ns += 3600 * HOST_SECOND_NS;
-		gpsisa_trust_review(&world->trust, world->edge_ns);
+		give(world, world->edge_ns, (struct gpsisa_input){ GPSISA_INPUT_TICK });
 		run(world, 7);
 		if (world->trust.pending.held_from_ns)
 			world->trust.pending.held_from_ns -= 86400 * NSEC_PER_SEC;
+		give(world, now_ns(world), (struct gpsisa_input){ GPSISA_INPUT_TICK });
 		run_witness(world);
 	}
 	return world->serving || !was_serving;
