@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The estimator: stamps in; phase, frequency and a bound on the error out. Pure functions.
+ * The estimator: stamps in; phase, frequency and a bound on the error out.
  *
  * The line is a recursive least-squares fit. Its window grows with each stamp, and
  * shrinks when the line falls behind the host's oscillator. A residual is a stamp
@@ -39,24 +39,15 @@
 /* An exponential delay passes the measured jitter by this many times it once in millions. */
 #define TAIL_FACTOR	5
 
-/**
- * struct sample - a pulse, measured from the line
- * @pulse: the pulse
- * @index: the second that it belongs to
- * @gap: seconds since a stamp was last used
- * @residual: its stamp less the line
- * @certain: the part of that which reads of the port make certain
- * @before: how long before its stamp the pulse is taken to have come, at most
- * @error: the line's error bound at this second
- */
+/* A pulse, measured from the line. All but @index and @gap are in nanoseconds. */
 struct sample {
 	const struct gpsisa_pulse *pulse;
-	s64 index;
-	s32 gap;
-	s64 residual;
-	s64 certain;
-	s64 before;
-	s64 error;
+	s64 index;	/* the second that it belongs to */
+	s32 gap;	/* seconds since a stamp was last used */
+	s64 residual;	/* its stamp less the line */
+	s64 certain;	/* the part of that which the reads of the port around it make certain */
+	s64 before;	/* how long before its stamp the pulse is taken to have come, at most */
+	s64 error;	/* the line's error bound at this second */
 };
 
 static struct sample measure(const struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse)
@@ -66,7 +57,7 @@ static struct sample measure(const struct gpsisa_fit *fit, const struct gpsisa_p
 	sample.index = gpsisa_line_nearest(&fit->line, pulse->raw_ns, &sample.residual);
 	sample.gap = clamp_t(s64, sample.index - fit->line.index, 1, S32_MAX);
 	sample.certain = clamp_t(s64, 0, sample.residual - pulse->before_ns,
-				sample.residual + pulse->after_ns);
+				 sample.residual + pulse->after_ns);
 	sample.before = min(pulse->before_ns, pulse->uncertainty_ns);
 	sample.error = gpsisa_line_error(&fit->line, pulse->raw_ns);
 	return sample;
@@ -269,7 +260,7 @@ static void update(struct gpsisa_fit *fit, const struct sample *sample)
 	s64 freq_change = div_s64(sample->residual * (6LL << GPSISA_FREQ_SHIFT), n * (n + 1));
 	/* What the noise does not explain may be the start of another frequency. */
 	s64 excess_ns = max_t(s64, abs(sample->certain) - jitter_bound(fit), 0);
-	/* A single outlier that no read has proven was a late interrupt. */
+	/* A single outlier that no read has made certain was a late interrupt. */
 	s32 previous_ns = fit->outliers == 1 && !fit->outlier_ns ? 0 : abs(fit->residual_ns);
 
 	fit->stamps = n;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Tells the card's pulses from other notices, and numbers them for the fit. Pure functions. */
+/* Tells the card's pulses from other notices, and numbers them for the fit. */
 
 #include <linux/bitops.h>
 #include <linux/kernel.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Tells the card's pulses from other notices, and numbers them for the fit. Pure functions. */
+/* Tells the card's pulses from other notices, and numbers them for the fit. */
 #ifndef GPSISA_GRID_H
 #define GPSISA_GRID_H
 
@@ -18,40 +18,24 @@ enum gpsisa_verdict {
 	GPSISA_PULSE_STRAY,	/* off the grid */
 };
 
-/**
- * struct gpsisa_notice - a recent notice
- * @raw_ns: its stamp
- * @run: 0 if it was on the grid; else how many, with it, have kept time off the grid
- * @beside: how often a pulse on the grid has come between those
- */
+/* A notice is the card's byte for a pulse, which a noisy line can fake. */
 struct gpsisa_notice {
 	s64 raw_ns;
-	u32 run;
-	u32 beside;
+	u32 run;	/* 0 on the grid; else how many, with it, have kept time off the grid */
+	u32 beside;	/* how often a pulse on the grid has come between those */
 };
 
-/**
- * struct gpsisa_grid - the card's seconds, whatever it keeps time by
- * @fit: when they begin
- * @epoch: changes whenever the grid is dropped, and with it the numbering of seconds
- * @pulses: how many have entered the fit, up to three; 0 if there is no grid
- * @seen: the number of the latest second with a pulse
- * @seen_ns: its stamp
- * @timed: a bit for that second and each before, set if its pulse had a stamp
- * @strays: notices since that pulse
- * @recent: the latest notices, newest first
- * @partner_ns: the stamp of one that came whole seconds before the newest, or 0
- */
+/* The card's seconds, numbered from the first pulse, whatever the card keeps time by. */
 struct gpsisa_grid {
-	struct gpsisa_fit fit;
-	u32 epoch;
-	u32 pulses;
-	s64 seen;
-	s64 seen_ns;
-	u8 timed;
-	u32 strays;
-	struct gpsisa_notice recent[3];
-	s64 partner_ns;
+	struct gpsisa_fit fit;		/* when they begin */
+	u32 epoch;			/* changes whenever they are numbered afresh */
+	u32 pulses;			/* how many are in the fit, up to three; 0: no grid */
+	s64 seen;			/* the number of the latest second with a pulse */
+	s64 seen_ns;			/* its stamp */
+	u8 timed;			/* from that second back, a bit for each good pulse */
+	u32 strays;			/* notices since that pulse */
+	struct gpsisa_notice recent[3];	/* the latest notices, newest first */
+	s64 partner_ns;			/* one that came whole seconds before the newest, or 0 */
 };
 
 void gpsisa_grid_drop(struct gpsisa_grid *grid);

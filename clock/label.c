@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Labels the numbered seconds with TAI and UTC, through leap seconds. Pure functions.
+ * Labels the numbered seconds with TAI and UTC, through leap seconds.
  *
  * TAI is the count of pulses. The card announces no leap second, shows one in any
  * of four ways, and may change its leap count seconds before or after. So from
@@ -211,6 +211,7 @@ void gpsisa_label_time(const struct gpsisa_label *label, s64 index, struct gpsis
 	time->flags |= GPSISA_TIME_VALID;
 	if (tai == label->inserted)
 		time->flags |= GPSISA_TIME_LEAP_SECOND;
-	if (label->leap_differs || label->shift || tai < label->sure_from || tai >= label->sure_until)
+	if (label->leap_differs || label->shift || tai < label->sure_from ||
+	    tai >= label->sure_until)
 		time->flags |= GPSISA_TIME_UTC_UNSURE;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Labels the numbered seconds with TAI and UTC, through leap seconds. Pure functions. */
+/* Labels the numbered seconds with TAI and UTC, through leap seconds. */
 #ifndef GPSISA_LABEL_H
 #define GPSISA_LABEL_H
 
@@ -25,36 +25,23 @@ enum gpsisa_fix_since {
 	GPSISA_FIX_LOST,
 };
 
-/**
- * struct gpsisa_label - the labels; all times are TAI
- * @tai: that of second 0
- * @leap: GPS - UTC
- * @shift: the leap second that the digits have shown, and the leap count not yet: 1, 0 or -1
- * @shift_seen: the latest reading showed @shift
- * @agreed_tai: the latest second, if digits and leap count agreed in it and before it; or 0
- * @applied: the leap second that @leap has taken since UTC was last certain
- * @inserted: the second last shown as 23:59:60
- * @sure_from: UTC is certain from this second on
- * @sure_until: and up to this one, which is 23:59:59 at the end of a month
- * @fix_unbroken: the receiver has kept its fix since UTC was last certain
- * @leap_differs: the card has shown a leap count that no leap second explains
- * @leap_diff: by how much that is higher than @leap
- * @leap_differed: @leap_differs, when the fix was last read
- */
+/* Seconds are given in TAI. */
 struct gpsisa_label {
-	s64 tai;
-	s32 leap;
-	s32 shift;
-	bool shift_seen;
-	s64 agreed_tai;
-	s32 applied;
-	s64 inserted;
-	s64 sure_from;
-	s64 sure_until;
-	bool fix_unbroken;
-	bool leap_differs;
-	s32 leap_diff;
-	bool leap_differed;
+	s64 tai;		/* of second 0 */
+	s32 leap;		/* GPS - UTC */
+	s64 sure_from;		/* UTC is certain from this second on */
+	s64 sure_until;		/* and up to this one, which is 23:59:59 at a month's end */
+
+	s32 shift;		/* a leap second that is shown but not yet in @leap: 1, 0 or -1 */
+	bool shift_seen;	/* the latest reading showed @shift */
+	s64 agreed_tai;		/* the latest second, if two readings in a row agreed; or 0 */
+	s32 applied;		/* the leap second that @leap has taken since UTC was certain */
+	s64 inserted;		/* the second last shown as 23:59:60 */
+	bool fix_unbroken;	/* the receiver has kept its fix since UTC was certain */
+
+	bool leap_differs;	/* the card shows a leap count that no leap second explains */
+	s32 leap_diff;		/* by how much that is higher than @leap */
+	bool leap_differed;	/* @leap_differs, when the fix was last read */
 };
 
 static inline s32 gpsisa_label_leap_diff(const struct gpsisa_label *label)

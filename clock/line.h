@@ -11,22 +11,14 @@
 /* Until it is measured, the host's clock is taken to be this close; some run 1944 ppm fast. */
 #define GPSISA_HOST_MAX_PPB	3000000
 
-/**
- * struct gpsisa_line - a straight line from the numbers of seconds to raw time
- * @index: the second of the latest pulse that has steered it
- * @edge_ns: when that second began
- * @freq: raw nanoseconds in a true second, less 10^9
- * @error_ns: how far @edge_ns can be from the true second
- * @rate_ppb: how fast that error can grow
- * @clocksource: the one that it was measured by, as in struct gpsisa_stamp
- */
+/* A straight line from the numbers of seconds to raw time. */
 struct gpsisa_line {
-	s64 index;
-	s64 edge_ns;
-	s64 freq;
-	s64 error_ns;
-	s64 rate_ppb;
-	u8 clocksource;
+	s64 index;	/* the second of the latest pulse that has steered it */
+	s64 edge_ns;	/* when that second began */
+	s64 freq;	/* raw nanoseconds in a true second, less 10^9 */
+	s64 error_ns;	/* how far @edge_ns can be from the true second */
+	s64 rate_ppb;	/* how fast that error can grow */
+	u8 clocksource;	/* the one that it was measured by, as in struct gpsisa_stamp */
 };
 
 s64 gpsisa_line_edge(const struct gpsisa_line *line, s64 index);

@@ -133,7 +133,8 @@ void gpsisa_local_digits(struct gpsisa_local *local, const struct gpsisa_source 
 {
 	s64 edge_ns = gpsisa_line_edge(&source->grid.fit.line, match->index), late_ns;
 	struct gpsisa_lock *lock = &local->lock;
-	s64 index = gpsisa_line_nearest(&local->model.line, edge_ns, &late_ns) - lock->second_offset;
+	s64 index = gpsisa_line_nearest(&local->model.line, edge_ns, &late_ns) -
+		    lock->second_offset;
 	const struct gpsisa_read *read = &source->pairing.last;
 	enum gpsisa_agreement agreement;
 

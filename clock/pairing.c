@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Finds out which pulse the card's digits belong to. Pure functions.
+ * Finds out which pulse the card's digits belong to.
  *
  * The digits change some time after each pulse, and the new value is that pulse's
  * time. So a pulse is paired with a value when one read after the pulse shows the
@@ -69,7 +69,7 @@ static bool since_pulse(const struct gpsisa_read *read, s64 edge_ns, s64 error_n
 	return read->from_ns > edge_ns - (read->kind == GPSISA_READ_AT_PULSE ? lead_ns : 0);
 }
 
-/* Starts a new count if @reading, in the second of @match, does not fit the present one. */
+/* Starts afresh if @reading, in the second of @match, does not fit what is known. */
 static void follow_digits(struct gpsisa_pairing *pairing, const struct gpsisa_reading *reading,
 			  const struct gpsisa_match *match)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Finds out which pulse the card's digits belong to. Pure functions. */
+/* Finds out which pulse the card's digits belong to. */
 #ifndef GPSISA_PAIRING_H
 #define GPSISA_PAIRING_H
 
@@ -16,66 +16,37 @@ enum gpsisa_read_kind {
 	GPSISA_READ_AT_PULSE,	/* as near before the next pulse as it could */
 };
 
-/**
- * struct gpsisa_read - one read at the digits
- * @reading: what they showed
- * @from_ns: they did so at some instant from here
- * @to_ns: to here
- * @kind: where it was aimed
- * @download: the whole record was read, and not just the last digit
- */
+/* One read of the digits. */
 struct gpsisa_read {
-	struct gpsisa_reading reading;
-	s64 from_ns;
-	s64 to_ns;
+	struct gpsisa_reading reading;	/* what they showed */
+	s64 from_ns;			/* at some instant from here */
+	s64 to_ns;			/* to here */
 	enum gpsisa_read_kind kind;
-	bool download;
+	bool download;			/* the whole record was read, not just the last digit */
 };
 
-/**
- * struct gpsisa_match - what a read has shown
- * @index: the second that it ended in
- * @stepped: the digits have stepped by one since the read before, within that second
- * @paired: they belong to that second's pulse; otherwise they may be the previous one's
- * @complete: they are paired, and were downloaded in that second; set once a second
- */
+/* What a read has shown. */
 struct gpsisa_match {
-	s64 index;
-	bool stepped;
-	bool paired;
-	bool complete;
+	s64 index;	/* the second that it ended in */
+	bool stepped;	/* the digits have stepped by one since the read before, in that second */
+	bool paired;	/* they belong to that second's pulse, and not to the one before */
+	bool complete;	/* they are paired, and were downloaded in that second; set only once */
 };
 
-/**
- * struct gpsisa_pairing - the card's own count of the seconds on one grid
- * @last: the latest read; its to_ns is 0 if there is none
- * @known: @utc and @leap are set
- * @utc: what the digits call second 0; until they have stepped, it may be one too low
- * @leap: their leap count
- * @steps: seconds in a row in which they were seen to step as @utc says
- * @all_steps: the same, in a row or not
- * @downloads: seconds in which a download agreed with @utc
- * @first_step_ns: when the first of @steps was seen
- * @step_index: the latest second with a step
- * @paired_index: the latest second that was paired
- * @complete_index: the latest second that was complete
- * @download_index: the latest second with a download
- * @unsteady: the step has moved across a pulse, so more steps are needed
- */
+/* What the card calls the seconds of one grid, and the evidence for it. */
 struct gpsisa_pairing {
-	struct gpsisa_read last;
-	bool known;
-	time64_t utc;
+	struct gpsisa_read last;	/* its to_ns is 0 if there is none */
+	bool known;			/* @utc and @leap are set */
+	time64_t utc;			/* of second 0; may be one too low before a step is seen */
 	u8 leap;
-	u32 steps;
-	u32 all_steps;
-	u32 downloads;
-	s64 first_step_ns;
-	s64 step_index;
-	s64 paired_index;
-	s64 complete_index;
-	s64 download_index;
-	bool unsteady;
+	u32 steps;			/* seconds in a row whose step was seen, and fitted @utc */
+	u32 all_steps;			/* the same, in a row or not */
+	u32 downloads;			/* seconds in which a download fitted @utc */
+	s64 first_step_ns;		/* when the first of @steps was seen */
+	bool unsteady;			/* the digits have slipped by a second, and may slip back */
+
+	/* The latest second with each of these. */
+	s64 step_index, paired_index, complete_index, download_index;
 };
 
 /* The local clock has the same time, so an earlier slip of the digits is of no concern. */

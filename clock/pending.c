@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The pending jump, and the other doubts about the card's time. Pure functions.
+ * The pending jump, and the other doubts about the card's time.
  *
  * The local clock follows any steady card, even one that has jumped. The pending jump is the sum
  * of the steps that it has taken since it last gave the time. Only another step can bring that

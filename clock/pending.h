@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The pending jump, and the other doubts about the card's time. Pure functions. */
+/* The pending jump, and the other doubts about the card's time. */
 #ifndef GPSISA_PENDING_H
 #define GPSISA_PENDING_H
 
@@ -11,40 +11,26 @@
 /* Moves add up for an hour, which touches so many minutes. */
 #define GPSISA_MOVE_MINUTES	61
 
-/**
- * struct gpsisa_jump - how the card's time differs from another
- * @ns: the card's TAI less the other's
- * @leap: the card's leap count less the other's
- */
+/* How the card's time differs from another. */
 struct gpsisa_jump {
-	s64 ns;
-	s32 leap;
+	s64 ns;		/* in TAI */
+	s32 leap;	/* in the leap count */
 };
 
-/**
- * struct gpsisa_pending - what stands between the local clock and its readers
- * @doubts: GPSISA_DOUBT_*, but for GPSISA_DOUBT_JUMP
- * @jump: how far the local clock has followed the card from its old time
- * @drift_ns: how much of that may be the host's drift
- * @moves: how many small moves have been followed
- * @move_ns: the latest
- * @minute: when that was, by the raw clock
- * @moved_ns: their sum in each minute up to then, as a ring
- * @held: the jump that the card is keeping to
- * @held_from_ns: since when, or 0
- */
+/* What stands between the local clock and its readers. */
 struct gpsisa_pending {
-	u32 doubts;
-	struct gpsisa_jump jump;
-	s64 drift_ns;
+	u32 doubts;			/* GPSISA_DOUBT_*, but for GPSISA_DOUBT_JUMP */
+	struct gpsisa_jump jump;	/* how far the clock has stepped from its old time */
+	s64 drift_ns;			/* how much of that may be the host's drift */
 
-	u32 moves;
-	s64 move_ns;
-	u32 minute;
-	s32 moved_ns[GPSISA_MOVE_MINUTES];
+	/* A move is a step that is too small to be a jump. */
+	u32 moves;			/* how many there have been */
+	s64 move_ns;			/* the latest */
+	u32 minute;			/* when that was, by the raw clock */
+	s32 moved_ns[GPSISA_MOVE_MINUTES];	/* their sum in each minute, as a ring */
 
-	struct gpsisa_jump held;
-	s64 held_from_ns;
+	struct gpsisa_jump held;	/* the jump that the card keeps to, for jump_wait */
+	s64 held_from_ns;		/* since when, or 0 */
 };
 
 static inline bool gpsisa_is_jump(struct gpsisa_jump jump)

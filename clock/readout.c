@@ -11,7 +11,7 @@
 /* Digits may lag their pulse by up to a second, and be read anywhere in their own. */
 #define DIGITS_ERROR_NS	(2LL * NSEC_PER_SEC)
 
-/* Sets all of @time but the time itself. Returns the local clock that is to give that, if any does. */
+/* Sets all of @time but the time itself. Returns the local clock that has that, if any. */
 static const struct gpsisa_local *set_status(const struct gpsisa_trust *trust,
 					     struct gpsisa_time *time)
 {
@@ -75,7 +75,8 @@ static void from_digits(const struct gpsisa_trust *trust, time64_t utc, struct g
 {
 	time->flags |= GPSISA_TIME_VALID;
 	time->utc_sec = utc + gpsisa_trust_second_offset(trust);
-	time->tai_sec = time->utc_sec + GPSISA_TAI_MINUS_GPS + trust->source.pairing.last.reading.leap;
+	time->tai_sec = time->utc_sec + GPSISA_TAI_MINUS_GPS +
+			trust->source.pairing.last.reading.leap;
 	time->error_ns = DIGITS_ERROR_NS;
 }
 
@@ -99,7 +100,8 @@ void gpsisa_trust_time(const struct gpsisa_trust *trust, u8 clocksource, struct 
 		index = split(trust, gpsisa_model_time(&local->model, time->raw_ns), time);
 		from_local(trust, local, index, clocksource, time);
 	} else if (trust->source.pairing.known) {
-		index = split(trust, gpsisa_line_time(&trust->source.grid.fit.line, time->raw_ns), time);
+		index = split(trust, gpsisa_line_time(&trust->source.grid.fit.line, time->raw_ns),
+			      time);
 		from_digits(trust, trust->source.pairing.utc + index, time);
 	} else if (time->flags & GPSISA_TIME_CARD_VALID) {
 		from_digits(trust, time->card_sec + time->age_ms / MSEC_PER_SEC, time);

@@ -240,7 +240,8 @@ static void set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32 value
 static u16 step_clock(struct gpsisa_trust *trust, struct gpsisa_local *local, s64 now_ns)
 {
 	struct gpsisa_source *source = &trust->source;
-	struct gpsisa_observation card = gpsisa_source_observe(source, local == &trust->rtc, now_ns);
+	struct gpsisa_observation card = gpsisa_source_observe(source, local == &trust->rtc,
+							       now_ns);
 	struct gpsisa_step step = gpsisa_local_step(local, &card, trust->setting,
 						    trust->pending.jump.ns);
 

@@ -7,7 +7,7 @@
 #ifndef GPSISA_MONITOR_H
 #define GPSISA_MONITOR_H
 
-#include "clock/clock.h"
+#include "gpsisa_clock.h"
 #include "gpsisa_irq.h"
 #include "hw/poll.h"
 #include "gpsisa_proto.h"

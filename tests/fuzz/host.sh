@@ -3,7 +3,7 @@
 # Builds the driver's pure parts into programs for the host.
 
 # shellcheck disable=SC2034 # for those who source this
-PURE_CLOCK=(clock/{fit,grid,label,line,local,model,pairing,pending,readout,source,trust}.c)
+PURE_CLOCK=("$ROOT"/clock/*.c)
 
 # host_build COMPILER DIRECTORY NAME ARGUMENT...
 host_build() {

@@ -162,7 +162,7 @@ two_cards() {
 		card_lines >first.conf &&
 		start_ntp_server "$(card_lines)" "$(sh -c "$(manual 'sed .*gpsisa1' |
 			sed 's|/usr/share/gpsisa/chrony.conf.*|first.conf|')")" && sleep 20 && sources '^#\* GPS' '^#\+ GPS' &&
-		synchronised 100 && ntp_client_sees_card && clock_is_right &&
+		synchronised 100 && ntp_client_sees_card 'GPS1?' && clock_is_right &&
 		kill "$(cat /run/client.pid)" || return
 	for number in 0 1; do
 		exits 0 gpsisactl -d "$number" doctor && never_says '^warn' || return

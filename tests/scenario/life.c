@@ -216,7 +216,8 @@ static void operate(struct life *life)
 	life->dark = dark ? life->dark + 1 : 0;
 	if (life->dark < OPERATOR_DELAY)
 		return;
-	life->judge->counts.accepts += !give(life, (struct gpsisa_input){ GPSISA_INPUT_ACCEPT }).error;
+	life->judge->counts.accepts +=
+		!give(life, (struct gpsisa_input){ GPSISA_INPUT_ACCEPT }).error;
 }
 
 static void write_table(struct leap_table *table, const struct world *world)
@@ -239,7 +240,6 @@ static void load_driver(struct life *life)
 	setting[GPSISA_FREEWHEEL_PPB] = draw(world, 0, 1) * abs(world->freewheel_ppb);
 	gpsisa_trust_init(&life->trust, MIN_LEAP, setting, GPSISA_DOUBT_UNCHECKED);
 	life->health.reference = GPSISA_REFERENCE_GPS;
-	life->trust.reason = 0;
 }
 
 /* Sets the first second, so that the life meets a month's end. Returns when the fault begins. */

@@ -34,7 +34,7 @@ static void add_life(struct tally *tally, const struct kind *kind, const struct 
 	ok &= count(&sum->withheld, &worst->withheld, got->withheld, budget->withheld,
 		    judge->troubled * kind->percent.withheld / 100) || kind == &honest;
 	if (!ok && tally->over++ < MAX_COMPLAINTS)
-		printf("# life %lld: %lld s of trouble, %lld wrong, %lld beyond, %lld withheld, %lld accepts\n",
+		printf("# life %lld, with %lld s of trouble, has %lld, %lld, %lld; %lld\n",
 		       tally->lives, judge->troubled, got->wrong, got->beyond, got->withheld,
 		       got->accepts);
 	tally->lives++;
@@ -58,7 +58,8 @@ static bool run(const struct kind *kind, u64 seed, s64 seconds)
 	ok = !tally.over && (kind != &honest || served >= SERVED_PERCENT);
 	printf("%s scenario: %s%s\n", ok ? "ok" : "not ok", kind->name,
 	       kind->unseen ? ", which no clock could see" : "");
-	printf("#   %lld lives, %lld over budget; %.3f%% served; ", tally.lives, tally.over, served);
+	printf("#   %lld lives, %lld over budget; %.3f%% served; ", tally.lives, tally.over,
+	       served);
 	printf("%lld s wrong, %lld beyond the estimate, %lld withheld; %lld accepts\n",
 	       tally.sum.wrong, tally.sum.beyond, tally.sum.withheld, tally.sum.accepts);
 	printf("#   the most in one life, past the trouble's share: %lld, %lld, %lld; %lld\n",

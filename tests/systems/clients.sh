@@ -14,10 +14,10 @@ start_ntp_server() {
 	start_chronyd "$@" 'allow 127.0.0.1' && start_client
 }
 
-# ntp_client_sees_card [REFID]
+# ntp_client_sees_card REFID
 ntp_client_sees_card() {
 	exits 0 chronyc -h /run/chrony/client.sock -n ntpdata &&
-		says '^Stratum +: 1$' "^Reference ID +: .*\\(${1:-GPS1?}\\)" '^Leap status +: Normal'
+		says '^Stratum +: 1$' "^Reference ID +: .*\\($1\\)" '^Leap status +: Normal'
 }
 
 # phase NAME SECONDS INTERVAL: every reply is unsynchronised, or within its root distance of the true

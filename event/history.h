@@ -5,21 +5,13 @@
 
 #include "clock/trust.h"
 
-/**
- * struct gpsisa_past - what has happened since the card was bound; instants are CLOCK_BOOTTIME
- * @state: GPSISA_STATE_*, as last noted
- * @state_from_ns: when that began
- * @outage: the latest, but for its age
- * @outage_from_ns: when it began
- * @jump: the latest, but for its age
- * @jump_from_ns: when it began
- */
+/* What has happened since the card was bound. Instants are CLOCK_BOOTTIME. */
 struct gpsisa_past {
-	u16 state;
+	u16 state;			/* GPSISA_STATE_*, as last noted */
 	s64 state_from_ns;
-	struct gpsisa_outage outage;
+	struct gpsisa_outage outage;	/* the latest, but for its age */
 	s64 outage_from_ns;
-	struct gpsisa_past_jump jump;
+	struct gpsisa_past_jump jump;	/* the same */
 	s64 jump_from_ns;
 };
 

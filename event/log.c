@@ -3,7 +3,7 @@
 
 #include <linux/math64.h>
 
-#include "clock/log.h"
+#include "event/log.h"
 #include "include/gpsisa_names.h"
 
 /* A fix that keeps coming and going gets so many lines, and then one in each interval. */

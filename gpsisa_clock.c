@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The card's clock: feeds clock/trust.c under a lock, and announces what comes of it. */
 
-#include "clock/clock.h"
+#include "gpsisa_clock.h"
 #include "include/gpsisa_names.h"
 #include "include/gpsisa_trace.h"
 

@@ -3,7 +3,7 @@
 
 #include <linux/kernel.h>
 
-#include "clock/history.h"
+#include "event/history.h"
 
 /* An outage lasts from the loss of a lock, for any reason but a doubt, to the next lock. */
 static void note_outage(struct gpsisa_past *past, const struct gpsisa_trust *trust, s64 boot_ns)
@@ -77,7 +77,8 @@ void gpsisa_past_tell(const struct gpsisa_past *past, const struct gpsisa_trust 
 	*history = (struct gpsisa_history){ .state_ns = boot_ns - past->state_from_ns };
 	if (trust->state == GPSISA_STATE_HOLDOVER)
 		history->holdover_left_ns =
-			max(gpsisa_local_holdover_end(&trust->gps, trust->setting), raw_ns) - raw_ns;
+			max(gpsisa_local_holdover_end(&trust->gps, trust->setting), raw_ns) -
+			raw_ns;
 	if (gpsisa_trust_doubts(trust) & GPSISA_DOUBT_JUMP)
 		history->jump_wait_left_ns = gpsisa_trust_wait_left(trust, raw_ns);
 
