@@ -113,7 +113,7 @@ static void take_pulse(struct gpsisa_clock *clock, const struct gpsisa_pulse *pu
 	s64 residual_ns;
 
 	mutex_lock(&clock->lock);
-	gpsisa_line_nearest(&trust->source.grid.fit.line, pulse->raw_ns, &residual_ns);
+	residual_ns = gpsisa_line_residual(&trust->source.grid.fit.line, pulse->raw_ns);
 	verdict = take_input(clock, &input).verdict;
 	if (!gpsisa_trust_pulse_time(trust, &event.time) || verdict != GPSISA_PULSE_GOOD)
 		event.flags |= GPSISA_STAMP_LATE;

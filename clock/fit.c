@@ -54,7 +54,8 @@ static struct sample measure(const struct gpsisa_fit *fit, const struct gpsisa_p
 {
 	struct sample sample = { .pulse = pulse };
 
-	sample.index = gpsisa_line_nearest(&fit->line, pulse->raw_ns, &sample.residual);
+	sample.index = gpsisa_line_nearest(&fit->line, pulse->raw_ns);
+	sample.residual = gpsisa_line_residual(&fit->line, pulse->raw_ns);
 	sample.gap = clamp_t(s64, sample.index - fit->line.index, 1, S32_MAX);
 	sample.certain = clamp_t(s64, 0, sample.residual - pulse->before_ns,
 				 sample.residual + pulse->after_ns);
@@ -328,10 +329,8 @@ static enum gpsisa_fit_result take_outlier(struct gpsisa_fit *fit, const struct 
 void gpsisa_fit_step(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse, s64 partner_ns)
 {
 	struct sample sample = measure(fit, pulse);
-	s64 other_ns, change_ns;
+	s64 change_ns = abs(sample.residual - gpsisa_line_residual(&fit->line, partner_ns));
 
-	gpsisa_line_nearest(&fit->line, partner_ns, &other_ns);
-	change_ns = abs(sample.residual - other_ns);
 	fit->stepped_ns += abs(sample.residual);
 	start_at_outlier(fit, &sample, change_ns, change_ns);
 }
@@ -345,7 +344,11 @@ enum gpsisa_fit_result gpsisa_fit_skip(struct gpsisa_fit *fit, s64 index)
 	return GPSISA_FIT_SKIPPED;
 }
 
-/* Takes @pulse as that of the nearest second, which must be later than the line's. */
+/*
+ * Takes @pulse as that of the nearest second, which must be later than the line's. A better kind
+ * of stamp restarts the line. A worse kind is skipped, unless the better one is overdue. Any other
+ * stamp is an outlier, or updates the line.
+ */
 enum gpsisa_fit_result gpsisa_fit_add(struct gpsisa_fit *fit, const struct gpsisa_pulse *pulse)
 {
 	struct sample sample = measure(fit, pulse);

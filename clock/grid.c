@@ -41,8 +41,9 @@ static bool whole_seconds_apart(s64 since_ns)
 }
 
 /*
- * Pairs @pulse with an earlier notice at the same phase, and returns its run. Notices that have
- * kept time beside the pulses are not the pulses, and in a storm some would agree by chance.
+ * Notes @pulse, and sets partner_ns if an earlier one had its phase. Returns its run: pulses
+ * that have moved off the grid have runs of 1, 2 and 3. Notices with a pulse on the grid between
+ * them are strays beside the pulses, and in a storm some would agree by chance; they make no run.
  */
 static u32 remember(struct gpsisa_grid *grid, const struct gpsisa_pulse *pulse, bool on_grid)
 {
@@ -127,12 +128,11 @@ static enum gpsisa_verdict on_new_grid(struct gpsisa_grid *grid, const struct gp
 				       s64 index, bool near)
 {
 	u32 run = remember(grid, pulse, false);
-	enum gpsisa_verdict verdict = GPSISA_PULSE_STRAY;
+	enum gpsisa_verdict verdict;
 
 	if (!grid->pulses || pulse->too_soon)
 		return start(grid, pulse);
-	if (near)
-		verdict = take(grid, pulse, index);
+	verdict = near ? take(grid, pulse, index) : GPSISA_PULSE_STRAY;
 	if (verdict != GPSISA_PULSE_STRAY)
 		return verdict;
 	return pulse->reply_due && run < PULSES_TO_CONFIRM ? stray(grid) : start(grid, pulse);
@@ -145,7 +145,8 @@ enum gpsisa_verdict gpsisa_grid_pulse(struct gpsisa_grid *grid, const struct gps
 	bool near, storm, step, delayed;
 
 	gpsisa_fit_set_clocksource(&grid->fit, pulse->clocksource);
-	index = gpsisa_line_nearest(&grid->fit.line, pulse->raw_ns, &residual_ns);
+	index = gpsisa_line_nearest(&grid->fit.line, pulse->raw_ns);
+	residual_ns = gpsisa_line_residual(&grid->fit.line, pulse->raw_ns);
 	near = grid->pulses && index >= grid->seen &&
 	       abs(residual_ns) <= GPSISA_TOLERANCE_NS + grid_window(grid, pulse->raw_ns);
 	if (near && index == grid->seen)

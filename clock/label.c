@@ -161,7 +161,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 		label->shift = 0;
 		label->leap_differs = true;
 		label->leap_diff = more;
-		return GPSISA_AGREES;
+		return GPSISA_TAI_AGREES;
 	}
 
 	label->shift = shift;
@@ -171,7 +171,7 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 	/* One reading alone neither makes a leap second nor undoes one. */
 	if (shift == more && repeated)
 		label->agreed_tai = tai;
-	return GPSISA_AGREES;
+	return GPSISA_TAI_AGREES;
 }
 
 /* The same for the reading that a lock starts with, which has been repeated and confirmed. */

@@ -13,7 +13,7 @@
 /* How a reading of the digits compares with the labels. */
 enum gpsisa_agreement {
 	GPSISA_INCONCLUSIVE,
-	GPSISA_AGREES,			/* in TAI; the leap count may differ */
+	GPSISA_TAI_AGREES,			/* in TAI; the leap count may differ */
 	GPSISA_DISAGREES,
 };
 

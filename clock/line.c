@@ -33,13 +33,16 @@ s64 gpsisa_line_index(const struct gpsisa_line *line, s64 raw_ns)
 	return index - (gpsisa_line_edge(line, index) > raw_ns);
 }
 
-/* The second that begins nearest to @raw_ns, and how much later @raw_ns is. */
-s64 gpsisa_line_nearest(const struct gpsisa_line *line, s64 raw_ns, s64 *residual_ns)
+/* The second that begins nearest to @raw_ns. */
+s64 gpsisa_line_nearest(const struct gpsisa_line *line, s64 raw_ns)
 {
-	s64 index = gpsisa_line_index(line, raw_ns + NSEC_PER_SEC / 2);
+	return gpsisa_line_index(line, raw_ns + NSEC_PER_SEC / 2);
+}
 
-	*residual_ns = raw_ns - gpsisa_line_edge(line, index);
-	return index;
+/* How much later than that second's start @raw_ns is. */
+s64 gpsisa_line_residual(const struct gpsisa_line *line, s64 raw_ns)
+{
+	return raw_ns - gpsisa_line_edge(line, gpsisa_line_nearest(line, raw_ns));
 }
 
 /* True nanoseconds from the start of second 0 to @raw_ns. */

@@ -6,7 +6,7 @@
 #include <linux/time64.h>
 #include <linux/types.h>
 
-/* Frequencies are in 1024ths of a part per billion. */
+/* Frequencies are in 1024ths of a ppb. A rate of 1 ppb is 1 ns in a second, and is used as both. */
 #define GPSISA_FREQ_SHIFT	10
 /* Until it is measured, the host's clock is taken to be this close; some run 1944 ppm fast. */
 #define GPSISA_HOST_MAX_PPB	3000000
@@ -23,7 +23,8 @@ struct gpsisa_line {
 
 s64 gpsisa_line_edge(const struct gpsisa_line *line, s64 index);
 s64 gpsisa_line_index(const struct gpsisa_line *line, s64 raw_ns);
-s64 gpsisa_line_nearest(const struct gpsisa_line *line, s64 raw_ns, s64 *residual_ns);
+s64 gpsisa_line_nearest(const struct gpsisa_line *line, s64 raw_ns);
+s64 gpsisa_line_residual(const struct gpsisa_line *line, s64 raw_ns);
 s64 gpsisa_line_time(const struct gpsisa_line *line, s64 raw_ns);
 s64 gpsisa_drift(s64 ppb, s64 span_ns);
 s64 gpsisa_line_error(const struct gpsisa_line *line, s64 raw_ns);

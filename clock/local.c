@@ -27,14 +27,15 @@ struct inputs {
 	s64 now_ns;
 	s32 second_offset;	/* the setting, which does not apply to the RTC */
 	u16 reason;		/* why the card cannot steer the clock now */
-	u16 unsteady;		/* that, or why it is not regular enough to be compared */
+	bool contradicts;	/* the card has shown another time than the clock has */
+	/* The rest are left zero while the card steers a locked clock. */
+	u16 unsteady;		/* @reason, or why it is not regular enough to be compared */
 	u16 no_start;		/* why it may not give a first lock */
 	bool comparable;	/* the card is steady, and no leap second is near */
 	struct gpsisa_jump jump;	/* if so, how its time differs from the clock's */
 	s64 tolerance_ns;	/* how much of that the clock's own error can explain */
 	bool agrees;		/* the rest is too little for a jump */
 	bool undecided;		/* it is not, but a better frequency may yet explain it */
-	bool contradicts;	/* the card has shown another time than the clock has */
 	bool exhausted;		/* holdover is over */
 };
 
@@ -68,7 +69,7 @@ void gpsisa_local_clocksource(struct gpsisa_local *local, u8 clocksource)
 }
 
 /* The line that the card is compared with: the lock's, unless freewheeling was followed since. */
-static const struct gpsisa_line *reference(const struct gpsisa_local *local)
+static const struct gpsisa_line *baseline(const struct gpsisa_local *local)
 {
 	const struct gpsisa_line *line = &local->model.line;
 
@@ -82,25 +83,27 @@ static struct gpsisa_jump difference(const struct gpsisa_local *local,
 {
 	const struct gpsisa_pairing *pairing = &source->pairing;
 	s64 card_tai = pairing->utc + index + second_offset + GPSISA_TAI_MINUS_GPS + pairing->leap;
-	s64 edge_ns = gpsisa_line_edge(&source->grid.fit.line, index), late_ns;
-	s64 tai = local->model.label.tai + gpsisa_line_nearest(reference(local), edge_ns, &late_ns);
+	s64 edge_ns = gpsisa_line_edge(&source->grid.fit.line, index);
+	s64 tai = local->model.label.tai + gpsisa_line_nearest(baseline(local), edge_ns);
 
 	return (struct gpsisa_jump){
-		.ns = (card_tai - tai) * NSEC_PER_SEC - late_ns,
+		.ns = (card_tai - tai) * NSEC_PER_SEC -
+		      gpsisa_line_residual(baseline(local), edge_ns),
 		.leap = pairing->leap - local->model.label.leap,
 	};
 }
 
 /*
- * How far from the clock a right card can be at @raw_ns. Once the pulses have moved, only the
- * clock's own error grows; and once the card has claimed another time, nothing does.
+ * How far from the clock a right card can be at @raw_ns: the line's error, and the host's drift.
+ * The drift stops growing at a contradiction; the error too if the card has claimed another time.
  */
 static s64 tolerance(const struct gpsisa_local *local, s64 raw_ns)
 {
 	s64 until_ns = local->lock.contradicted_ns ?: raw_ns;
-	const struct gpsisa_line *line = reference(local);
+	const struct gpsisa_line *line = baseline(local);
 
-	return gpsisa_line_error(line, gpsisa_is_jump(local->lock.jump) ? until_ns : raw_ns) +
+	return gpsisa_line_error(line,
+				 gpsisa_is_jump(local->lock.first_guess) ? until_ns : raw_ns) +
 	       gpsisa_drift(AGREEMENT_PPB, until_ns - line->edge_ns);
 }
 
@@ -112,7 +115,7 @@ void gpsisa_local_pulse(struct gpsisa_local *local, const struct gpsisa_source *
 	const struct gpsisa_line *fit = &grid->fit.line;
 	struct gpsisa_lock *lock = &local->lock;
 
-	if (gpsisa_local_has_time(local) && grid->partner_ns &&
+	if (gpsisa_local_runs(local) && grid->partner_ns &&
 	    grid->recent[0].raw_ns == pulse->raw_ns)
 		gpsisa_model_pulse(&local->model, pulse, grid->partner_ns);
 	/*
@@ -131,9 +134,9 @@ void gpsisa_local_pulse(struct gpsisa_local *local, const struct gpsisa_source *
 void gpsisa_local_digits(struct gpsisa_local *local, const struct gpsisa_source *source,
 			 const struct gpsisa_match *match, s32 second_offset)
 {
-	s64 edge_ns = gpsisa_line_edge(&source->grid.fit.line, match->index), late_ns;
+	s64 edge_ns = gpsisa_line_edge(&source->grid.fit.line, match->index);
 	struct gpsisa_lock *lock = &local->lock;
-	s64 index = gpsisa_line_nearest(&local->model.line, edge_ns, &late_ns) -
+	s64 index = gpsisa_line_nearest(&local->model.line, edge_ns) -
 		    lock->second_offset;
 	const struct gpsisa_read *read = &source->pairing.last;
 	enum gpsisa_agreement agreement;
@@ -143,15 +146,16 @@ void gpsisa_local_digits(struct gpsisa_local *local, const struct gpsisa_source 
 	else
 		agreement = gpsisa_label_screen(&local->model.label, index, &read->reading);
 
-	if (agreement == GPSISA_AGREES) {
+	if (agreement == GPSISA_TAI_AGREES) {
 		lock->agreed_ns = read->to_ns;
 		lock->disagreements = 0;
 	} else if (agreement == GPSISA_DISAGREES) {
 		if (abs(index - lock->disagreed_index) > READING_GAP_S)
 			lock->disagreements = 0;
-		lock->disagreements += !lock->disagreements || index != lock->disagreed_index;
+		if (!lock->disagreements || index != lock->disagreed_index)
+			lock->disagreements++;
 		lock->disagreed_index = index;
-		lock->jump = difference(local, source, match->index, second_offset);
+		lock->first_guess = difference(local, source, match->index, second_offset);
 	}
 }
 
@@ -246,7 +250,7 @@ static struct inputs gather(struct gpsisa_local *local, const struct gpsisa_obse
 	};
 
 	in.reason = why_not_steered(local, &in, card->reason);
-	in.contradicts = gpsisa_local_has_time(local) && contradicts(local, &in);
+	in.contradicts = gpsisa_local_runs(local) && contradicts(local, &in);
 	if (locked && !in.reason)
 		return in;
 	if (locked)
@@ -271,7 +275,7 @@ static u16 why_not_locked(const struct gpsisa_local *local, const struct inputs 
 		return in->reason;
 	if (!in->unsteady && !in->comparable && !in->contradicts)
 		return GPSISA_REASON_LEAP_WINDOW;
-	if (local->state == GPSISA_LOCAL_CONTRADICTED && gpsisa_is_jump(local->lock.jump))
+	if (local->state == GPSISA_LOCAL_CONTRADICTED && gpsisa_is_jump(local->lock.first_guess))
 		return GPSISA_REASON_TIME_JUMP;
 	if (local->state == GPSISA_LOCAL_NONE && in->no_start)
 		return in->no_start;
@@ -282,12 +286,12 @@ static u16 why_not_locked(const struct gpsisa_local *local, const struct inputs 
 static void time_wait(struct gpsisa_local *local, const struct inputs *in)
 {
 	if (in->reason == GPSISA_REASON_SETTLING || (!in->reason && in->unsteady))
-		local->waited_ns += in->now_ns - (local->step_ns ?: in->now_ns);
+		local->waited_ns += in->now_ns - (local->reviewed_ns ?: in->now_ns);
 	else if (in->reason == GPSISA_REASON_DIGITS)
 		local->waited_ns = GPSISA_STALE_NS + 1;
 	else if (in->reason != GPSISA_REASON_NO_PULSES && in->reason != GPSISA_REASON_UNREADABLE)
 		local->waited_ns = 0;
-	local->step_ns = in->now_ns;
+	local->reviewed_ns = in->now_ns;
 }
 
 /* The card is back with the time that it should have, so the outage's drifts can be measured. */
@@ -295,21 +299,23 @@ static struct gpsisa_outage measure_drift(const struct gpsisa_lock *lock, const 
 {
 	struct gpsisa_outage drift = { .flags = GPSISA_OUTAGE_HOST_DRIFT };
 	const struct gpsisa_fit *fit = &in->source->grid.fit;
-	s64 from_ns = in->now_ns, late_ns;
+	s64 from_ns = in->now_ns;
 
-	gpsisa_line_nearest(&lock->line, fit->line.edge_ns, &drift.host_drift_ns);
+	drift.host_drift_ns = gpsisa_line_residual(&lock->line, fit->line.edge_ns);
 	if (lock->freewheel_ns && in->now_ns - lock->freewheel_ns < GPSISA_STALE_NS) {
 		from_ns = lock->freewheel_ns;
-		gpsisa_line_nearest(&fit->line, from_ns, &late_ns);
 		drift.flags |= GPSISA_OUTAGE_CARD_DRIFT;
-		drift.card_drift_ns = -late_ns;
+		drift.card_drift_ns = -gpsisa_line_residual(&fit->line, from_ns);
 		drift.card_span_ns = from_ns - lock->fix_ns;
 	}
 	drift.drift_error_ns = lock->line.error_ns + gpsisa_fit_window(fit, from_ns);
 	return drift;
 }
 
-/* Takes the card's time. Only the first lock takes its leap count unchecked. */
+/*
+ * Takes the card's TAI. The labels keep what they know of a leap second if the card agrees, and
+ * their leap count in any case: only the first lock takes that from the card unchecked.
+ */
 static void begin_lock(struct gpsisa_local *local, const struct inputs *in, bool jump_pending)
 {
 	const struct gpsisa_pairing *pairing = &in->source->pairing;
@@ -329,11 +335,11 @@ static void begin_lock(struct gpsisa_local *local, const struct inputs *in, bool
 						       (struct gpsisa_outage){},
 	};
 	/* After holdover, the latest pulse may show a stall that the fit has not seen. */
-	if (!gpsisa_local_has_time(local))
+	if (!gpsisa_local_runs(local))
 		model->pulse = (struct gpsisa_last_pulse){};
 	model->phase_certain = false;
 	gpsisa_label_init(&label, index, reading.utc + reading.leap - leap, leap);
-	gpsisa_model_move(model, &grid->fit.line, label.tai, gpsisa_local_has_time(local),
+	gpsisa_model_move(model, &grid->fit.line, label.tai, gpsisa_local_runs(local),
 			  in->now_ns);
 	if (!in->agrees)
 		model->label = label;
@@ -341,18 +347,17 @@ static void begin_lock(struct gpsisa_local *local, const struct inputs *in, bool
 }
 
 /* Notes the size of the contradiction. Returns whether the pulses have moved, not the digits. */
-static bool contradict(struct gpsisa_local *local, const struct inputs *in, bool rtc)
+static bool note_contradiction(struct gpsisa_local *local, const struct inputs *in, bool rtc)
 {
-	s64 late_ns;
+	s64 late_ns = gpsisa_line_residual(&local->model.line, in->source->grid.recent[0].raw_ns);
 
 	local->lock.contradicted_ns = in->now_ns;
 	if (!in->contradicts)
-		local->lock.jump = in->jump;
+		local->lock.first_guess = in->jump;
 	if (!in->contradicts || local->lock.digits_disagree)
 		return false;
 	/* Without a fix, that is no claim of another time. */
-	gpsisa_line_nearest(&local->model.line, in->source->grid.recent[0].raw_ns, &late_ns);
-	local->lock.jump = (struct gpsisa_jump){
+	local->lock.first_guess = (struct gpsisa_jump){
 		.ns = rtc || gpsisa_source_has_fix(in->source) ? -late_ns : 0,
 	};
 	return true;
@@ -372,7 +377,7 @@ static struct gpsisa_line card_line(const struct gpsisa_lock *lock, const struct
 static void steer(struct gpsisa_local *local, const struct gpsisa_line *line, s64 now_ns)
 {
 	gpsisa_model_move(&local->model, line, local->model.label.tai,
-			  gpsisa_local_has_time(local), now_ns);
+			  gpsisa_local_runs(local), now_ns);
 }
 
 static void follow_lock(struct gpsisa_local *local, const struct inputs *in,
@@ -381,14 +386,11 @@ static void follow_lock(struct gpsisa_local *local, const struct inputs *in,
 	const struct gpsisa_source *source = in->source;
 	const struct gpsisa_fit *fit = &source->grid.fit;
 	struct gpsisa_lock *lock = &local->lock;
-	s64 late_ns;
 
 	if (fit->stepped_ns != lock->stepped_ns) {
-		gpsisa_line_nearest(&lock->line, fit->line.edge_ns, &late_ns);
-		*step = (struct gpsisa_step){
-			.stepped = true, .by_ns = -late_ns,
-			.tolerance_ns = tolerance(local, in->now_ns),
-		};
+		step->stepped = true;
+		step->by_ns = -gpsisa_line_residual(&lock->line, fit->line.edge_ns);
+		step->tolerance_ns = tolerance(local, in->now_ns);
 	}
 	lock->stepped_ns = fit->stepped_ns;
 	lock->fix_ns = gpsisa_source_on_gps(source) ? source->health.fix_ns : in->now_ns;
@@ -409,12 +411,11 @@ static void follow_freewheel(struct gpsisa_local *local, const struct inputs *in
 	/* Until the fix is read again, the latest pulse may be the first with one. */
 	bool freewheels = in->reason == GPSISA_REASON_NO_FIX && gpsisa_grid_steady(grid) &&
 			  line.edge_ns <= in->source->health.fix_ns;
-	s64 late_ns;
 
 	if (freewheels) {
 		lock->freewheel_ns = line.edge_ns;
-		gpsisa_line_nearest(&lock->line, line.edge_ns, &late_ns);
-		lock->card_drifted |= abs(late_ns) > grid->fit.line.error_ns +
+		lock->card_drifted |= abs(gpsisa_line_residual(&lock->line, line.edge_ns)) >
+				      grid->fit.line.error_ns +
 				      gpsisa_line_error(&lock->line, line.edge_ns) +
 				      gpsisa_drift(GPSISA_WARMING_PPB - GPSISA_WANDER_PPB,
 						   line.edge_ns - lock->line.edge_ns);
@@ -432,7 +433,7 @@ static void follow_freewheel(struct gpsisa_local *local, const struct inputs *in
 }
 
 /* Takes the clock to its next state. */
-struct gpsisa_step gpsisa_local_step(struct gpsisa_local *local,
+struct gpsisa_step gpsisa_local_review(struct gpsisa_local *local,
 				     const struct gpsisa_observation *card, const s32 *setting,
 				     bool jump_pending)
 {
@@ -445,7 +446,7 @@ struct gpsisa_step gpsisa_local_step(struct gpsisa_local *local,
 		step.stepped = local->state != GPSISA_LOCAL_NONE;
 		begin_lock(local, &in, jump_pending);
 	} else if (state != local->state && state == GPSISA_LOCAL_CONTRADICTED) {
-		step.pulses_moved = contradict(local, &in, card->rtc);
+		step.pulses_moved = note_contradiction(local, &in, card->rtc);
 	}
 	local->state = state;
 	if (!card->rtc && local->model.label.leap == in.source->table_leap)

@@ -10,9 +10,9 @@
 /* next_state() makes the transitions. */
 enum gpsisa_local_state {
 	GPSISA_LOCAL_NONE,		/* there has been no lock */
-	GPSISA_LOCAL_LOCKED,		/* the card's pulses steer it, and it has the time */
-	GPSISA_LOCAL_HOLDOVER,		/* the card has nothing to offer; it has the time alone */
-	GPSISA_LOCAL_EXPIRED,		/* it has no time, but the next lock is compared with it */
+	GPSISA_LOCAL_LOCKED,		/* the card steers it; a jump may still be pending */
+	GPSISA_LOCAL_HOLDOVER,		/* the card has nothing to offer, and it runs alone */
+	GPSISA_LOCAL_EXPIRED,		/* it has stopped, but the next lock is compared with it */
 	GPSISA_LOCAL_CONTRADICTED,	/* the same, and the card has shown another time */
 };
 
@@ -30,7 +30,7 @@ struct gpsisa_lock {
 	u32 disagreements;		/* seconds in a row in which they disagreed */
 	s64 disagreed_index;		/* the latest of those seconds */
 	bool digits_disagree;		/* enough of them did, and the fix held meanwhile */
-	struct gpsisa_jump jump;	/* the latest difference seen while the card had a fix */
+	struct gpsisa_jump first_guess;	/* of a jump, until the card is steady again */
 	s64 contradicted_ns;		/* when the state became GPSISA_LOCAL_CONTRADICTED */
 
 	s64 lost_ns;			/* when holdover began */
@@ -43,10 +43,10 @@ struct gpsisa_local {
 	struct gpsisa_model model;
 	struct gpsisa_lock lock;
 	s64 waited_ns;			/* how long the card has been expected to become steady */
-	s64 step_ns;			/* when gpsisa_local_step() last ran, or 0 */
+	s64 reviewed_ns;		/* when gpsisa_local_review() last ran, or 0 */
 };
 
-/* What gpsisa_local_step() has done. */
+/* What a review has done to the clock. */
 struct gpsisa_step {
 	u16 reason;			/* why the clock is not locked, as a GPSISA_REASON_* */
 	bool stepped;			/* it has followed the card */
@@ -55,7 +55,7 @@ struct gpsisa_step {
 	bool pulses_moved;		/* so the digits must be paired with them again */
 };
 
-static inline bool gpsisa_local_has_time(const struct gpsisa_local *local)
+static inline bool gpsisa_local_runs(const struct gpsisa_local *local)
 {
 	return local->state == GPSISA_LOCAL_LOCKED || local->state == GPSISA_LOCAL_HOLDOVER;
 }
@@ -66,7 +66,7 @@ void gpsisa_local_pulse(struct gpsisa_local *local, const struct gpsisa_source *
 void gpsisa_local_digits(struct gpsisa_local *local, const struct gpsisa_source *source,
 			 const struct gpsisa_match *match, s32 second_offset);
 void gpsisa_local_fix(struct gpsisa_local *local, enum gpsisa_fix_since fix);
-struct gpsisa_step gpsisa_local_step(struct gpsisa_local *local,
+struct gpsisa_step gpsisa_local_review(struct gpsisa_local *local,
 				     const struct gpsisa_observation *card, const s32 *setting,
 				     bool jump_pending);
 s64 gpsisa_local_holdover_end(const struct gpsisa_local *local, const s32 *setting);

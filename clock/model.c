@@ -36,8 +36,9 @@ s64 gpsisa_model_error(const struct gpsisa_model *model, s64 raw_ns, u8 clocksou
 }
 
 /*
- * A line's bound covers the pulses that have steered it, unless their interrupts were very late.
- * It covers a later one only as far as it has grown faster than a card without a fix can drift.
+ * Sets what the latest pulse adds to the error. If it has steered the line, that is only latency
+ * which the fit did not allow for. If not, the host may have stalled, and it is the pulse's offset;
+ * less what the line's bound has grown beyond the drift of a card without a fix.
  */
 static void set_phase(struct gpsisa_model *model)
 {
@@ -45,14 +46,13 @@ static void set_phase(struct gpsisa_model *model)
 	const struct gpsisa_line *line = &model->line;
 	s64 covered_ns = gpsisa_drift(max_t(s64, line->rate_ppb - model->card_ppb, 0),
 				      pulse->raw_ns - line->edge_ns);
-	s64 residual_ns;
 
 	model->phase_ns = 0;
 	model->excess_ns = pulse->hidden_ns;
-	if (gpsisa_line_nearest(line, pulse->raw_ns, &residual_ns) <= line->index)
+	if (gpsisa_line_nearest(line, pulse->raw_ns) <= line->index)
 		return;
-	model->phase_ns = residual_ns - pulse->delay_ns;
-	model->excess_ns = max_t(s64, abs(model->phase_ns) + pulse->before_ns - covered_ns, 0);
+	model->phase_ns = gpsisa_line_residual(line, pulse->raw_ns) - pulse->delay_ns;
+	model->excess_ns = max_t(s64, abs(model->phase_ns) + pulse->earlier_ns - covered_ns, 0);
 }
 
 /* Adds @by_ns to the time at @now_ns, and takes it off again gradually. */
@@ -83,15 +83,14 @@ void gpsisa_model_pulse(struct gpsisa_model *model, const struct gpsisa_pulse *p
 			s64 partner_ns)
 {
 	s64 error_ns = gpsisa_line_error(&model->line, pulse->raw_ns);
-	s64 before_ns = min(pulse->before_ns, pulse->uncertainty_ns);
-	s64 residual_ns, other_ns;
+	s64 residual_ns = gpsisa_line_residual(&model->line, pulse->raw_ns);
+	s64 other_ns = gpsisa_line_residual(&model->line, partner_ns);
+	s64 likely_latency_ns = min(pulse->before_ns, pulse->uncertainty_ns);
 
-	gpsisa_line_nearest(&model->line, pulse->raw_ns, &residual_ns);
-	gpsisa_line_nearest(&model->line, partner_ns, &other_ns);
 	model->pulse.raw_ns = pulse->raw_ns;
 	model->pulse.delay_ns = max_t(s64, residual_ns - other_ns, 0);
-	model->pulse.hidden_ns = min(model->pulse.delay_ns, pulse->before_ns - before_ns);
-	model->pulse.before_ns = residual_ns < -error_ns ? before_ns : 0;
+	model->pulse.hidden_ns = min(model->pulse.delay_ns, pulse->before_ns - likely_latency_ns);
+	model->pulse.earlier_ns = residual_ns < -error_ns ? likely_latency_ns : 0;
 	model->phase_certain = residual_ns < 0 || residual_ns - pulse->before_ns > error_ns;
 	set_phase(model);
 }

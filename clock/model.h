@@ -11,8 +11,8 @@
 struct gpsisa_last_pulse {
 	s64 raw_ns;
 	s64 delay_ns;		/* how much later in its second it was than that one, or 0 */
-	s64 before_ns;		/* if it was early, how long before its stamp it may have come */
-	s64 hidden_ns;		/* the part of @delay_ns that its uncertainty leaves out */
+	s64 earlier_ns;		/* if its stamp was early, how much earlier still it may be */
+	s64 hidden_ns;		/* how much of @delay_ns may be an unusual latency */
 };
 
 struct gpsisa_model {

@@ -14,7 +14,7 @@
 #include "clock/pairing.h"
 
 #define STEPS_NEEDED		3
-#define STEPS_AFTER_UNSTEADY	30
+#define STEPS_AFTER_SLIP	30
 #define DOWNLOADS_NEEDED	3
 /* A slow card is read every other second. */
 #define PAIRED_LIFE		3
@@ -48,10 +48,16 @@ bool gpsisa_pairing_steady(const struct gpsisa_pairing *pairing, s64 index)
 	       index - pairing->paired_index <= PAIRED_LIFE;
 }
 
-/* Whether enough steps have fitted to make up for any unsteadiness before it. */
+/* The local clock has the same time, so an earlier slip of the digits is of no concern. */
+void gpsisa_pairing_confirm(struct gpsisa_pairing *pairing)
+{
+	pairing->slipped = false;
+}
+
+/* Digits that have slipped may be swinging across the pulse. Whether they have since held. */
 bool gpsisa_pairing_recovered(const struct gpsisa_pairing *pairing)
 {
-	return !pairing->unsteady || pairing->all_steps >= STEPS_AFTER_UNSTEADY;
+	return !pairing->slipped || pairing->all_steps >= STEPS_AFTER_SLIP;
 }
 
 static bool is_next(const struct gpsisa_reading *old, const struct gpsisa_reading *new)
@@ -82,7 +88,7 @@ static void follow_digits(struct gpsisa_pairing *pairing, const struct gpsisa_re
 			return;
 		if (pairing->steps && abs(misfit) == 1 &&
 		    !gpsisa_near_month_end(reading->utc, LEAP_SPAN, LEAP_SPAN))
-			pairing->unsteady = true;
+			pairing->slipped = true;
 	}
 	pairing->known = true;
 	pairing->utc = reading->utc - match->index;
@@ -99,8 +105,8 @@ static void count_step(struct gpsisa_pairing *pairing, s64 index, s64 now_ns)
 		pairing->steps = 0;
 	if (!pairing->steps)
 		pairing->first_step_ns = now_ns;
-	pairing->steps = min_t(u32, pairing->steps + 1, STEPS_AFTER_UNSTEADY);
-	pairing->all_steps = min_t(u32, pairing->all_steps + 1, STEPS_AFTER_UNSTEADY);
+	pairing->steps = min_t(u32, pairing->steps + 1, STEPS_AFTER_SLIP);
+	pairing->all_steps = min_t(u32, pairing->all_steps + 1, STEPS_AFTER_SLIP);
 	pairing->step_index = index;
 }
 

@@ -25,7 +25,7 @@ struct gpsisa_read {
 	bool download;			/* the whole record was read, not just the last digit */
 };
 
-/* What a read has shown. */
+/* What a read has shown. In this file, a step is the digits' change to the next second. */
 struct gpsisa_match {
 	s64 index;	/* the second that it ended in */
 	bool stepped;	/* the digits have stepped by one since the read before, in that second */
@@ -43,18 +43,13 @@ struct gpsisa_pairing {
 	u32 all_steps;			/* the same, in a row or not */
 	u32 downloads;			/* seconds in which a download fitted @utc */
 	s64 first_step_ns;		/* when the first of @steps was seen */
-	bool unsteady;			/* the digits have slipped by a second, and may slip back */
+	bool slipped;			/* by a second, while the clock was not locked to them */
 
 	/* The latest second with each of these. */
 	s64 step_index, paired_index, complete_index, download_index;
 };
 
-/* The local clock has the same time, so an earlier slip of the digits is of no concern. */
-static inline void gpsisa_pairing_confirm(struct gpsisa_pairing *pairing)
-{
-	pairing->unsteady = false;
-}
-
+void gpsisa_pairing_confirm(struct gpsisa_pairing *pairing);
 void gpsisa_pairing_reset(struct gpsisa_pairing *pairing);
 void gpsisa_pairing_restart(struct gpsisa_pairing *pairing);
 struct gpsisa_match gpsisa_pairing_read(struct gpsisa_pairing *pairing,

@@ -3,8 +3,8 @@
  * The pending jump, and the other doubts about the card's time.
  *
  * The local clock follows any steady card, even one that has jumped. The pending jump is the sum
- * of the steps that it has taken since it last gave the time. Only another step can bring that
- * back to zero: time that passes changes nothing.
+ * of the steps that it has taken since it last gave the time. Only another step brings that back
+ * to zero. Time that passes changes nothing, unless the operator has set jump_wait.
  */
 
 #include <linux/kernel.h>
@@ -93,6 +93,7 @@ void gpsisa_pending_step(struct gpsisa_pending *pending, s64 step_ns, s64 error_
 	}
 }
 
+/* With GPSISA_DOUBT_JUMP, @jump replaces the pending one. */
 void gpsisa_pending_raise(struct gpsisa_pending *pending, u32 doubts, struct gpsisa_jump jump)
 {
 	pending->doubts |= doubts & ~GPSISA_DOUBT_JUMP;

@@ -26,7 +26,7 @@ struct gpsisa_pending {
 	/* A move is a step that is too small to be a jump. */
 	u32 moves;			/* how many there have been */
 	s64 move_ns;			/* the latest */
-	u32 minute;			/* when that was, by the raw clock */
+	u32 minute;			/* of the raw clock, up to which the ring is kept */
 	s32 moved_ns[GPSISA_MOVE_MINUTES];	/* their sum in each minute, as a ring */
 
 	struct gpsisa_jump held;	/* the jump that the card keeps to, for jump_wait */

@@ -32,11 +32,11 @@ static const struct gpsisa_local *set_status(const struct gpsisa_trust *trust,
 		time->age_ms = div_s64(age_ns, NSEC_PER_MSEC);
 	}
 
-	if (gpsisa_local_has_time(&trust->gps))
+	if (gpsisa_local_runs(&trust->gps))
 		return &trust->gps;
 	if (trust->source.health.reference == GPSISA_REFERENCE_RTC)
 		time->flags |= GPSISA_TIME_FROM_RTC;
-	return gpsisa_local_has_time(&trust->rtc) ? &trust->rtc : NULL;
+	return gpsisa_local_runs(&trust->rtc) ? &trust->rtc : NULL;
 }
 
 static void from_local(const struct gpsisa_trust *trust, const struct gpsisa_local *local,
@@ -119,11 +119,11 @@ bool gpsisa_trust_pulse_time(const struct gpsisa_trust *trust, struct gpsisa_tim
 	s64 index, residual_ns = 0, error_ns = 0;
 
 	if (local) {
-		index = gpsisa_line_nearest(&local->model.line, time->raw_ns, &residual_ns);
+		index = gpsisa_line_nearest(&local->model.line, time->raw_ns);
 		from_local(trust, local, index, local->model.line.clocksource, time);
 		error_ns = gpsisa_line_error(&local->model.line, time->raw_ns);
-		if (local->state == GPSISA_LOCAL_LOCKED)
-			residual_ns = 0;
+		if (local->state != GPSISA_LOCAL_LOCKED)
+			residual_ns = gpsisa_line_residual(&local->model.line, time->raw_ns);
 	} else if (trust->source.pairing.known) {
 		from_digits(trust, trust->source.pairing.utc + trust->source.grid.seen, time);
 	}

@@ -47,13 +47,16 @@ void gpsisa_source_forget(struct gpsisa_source *source)
 	source->download_ns = 0;
 }
 
-void gpsisa_source_health(struct gpsisa_source *source, const struct gpsisa_health *health)
+/* Returns whether the fix has just been lost. */
+bool gpsisa_source_health(struct gpsisa_source *source, const struct gpsisa_health *health)
 {
 	bool had_fix = gpsisa_source_has_fix(source);
 
 	source->health = *health;
-	if (had_fix && !gpsisa_source_has_fix(source))
-		gpsisa_pairing_restart(&source->pairing);
+	if (!had_fix || gpsisa_source_has_fix(source))
+		return false;
+	gpsisa_pairing_restart(&source->pairing);
+	return true;
 }
 
 void gpsisa_source_next_leap(struct gpsisa_source *source, const struct gpsisa_next_leap *next)

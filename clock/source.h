@@ -51,7 +51,7 @@ static inline bool gpsisa_is_fault(u16 reason)
 
 void gpsisa_source_forget(struct gpsisa_source *source);
 void gpsisa_source_drop_stale(struct gpsisa_source *source, bool in_use, s64 now_ns);
-void gpsisa_source_health(struct gpsisa_source *source, const struct gpsisa_health *health);
+bool gpsisa_source_health(struct gpsisa_source *source, const struct gpsisa_health *health);
 void gpsisa_source_next_leap(struct gpsisa_source *source, const struct gpsisa_next_leap *next);
 enum gpsisa_verdict gpsisa_source_pulse(struct gpsisa_source *source,
 					const struct gpsisa_pulse *pulse);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The clock's model. All instants are CLOCK_MONOTONIC_RAW, and only gpsisa_trust_input() changes
- * anything. It passes each input down this chain, in which a part only reads those above it:
+ * anything. It passes each input down this chain, and back up only what each part returns:
  *
  * source   What the card says. grid.c picks its pulses out of the notices and numbers them,
  *          fit.c lays a line through them, and pairing.c finds what the digits call each one.
@@ -11,7 +11,7 @@
  * pending  The sum of such steps, and the doubts that the witness in user space has raised.
  *
  * readout.c gives the local clock's time, as trusted if nothing is pending. A pending jump ends
- * when the card steps back, or when the witness or the operator accepts it.
+ * when the card steps back, or when the witness, the operator or their jump_wait accepts it.
  *
  * The card's RTC has a local clock of its own, so that the GPS one can judge the card's return.
  */
@@ -43,7 +43,7 @@ void gpsisa_trust_init(struct gpsisa_trust *trust, u32 min_leap, const s32 *sett
 bool gpsisa_trust_digits_valid(const struct gpsisa_trust *trust)
 {
 	if (trust->source.health.reference == GPSISA_REFERENCE_RTC)
-		return !gpsisa_local_has_time(&trust->gps);
+		return !gpsisa_local_runs(&trust->gps);
 	return gpsisa_source_has_fix(&trust->source);
 }
 
@@ -70,8 +70,8 @@ struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
 	struct gpsisa_jump jump = trust->pending.jump;
 
 	if (gps->state == GPSISA_LOCAL_CONTRADICTED && !gpsisa_is_jump(jump) &&
-	    gpsisa_is_jump(gps->lock.jump))
-		return gps->lock.jump;
+	    gpsisa_is_jump(gps->lock.first_guess))
+		return gps->lock.first_guess;
 	jump.leap += gpsisa_label_leap_diff(&gps->model.label);
 	return jump;
 }
@@ -80,6 +80,7 @@ struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
 u32 gpsisa_trust_doubts(const struct gpsisa_trust *trust)
 {
 	const struct gpsisa_pending *pending = &trust->pending;
+	/* The leap counts of the pending jump and of the labels may cancel in the open one. */
 	bool jumped = gpsisa_is_jump(gpsisa_trust_open_jump(trust)) ||
 		      gpsisa_is_jump(pending->jump) || pending->doubts & GPSISA_DOUBT_OLD_TIME_LOST;
 
@@ -164,7 +165,7 @@ static struct gpsisa_local *steered_clock(struct gpsisa_trust *trust)
 
 static void drop_stale_grid(struct gpsisa_trust *trust, s64 now_ns)
 {
-	bool in_use = gpsisa_local_has_time(&trust->gps) || gpsisa_local_has_time(&trust->rtc);
+	bool in_use = gpsisa_local_runs(&trust->gps) || gpsisa_local_runs(&trust->rtc);
 
 	gpsisa_source_drop_stale(&trust->source, in_use, now_ns);
 }
@@ -193,7 +194,7 @@ static struct gpsisa_match take_read(struct gpsisa_trust *trust, const struct gp
 	bool valid = gpsisa_trust_digits_valid(trust);
 	struct gpsisa_match match = gpsisa_source_read(&trust->source, *read, valid);
 
-	if (valid && trust->source.grid.pulses && gpsisa_local_has_time(local) &&
+	if (valid && trust->source.grid.pulses && gpsisa_local_runs(local) &&
 	    (match.complete || read->download)) {
 		gpsisa_local_digits(local, &trust->source, &match,
 				    gpsisa_trust_second_offset(trust));
@@ -214,8 +215,7 @@ static void take_health(struct gpsisa_trust *trust, const struct gpsisa_health *
 		forget_card(trust);
 	if (unread_ns && !source->health.fix_ns)
 		gpsisa_local_fix(&trust->gps, GPSISA_FIX_FIRST);
-	gpsisa_source_health(source, health);
-	if (had_fix && !gpsisa_source_has_fix(source))
+	if (gpsisa_source_health(source, health))
 		gpsisa_local_fix(&trust->gps, GPSISA_FIX_LOST);
 	else if (had_fix && unread_ns)
 		gpsisa_local_fix(&trust->gps,
@@ -237,12 +237,12 @@ static void set(struct gpsisa_trust *trust, enum gpsisa_setting which, s32 value
 }
 
 /* Returns why @local is not locked. */
-static u16 step_clock(struct gpsisa_trust *trust, struct gpsisa_local *local, s64 now_ns)
+static u16 review_clock(struct gpsisa_trust *trust, struct gpsisa_local *local, s64 now_ns)
 {
 	struct gpsisa_source *source = &trust->source;
 	struct gpsisa_observation card = gpsisa_source_observe(source, local == &trust->rtc,
 							       now_ns);
-	struct gpsisa_step step = gpsisa_local_step(local, &card, trust->setting,
+	struct gpsisa_step step = gpsisa_local_review(local, &card, trust->setting,
 						    trust->pending.jump.ns);
 
 	if (step.stepped && !card.rtc)
@@ -297,22 +297,22 @@ static void review(struct gpsisa_trust *trust, s64 now_ns)
 	struct gpsisa_local *local = &trust->gps;
 	bool withheld;
 
-	trust->reason = step_clock(trust, local, now_ns);
+	trust->reason = review_clock(trust, local, now_ns);
 	review_doubts(trust, now_ns);
 	withheld = gpsisa_pending_withholds(&trust->pending);
 	if (withheld && (!trust->reason || trust->reason == GPSISA_REASON_SETTLING) &&
 	    local->state != GPSISA_LOCAL_NONE)
 		trust->reason = reason_for_doubt(gpsisa_trust_doubts(trust));
-	if (withheld || !gpsisa_local_has_time(local))
+	if (withheld || !gpsisa_local_runs(local))
 		trust->state = state_without_time(trust->reason);
 	else
 		trust->state = trust->reason ? GPSISA_STATE_HOLDOVER : GPSISA_STATE_LOCKED;
 
-	if (trust->state == GPSISA_STATE_RTC && !gpsisa_local_has_time(local)) {
+	if (trust->state == GPSISA_STATE_RTC && !gpsisa_local_runs(local)) {
 		local = &trust->rtc;
-		step_clock(trust, local, now_ns);
+		review_clock(trust, local, now_ns);
 		/* The operator may set the RTC, so a new time on it is no jump. */
-		if (!gpsisa_local_has_time(local))
+		if (!gpsisa_local_runs(local))
 			*local = (struct gpsisa_local){};
 		trust->steady = local->state == GPSISA_LOCAL_LOCKED &&
 				trust->setting[GPSISA_TRUST_RTC] && gpsisa_trust_doubts(trust);

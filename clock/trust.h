@@ -49,8 +49,8 @@ struct gpsisa_trust {
 	u32 jump_outcome;		/* GPSISA_JUMP_*, of the latest jump once it has ended */
 	u16 state;			/* GPSISA_STATE_* */
 	u16 reason;			/* GPSISA_REASON_* */
-	bool steady;			/* see GPSISA_TIME_STEADY */
-	s64 expires_ns;			/* no time is given from then on, without another input */
+	bool steady;			/* a card in doubt keeps its time, and can be judged */
+	s64 expires_ns;			/* no time is trusted from then on, without an input */
 };
 
 /* The RTC's digits are the card's own, so only the receiver's need correcting. */

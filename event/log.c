@@ -16,7 +16,7 @@ static void log_state(struct gpsisa_log *log, struct device *dev, const struct g
 	const char *state = gpsisa_state_name(trust->state);
 	const char *reason = gpsisa_reason_name(trust->reason);
 	bool fault = trust->state == GPSISA_STATE_FAULT || log->logged == GPSISA_STATE_FAULT;
-	s64 now_ns = trust->gps.step_ns;
+	s64 now_ns = trust->gps.reviewed_ns;
 	char skipped[48] = "";
 
 	log->changes += trust->state != log->state;
