@@ -78,30 +78,30 @@ void gpsisa_label_confirm(struct gpsisa_label *label, enum gpsisa_fix_since fix)
 
 	if (fix == GPSISA_FIX_LOST) {
 		label->shift_seen = false;
-		label->leap_differs = label->leap_differed;
+		label->leap_diff = label->confirmed_diff;
 	} else if (label->agreed_tai && (fix == GPSISA_FIX_HELD || label->shift >= 0)) {
 		label->leap += label->shift;
 		label->applied += label->shift;
 		label->shift = 0;
-		label->leap_differs = false;
+		label->leap_diff = 0;
 		if (label->applied || into < 0 || into > GPSISA_LEAP_LATE_S)
 			settle(label, label->agreed_tai);
 	}
 	label->agreed_tai = 0;
-	label->leap_differed = label->leap_differs;
+	label->confirmed_diff = label->leap_diff;
 	label->fix_unbroken &= fix == GPSISA_FIX_HELD;
 }
 
 /* Takes the card's leap count, if it differs. TAI stays, and UTC steps. */
 void gpsisa_label_accept_leap(struct gpsisa_label *label)
 {
-	if (!label->leap_differs)
+	if (!label->leap_diff)
 		return;
 	label->sure_until += label->leap_diff;
 	label->leap += label->leap_diff;
 	label->shift = 0;
-	label->leap_differs = false;
-	label->leap_differed = false;
+	label->leap_diff = 0;
+	label->confirmed_diff = 0;
 }
 
 /* A leap table has the same leap count, and no leap second before @midnight. */
@@ -138,7 +138,7 @@ static bool in_leap(const struct gpsisa_label *label, s64 tai, s64 shift, s32 mo
  */
 static bool is_leap_second(const struct gpsisa_label *label, s64 tai, s64 shift)
 {
-	if (tai < label->sure_until || label->leap_differs || shift == label->applied)
+	if (tai < label->sure_until || label->leap_diff || shift == label->applied)
 		return false;
 	return shift == 1 || (label->fix_unbroken && in_leap(label, tai, shift, shift));
 }
@@ -159,7 +159,6 @@ enum gpsisa_agreement gpsisa_label_check(struct gpsisa_label *label, s64 index,
 			return GPSISA_DISAGREES;
 	} else if (shift && !is_leap_second(label, tai, shift)) {
 		label->shift = 0;
-		label->leap_differs = true;
 		label->leap_diff = more;
 		return GPSISA_TAI_AGREES;
 	}
@@ -192,7 +191,6 @@ enum gpsisa_agreement gpsisa_label_screen(struct gpsisa_label *label, s64 index,
 	s32 more = reading->leap - label->leap;
 
 	if (more && tai < label->sure_until && !in_leap(label, tai, 0, more)) {
-		label->leap_differs = true;
 		label->leap_diff = more;
 		label->agreed_tai = 0;
 	}
@@ -211,7 +209,7 @@ void gpsisa_label_time(const struct gpsisa_label *label, s64 index, struct gpsis
 	time->flags |= GPSISA_TIME_VALID;
 	if (tai == label->inserted)
 		time->flags |= GPSISA_TIME_LEAP_SECOND;
-	if (label->leap_differs || label->shift || tai < label->sure_from ||
+	if (label->leap_diff || label->shift || tai < label->sure_from ||
 	    tai >= label->sure_until)
 		time->flags |= GPSISA_TIME_UTC_UNSURE;
 }

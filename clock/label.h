@@ -39,15 +39,9 @@ struct gpsisa_label {
 	s64 inserted;		/* the second last shown as 23:59:60 */
 	bool fix_unbroken;	/* the receiver has kept its fix since UTC was certain */
 
-	bool leap_differs;	/* the card shows a leap count that no leap second explains */
-	s32 leap_diff;		/* by how much that is higher than @leap */
-	bool leap_differed;	/* @leap_differs, when the fix was last read */
+	s32 leap_diff; /* the card's leap count less @leap, if no leap second explains it */
+	s32 confirmed_diff;	/* that, when the fix was last read */
 };
-
-static inline s32 gpsisa_label_leap_diff(const struct gpsisa_label *label)
-{
-	return label->leap_differs ? label->leap_diff : 0;
-}
 
 time64_t gpsisa_next_month(time64_t utc);
 bool gpsisa_near_month_end(time64_t utc, int before, int after);

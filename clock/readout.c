@@ -56,7 +56,7 @@ static void from_local(const struct gpsisa_trust *trust, const struct gpsisa_loc
 
 	if (gpsisa_pending_withholds(&trust->pending)) {
 		/* A time that is not trusted is the card's, with its leap count. */
-		time->utc_sec -= gpsisa_label_leap_diff(&local->model.label);
+		time->utc_sec -= local->model.label.leap_diff;
 		time->leap_seconds = time->tai_sec - time->utc_sec - GPSISA_TAI_MINUS_GPS;
 	} else if (local == &trust->rtc) {
 		/* The card may have set its RTC from the time that is in doubt. */

@@ -59,7 +59,7 @@ bool gpsisa_trust_wants_steps(const struct gpsisa_trust *trust, s64 index)
 	if (!gpsisa_pairing_steady(&source->pairing, index) ||
 	    !gpsisa_pairing_recovered(&source->pairing))
 		return true;
-	return local->state == GPSISA_LOCAL_LOCKED && !label->leap_differs &&
+	return local->state == GPSISA_LOCAL_LOCKED && !label->leap_diff &&
 	       label->tai + index + WATCH_BEFORE_S >= label->sure_until;
 }
 
@@ -72,7 +72,7 @@ struct gpsisa_jump gpsisa_trust_open_jump(const struct gpsisa_trust *trust)
 	if (gps->state == GPSISA_LOCAL_CONTRADICTED && !gpsisa_is_jump(jump) &&
 	    gpsisa_is_jump(gps->lock.first_guess))
 		return gps->lock.first_guess;
-	jump.leap += gpsisa_label_leap_diff(&gps->model.label);
+	jump.leap += gps->model.label.leap_diff;
 	return jump;
 }
 
@@ -122,7 +122,7 @@ static void raise_doubt(struct gpsisa_trust *trust, const struct gpsisa_doubt *d
 {
 	struct gpsisa_jump jump = { .ns = doubt->jump_ns, .leap = doubt->jump_leap };
 
-	jump.leap -= gpsisa_label_leap_diff(&trust->gps.model.label);
+	jump.leap -= trust->gps.model.label.leap_diff;
 	gpsisa_pending_raise(&trust->pending, doubt->flags, jump);
 }
 
@@ -261,7 +261,7 @@ static void review_doubts(struct gpsisa_trust *trust, s64 now_ns)
 	/* The card keeps to the local clock's time, with the leap count that it last showed. */
 	bool held = gpsisa_trust_doubts(trust) && trust->gps.state == GPSISA_LOCAL_LOCKED &&
 		    !trust->gps.lock.disagreements &&
-		    trust->source.pairing.leap == label->leap + gpsisa_label_leap_diff(label) &&
+		    trust->source.pairing.leap == label->leap + label->leap_diff &&
 		    gpsisa_source_digits_steady(&trust->source, now_ns);
 
 	gpsisa_pending_hold(&trust->pending, jump, held, now_ns);
