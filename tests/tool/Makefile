@@ -24,7 +24,7 @@ $(O)/unit: $(wildcard unit*.c) $(headers) \
 	$(CC) $(flags) $(time64) $(sanitize) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter %.c,$^) -lm
 
-$(O)/fuzz-time: fuzz-time.c $(addprefix $(tool)/text/,timeparse.c zones.c format.c) $(headers)
+$(O)/fuzz-time: fuzz-time.c $(addprefix $(tool)/text/,timeparse.c format.c) $(headers)
 	@mkdir -p $(O)
 	clang $(flags) $(time64) $(sanitize) -fsanitize=fuzzer $(CPPFLAGS) $(CFLAGS) \
 		$(LDFLAGS) -o $@ $(filter %.c,$^) -lm

@@ -245,7 +245,8 @@ other_socket() {
 }
 
 cannot_ask() {
-	new_machine '' && boot 'bindcmdaddress /' && served 5 && logs 'cannot ask chronyd: .*501' &&
+	new_machine '' && ntp_server 2 >lines && boot "$(cat lines)" 'bindcmdaddress /' && served 5 &&
+		logs 'cannot ask chronyd: .*501' &&
 		checks 1 'cannot ask chronyd' && exits 0 gpsisactl doctor &&
 		says '^warn +witness .*cannot ask chronyd' && stop "$chronyd" && sleep 20 && checks 0 &&
 		kill "$witness" && sleep 70 && checks 1 'the witness has stopped'

@@ -4,6 +4,16 @@
 #include "text/json.h"
 #include "unit.h"
 
+/* The device has no sysfs directory, so each setting reads as 0. */
+#define NO_HISTORY \
+	"\"holdover_left_s\": null, \"jump_wait_left_s\": null, \"outages\": 0,\n" \
+	"\"last_outage_start\": null, \"last_outage_s\": null, \"last_outage_reason\": null,\n" \
+	"\"last_outage_drift_ns\": null, \"jumps\": 0, \"last_jump_start\": null,\n" \
+	"\"last_jump_s\": null, \"last_jump_ns\": null, \"last_jump_leap_seconds\": null,\n" \
+	"\"last_jump_outcome\": null, \"settings\": {\"holdover_limit\": 0, \"jump_wait\": 0},\n"
+#define NO_EDGES \
+	"\"capture\": \"irq\", \"edges_tried\": 0, \"edges_caught\": 0, \"card_jitter_ns\": 0,\n"
+
 static char text[2048];
 
 /* @expected is broken into lines only to be read: those breaks stand for spaces. */
@@ -81,8 +91,10 @@ void test_json(void)
 		    "\"satellites_in_view\": 5, \"satellites_in_use\": 4, \"latitude\": -0.0500100,\n"
 		    "\"longitude\": -90.5019433, \"altitude_m\": -0.5, \"speed_kmh\": 100,\n"
 		    "\"course_deg\": 359, \"temperature_c\": -7,\n"
+		    NO_EDGES "\"limited_by\": \"irq_latency\",\n"
 		    "\"system_offset_ns\": -6958, \"sources_offset_ns\": null, \"withheld\": null,\n"
-		    "\"jump_unconfirmed\": false, \"settings\": {},\n"
+		    "\"jump_unconfirmed\": false, \"state_since\": \"2040-02-29T12:04:05Z\",\n"
+		    NO_HISTORY
 		    "\"satellites\": [{\"prn\": 2, \"snr_db\": 44}, {\"prn\": 5, \"snr_db\": 7}, {\"prn\": 9, \"snr_db\": 0},\n"
 		    "{\"prn\": 12, \"snr_db\": 41}, {\"prn\": 31, \"snr_db\": 26}]}\n");
 
@@ -114,9 +126,11 @@ void test_json(void)
 		    "\"week_rollovers\": null, \"fix\": null, \"satellites_in_view\": null,\n"
 		    "\"satellites_in_use\": null, \"latitude\": null, \"longitude\": null,\n"
 		    "\"altitude_m\": null, \"speed_kmh\": null, \"course_deg\": null,\n"
-		    "\"temperature_c\": null, \"system_offset_ns\": null,\n"
+		    "\"temperature_c\": null,\n" NO_EDGES
+		    "\"limited_by\": \"no_lock\", \"system_offset_ns\": null,\n"
 		    "\"sources_offset_ns\": null,\n"
-		    "\"withheld\": null, \"jump_unconfirmed\": false, \"settings\": {},\n"
+		    "\"withheld\": null, \"jump_unconfirmed\": false,\n"
+		    "\"state_since\": \"1970-01-01T00:00:00Z\",\n" NO_HISTORY
 		    "\"satellites\": null}\n");
 	test_event();
 	test_string();

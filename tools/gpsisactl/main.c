@@ -32,7 +32,7 @@ static __printf(1, 2) noreturn void usage_error(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	if (usage_status == CHECK_UNKNOWN) {
+	if (usage_status == UNKNOWN) {
 		/* A monitoring system shows only the standard output. */
 		fputs("GPSISA UNKNOWN - ", stdout);
 		vprintf(format, args);
@@ -247,8 +247,6 @@ static void list_options(struct option *option)
 		*option++ = (struct option){
 			outputs[i]->option, required_argument, NULL, FIRST_OUTPUT + i
 		};
-	/* This was short for --shm before --sock and --state came. */
-	*option = (struct option){ "s", required_argument, NULL, letter_of(&shm_output) };
 }
 
 static void check_usage(const struct options *options, const struct option *list, const bool *given)
@@ -282,7 +280,7 @@ static void parse_arguments(int argc, char **argv, struct options *options)
 		trim(argv[i]);
 		/* To a monitoring system, 2 would mean that the time is lost. */
 		if (!strcmp(argv[i], "check"))
-			usage_status = CHECK_UNKNOWN;
+			usage_status = UNKNOWN;
 	}
 	while (optind < argc && !(wants_help && command)) {
 		const char *word = argv[optind];
@@ -328,7 +326,7 @@ int main(int argc, char **argv)
 	else
 		status = command->run(&options);
 	if (fflush(stdout) || ferror(stdout))
-		err(command && command->run == cmd_check ? CHECK_UNKNOWN : EXIT_FAILURE,
+		err(command && command->run == cmd_check ? UNKNOWN : EXIT_FAILURE,
 		    "cannot write the output");
 	return status;
 }

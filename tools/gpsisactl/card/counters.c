@@ -22,10 +22,9 @@ const struct counter counters[] = {
 __u64 counters_errors(const struct device *device)
 {
 	__u64 sum = 0;
-	__s64 value;
 
 	for (const struct counter *counter = counters; counter->name; counter++)
-		if (counter->is_error && device_attribute(device, counter->name, &value))
-			sum += value;
+		if (counter->is_error)
+			sum += device_attribute(device, counter->name);
 	return sum;
 }

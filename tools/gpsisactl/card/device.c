@@ -92,38 +92,35 @@ int device_read_time(struct device *device, struct gpsisa_time *time)
 
 void device_read_history(struct device *device)
 {
-	device->history = (struct gpsisa_history){ };
-	device->has_history = !ioctl(device->fd, GPSISA_GET_HISTORY, &device->history);
+	ioctl(device->fd, GPSISA_GET_HISTORY, &device->history);
 }
 
-/* A number in the card's sysfs directory. */
-bool device_attribute(const struct device *device, const char *name, __s64 *value)
+/* Of @name in the card's sysfs directory. */
+struct text device_path(const struct device *device, const char *name)
+{
+	return format_text(SYSFS_CLASS "/gpsisa%d/%s", device->number, name);
+}
+
+/* The number in that file; 0 if the card has gone. */
+__s64 device_attribute(const struct device *device, const char *name)
 {
 	char text[24];
 
-	if (!read_line(text, sizeof(text), SYSFS_CLASS "/gpsisa%d/%s", device->number, name))
-		return false;
-	*value = strtoll(text, NULL, 10);
-	return true;
+	read_line(text, sizeof(text), "%s", device_path(device, name).s);
+	return strtoll(text, NULL, 10);
+}
+
+int device_setting(const struct device *device, enum gpsisa_setting setting)
+{
+	return device_attribute(device, gpsisa_setting_info(setting)->name);
 }
 
 /* A number that changes when the driver binds to the card anew; 0 if it is not known. */
 __s64 device_binding(const struct device *device)
 {
-	char path[64];
 	struct stat st;
 
-	snprintf(path, sizeof(path), SYSFS_CLASS "/gpsisa%d", device->number);
-	return stat(path, &st) ? 0 : st.st_ino;
-}
-
-/* The default, if the driver is too old to have that setting. */
-int device_setting(const struct device *device, enum gpsisa_setting setting)
-{
-	const struct gpsisa_setting_info *info = gpsisa_setting_info(setting);
-	__s64 value;
-
-	return device_attribute(device, info->name, &value) ? value : info->initial;
+	return stat(device_path(device, "").s, &st) ? 0 : st.st_ino;
 }
 
 static char advice[256];

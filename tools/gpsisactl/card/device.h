@@ -6,7 +6,7 @@
 
 #include "gpsisa_ioctl.h"
 #include "include/gpsisa_settings.h"
-#include "os/os.h"
+#include "text/format.h"
 
 #define SYSFS_CLASS	"/sys/class/gpsisa"
 #define SYSFS_MODULE	"/sys/module/gpsisa"
@@ -16,8 +16,7 @@ struct device {
 	int fd;
 	int number;			/* the N of gpsisaN */
 	struct gpsisa_info info;
-	bool has_history;		/* the driver is new enough to keep one */
-	struct gpsisa_history history;	/* else all 0 */
+	struct gpsisa_history history;
 };
 
 /* These return 0 or a negative errno. */
@@ -28,7 +27,8 @@ int device_read(struct device *device, struct gpsisa_report *record);
 int device_read_newest(struct device *device, struct gpsisa_report *record);
 
 void device_read_history(struct device *device);
-bool device_attribute(const struct device *device, const char *name, __s64 *value);
+struct text device_path(const struct device *device, const char *name);
+__s64 device_attribute(const struct device *device, const char *name);
 __s64 device_binding(const struct device *device);
 int device_setting(const struct device *device, enum gpsisa_setting setting);
 

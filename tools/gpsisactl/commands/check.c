@@ -20,11 +20,11 @@
 struct check {
 	struct facts facts;
 	__u64 errors;
-	enum check_status status;
+	enum severity status;
 	char problems[1024];
 };
 
-static void add(struct check *check, enum check_status status, const char *text)
+static void add(struct check *check, enum severity status, const char *text)
 {
 	size_t used = strlen(check->problems);
 
@@ -38,8 +38,7 @@ static void add(struct check *check, enum check_status status, const char *text)
 static void add_problem(struct check *check, struct problem problem)
 {
 	if (problem.severity)
-		add(check, problem.severity == SEVERITY_CRITICAL ? CHECK_CRITICAL : CHECK_WARNING,
-		    problem.text);
+		add(check, problem.severity, problem.text);
 }
 
 static void judge(struct check *check, const struct thresholds *thresholds)
@@ -48,10 +47,10 @@ static void judge(struct check *check, const struct thresholds *thresholds)
 	const struct gpsisa_time *time = &facts->sample.time;
 
 	if (facts->sample.status == SAMPLE_UNTRUSTED)
-		add(check, CHECK_CRITICAL, "no trusted time");
+		add(check, FAIL, "no trusted time");
 	add_problem(check, problem_of_sample(facts));
 	if (time->state != GPSISA_STATE_LOCKED)
-		add(check, CHECK_WARNING, reason_text(time->reason));
+		add(check, WARN, reason_text(time->reason));
 	add_problem(check, problem_of_doubt(facts));
 	add_problem(check, problem_of_clock(facts, thresholds));
 	add_problem(check, problem_of_witness(facts));
@@ -97,10 +96,10 @@ int cmd_check(const struct options *options)
 	/* A reader that has gone is a failure to write like any other. */
 	signal(SIGPIPE, SIG_IGN);
 	if (error) {
-		check.status = device_is_missing(error) ? CHECK_CRITICAL : CHECK_UNKNOWN;
+		check.status = device_is_missing(error) ? FAIL : UNKNOWN;
 		printf("GPSISA %s - %s: %s%s\n", names[check.status], device.path,
 		       device_advice(&device, error),
-		       check.status == CHECK_CRITICAL ? " | trusted=0;;1:;0;1" : "");
+		       check.status == FAIL ? " | trusted=0;;1:;0;1" : "");
 		return check.status;
 	}
 

@@ -7,9 +7,6 @@
 
 #define EXIT_USAGE 2
 
-/* The exit codes of the Monitoring Plugins, which check uses in place of the others. */
-enum check_status { CHECK_OK, CHECK_WARNING, CHECK_CRITICAL, CHECK_UNKNOWN };
-
 struct options {
 	const char *device;
 	const char *operand;	/* set-time's TIME or doctor's FILE, or NULL */

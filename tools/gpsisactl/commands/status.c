@@ -15,8 +15,7 @@ static void describe_capture(const struct gpsisa_info *info, const struct gpsisa
 	struct capture capture = assess_capture(info, time);
 
 	printf(LABEL "%s\n", "Capture", capture.summary);
-	if (capture.limit)
-		printf(LABEL "%s\n", "Limited by", capture.limit_text);
+	printf(LABEL "%s\n", "Limited by", capture.limit_text);
 }
 
 int cmd_status(const struct options *options)

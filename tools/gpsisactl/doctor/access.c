@@ -4,11 +4,9 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <glob.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "doctor/doctor.h"
@@ -108,17 +106,6 @@ static bool check_module(struct doctor *doctor)
 	return true;
 }
 
-/* Goes by the device's number, so that any name or link for it will do. */
-static void find_sysfs(struct doctor *doctor, dev_t number)
-{
-	char link[64], path[PATH_MAX];
-
-	snprintf(link, sizeof(link), "/sys/dev/char/%u:%u", major(number), minor(number));
-	if (realpath(link, path) && sscanf(basename(path), "gpsisa%d", &doctor->card) == 1)
-		snprintf(doctor->sysfs, sizeof(doctor->sysfs), SYSFS_CLASS "/gpsisa%d",
-			 doctor->card);
-}
-
 bool check_access(struct doctor *doctor, const char *path)
 {
 	struct device *device = &doctor->device;
@@ -139,7 +126,6 @@ bool check_access(struct doctor *doctor, const char *path)
 		return false;
 	}
 	fstat(device->fd, &st);
-	find_sysfs(doctor, st.st_rdev);
 	finding(doctor, PASS, "device", "%s", path);
 
 	if (st.st_mode & 0004) {

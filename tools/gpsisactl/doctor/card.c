@@ -13,7 +13,7 @@
 
 static const struct {
 	__u32 bit;
-	enum verdict verdict;	/* if it is clear */
+	enum severity severity;	/* if it is clear */
 	const char *problem;
 	const char *step;
 } receiver_flags[] = {
@@ -72,7 +72,7 @@ static void check_receiver(struct doctor *doctor)
 	bool healthy = true;
 
 	if (!receiver->flags) {
-		finding(doctor, SKIP, "receiver", "its status could not be read");
+		finding(doctor, UNKNOWN, "receiver", "its status could not be read");
 		return;
 	}
 	if (!has_status(&doctor->snapshot)) {
@@ -86,7 +86,7 @@ static void check_receiver(struct doctor *doctor)
 	for (size_t i = 0; i < ARRAY_SIZE(receiver_flags); i++) {
 		if (receiver->status & receiver_flags[i].bit)
 			continue;
-		finding(doctor, receiver_flags[i].verdict, "receiver", "%s",
+		finding(doctor, receiver_flags[i].severity, "receiver", "%s",
 			receiver_flags[i].problem);
 		next_step(doctor, "%s", receiver_flags[i].step);
 		healthy = false;
@@ -107,7 +107,7 @@ static void check_antenna(struct doctor *doctor)
 		best = MAX(best, s->satellites.satellite[i].snr_db);
 	}
 	if (!has_fix_record(s)) {
-		finding(doctor, SKIP, "antenna", "the fix could not be read");
+		finding(doctor, UNKNOWN, "antenna", "the fix could not be read");
 	} else if (s->fix.type && s->fix.quality && !s->fix.in_use) {
 		finding(doctor, FAIL, "antenna", "the card claims a fix with no satellite in use");
 		next_step(doctor, "check the antenna; if this lasts for minutes, " SEND_REPORT);
@@ -137,7 +137,7 @@ static void check_reference(struct doctor *doctor)
 		      info->flags & GPSISA_INFO_NO_EQUIPMENT;
 
 	if (!(s->flags & GPSISA_VALID)) {
-		finding(doctor, SKIP, "reference", "it could not be read");
+		finding(doctor, UNKNOWN, "reference", "it could not be read");
 		return;
 	}
 	if (s->reference == GPSISA_REFERENCE_GPS) {
@@ -151,8 +151,8 @@ static void check_reference(struct doctor *doctor)
 		  "the card reports no GPS receiver; check that the receiver board is seated");
 	if (s->reference == GPSISA_REFERENCE_RTC && !(s->time.flags & GPSISA_TIME_TRUSTED))
 		next_step(doctor,
-			  "or, to serve the RTC's time: gpsisactl set-time now; echo 1 >%s/trust_rtc",
-			  doctor->sysfs);
+			  "or, to serve the RTC's time: gpsisactl set-time now; echo 1 >%s",
+			  device_path(&doctor->device, "trust_rtc").s);
 }
 
 static void check_rollover(struct doctor *doctor)
@@ -160,7 +160,7 @@ static void check_rollover(struct doctor *doctor)
 	const struct gpsisa_time *time = &doctor->snapshot.time;
 
 	if (!(time->flags & GPSISA_TIME_CARD_VALID))
-		finding(doctor, SKIP, "rollover", "the date could not be read");
+		finding(doctor, UNKNOWN, "rollover", "the date could not be read");
 	else if (time->week_rollovers)
 		finding(doctor, PASS, "rollover",
 			"the receiver is %u x 1024 weeks behind, which the driver corrects",
@@ -173,12 +173,10 @@ static void check_errors(struct doctor *doctor)
 {
 	static const char * const counters[] = { "timeouts", "checksum_errors", "protocol_errors" };
 	__u64 errors = 0;
-	__s64 value;
 
 	/* Busy firmware makes time-outs, and has a finding of its own. */
 	for (size_t i = doctor->device.info.busy_ms ? 1 : 0; i < ARRAY_SIZE(counters); i++)
-		if (device_attribute(&doctor->device, counters[i], &value))
-			errors += value;
+		errors += device_attribute(&doctor->device, counters[i]);
 	finding(doctor, errors ? WARN : PASS, "bus", "%llu failed exchanges since loading", errors);
 	if (errors)
 		next_step(doctor,

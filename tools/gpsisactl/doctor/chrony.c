@@ -187,7 +187,8 @@ static void check_samples(struct doctor *doctor, struct chronyd *chronyd,
 	const char *output = refclock->output;
 
 	if (!(doctor->snapshot.time.flags & GPSISA_TIME_TRUSTED)) {
-		finding(doctor, SKIP, "daemon", "chronyd waits for a trusted time from %s", output);
+		finding(doctor, UNKNOWN, "daemon", "chronyd waits for a trusted time from %s",
+			output);
 		return;
 	}
 	refclock = await_samples(chronyd, refclock);
@@ -234,7 +235,7 @@ static bool lacks_server(const struct doctor *doctor, const struct refclock *ref
 {
 	char name[32];
 
-	snprintf(name, sizeof(name), "gpsisa%d.sock", doctor->card);
+	snprintf(name, sizeof(name), "gpsisa%d.sock", doctor->device.number);
 	return !strcmp(refclock->driver, "SOCK") && strstr(refclock->parameter, name);
 }
 

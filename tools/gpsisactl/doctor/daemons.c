@@ -12,15 +12,13 @@
 
 static const char * const names[] = { "chronyd", "ntpd", "phc2sys" };
 
-/* The number of the device under the card's sysfs directory that @pattern finds, or 0. */
 static dev_t device_number(const struct doctor *doctor, const char *pattern)
 {
 	unsigned int high, low;
-	char text[PATH_MAX];
+	char text[32];
 	glob_t found;
 
-	snprintf(text, sizeof(text), "%s/%s", doctor->sysfs, pattern);
-	if (glob(text, 0, NULL, &found))
+	if (glob(device_path(&doctor->device, pattern).s, 0, NULL, &found))
 		return 0;
 	read_line(text, sizeof(text), "%s", found.gl_pathv[0]);
 	globfree(&found);
@@ -69,8 +67,8 @@ static int check_daemon(struct doctor *doctor, const struct outputs *outputs, co
 			continue;
 		count++;
 		if (geteuid())
-			finding(doctor, SKIP, "daemon", "%s runs; run as root to see what it uses",
-				name);
+			finding(doctor, UNKNOWN, "daemon",
+				"%s runs; run as root to see what it uses", name);
 		else if (strcmp(name, "chronyd") || !check_chronyd(doctor, outputs, *process))
 			check_files(doctor, outputs, name, *process);
 	}
@@ -96,11 +94,11 @@ void check_daemons(struct doctor *doctor)
 	};
 	int daemons = 0;
 
-	served_read(&outputs.served, doctor->card);
+	served_read(&outputs.served, doctor->device.number);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		daemons += check_daemon(doctor, &outputs, names[i]);
 	if (process_runs(NTPD_RS)) {
-		finding(doctor, SKIP, "daemon", "ntpd-rs runs; see 'ntp-ctl status'");
+		finding(doctor, UNKNOWN, "daemon", "ntpd-rs runs; see 'ntp-ctl status'");
 		daemons++;
 	}
 	if (!daemons) {

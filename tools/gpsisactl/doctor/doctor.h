@@ -8,25 +8,21 @@
 
 #define SEND_REPORT "send the file that gpsisactl doctor --report writes"
 
-enum verdict { PASS, SKIP, WARN, FAIL };
-
 struct doctor {
 	struct device device;
 	struct gpsisa_snapshot snapshot;
 	struct policy policy;
 	struct thresholds thresholds;
-	char sysfs[64];		/* the card's directory; empty until it is open */
-	int card;		/* the N of gpsisaN */
 	FILE *report;		/* or NULL */
 	bool json;
 	bool in_finding;	/* JSON for one is open, and has this many steps */
 	unsigned int steps;
 	bool needs_cross_check;	/* nothing vouches for the card's second */
-	unsigned int count[FAIL + 1];
+	unsigned int count[UNKNOWN + 1];
 };
 
 /* findings.c */
-void finding(struct doctor *doctor, enum verdict verdict, const char *topic,
+void finding(struct doctor *doctor, enum severity severity, const char *topic,
 	     const char *format, ...) __printf(4, 5);
 void next_step(struct doctor *doctor, const char *format, ...) __printf(2, 3);
 void summarise(struct doctor *doctor);

@@ -32,38 +32,27 @@ static void say(struct doctor *doctor, const char *verdict, const char *topic, c
 	}
 }
 
-/* A finding stays open for its steps. */
-static void json_finding(struct doctor *doctor, enum verdict verdict, const char *topic,
-			 const char *text)
-{
-	static const char * const verdicts[] = {
-		[PASS] = "ok", [SKIP] = "skip", [WARN] = "warn", [FAIL] = "fail"
-	};
-
-	printf("%s{\"verdict\": \"%s\", \"topic\": \"%s\", \"text\": ",
-	       doctor->in_finding ? "]}, " : "{\"findings\": [", verdicts[verdict], topic);
-	json_string(stdout, text);
-	fputs(", \"steps\": [", stdout);
-	doctor->in_finding = true;
-	doctor->steps = 0;
-}
-
-void finding(struct doctor *doctor, enum verdict verdict, const char *topic,
+/* In JSON, a finding stays open for its steps. */
+void finding(struct doctor *doctor, enum severity severity, const char *topic,
 	     const char *format, ...)
 {
-	static const char * const verdicts[] = {
-		[PASS] = "ok", [SKIP] = "skip", [WARN] = "warn", [FAIL] = "FAIL"
-	};
+	static const char * const words[] = { "ok", "warn", "fail", "skip" };
 	char text[512];
 	va_list args;
 
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	say(doctor, verdicts[verdict], topic, text);
-	if (doctor->json)
-		json_finding(doctor, verdict, topic, text);
-	doctor->count[verdict]++;
+	say(doctor, severity == FAIL ? "FAIL" : words[severity], topic, text);
+	doctor->count[severity]++;
+	if (!doctor->json)
+		return;
+	printf("%s{\"verdict\": \"%s\", \"topic\": \"%s\", \"text\": ",
+	       doctor->in_finding ? "]}, " : "{\"findings\": [", words[severity], topic);
+	json_string(stdout, text);
+	fputs(", \"steps\": [", stdout);
+	doctor->in_finding = true;
+	doctor->steps = 0;
 }
 
 void next_step(struct doctor *doctor, const char *format, ...)
@@ -94,12 +83,12 @@ void summarise(struct doctor *doctor)
 	const unsigned int *count = doctor->count;
 
 	if (doctor->json) {
-		printf("]}], \"passed\": %u, \"skipped\": %u, ", count[PASS], count[SKIP]);
+		printf("]}], \"passed\": %u, \"skipped\": %u, ", count[PASS], count[UNKNOWN]);
 		printf("\"warnings\": %u, \"failures\": %u}\n", count[WARN], count[FAIL]);
 		return;
 	}
 	if (doctor->needs_cross_check)
 		suggest_cross_check();
-	printf("\nPassed %u, skipped %u, warnings %u, failures %u.\n", count[PASS], count[SKIP],
+	printf("\nPassed %u, skipped %u, warnings %u, failures %u.\n", count[PASS], count[UNKNOWN],
 	       count[WARN], count[FAIL]);
 }

@@ -21,7 +21,7 @@ static void compare(struct doctor *doctor, int table_offset)
 	int card_offset = time->tai_sec - time->utc_sec;
 
 	if (!has_leap_count(time)) {
-		finding(doctor, SKIP, TOPIC, "the card has no trusted leap count");
+		finding(doctor, UNKNOWN, TOPIC, "the card has no trusted leap count");
 	} else if (table_offset == card_offset) {
 		finding(doctor, PASS, TOPIC, "TAI - UTC is %d s, as the card says", table_offset);
 	} else {

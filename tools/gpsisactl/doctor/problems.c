@@ -13,8 +13,7 @@ bool report_problem(struct doctor *doctor, struct problem problem)
 {
 	if (!problem.severity)
 		return false;
-	finding(doctor, problem.severity == SEVERITY_CRITICAL ? FAIL : WARN, problem.topic, "%s",
-		problem.text);
+	finding(doctor, problem.severity, problem.topic, "%s", problem.text);
 	next_step(doctor, "%s", problem.step);
 	return true;
 }
@@ -38,7 +37,7 @@ static void check_witness(struct doctor *doctor, const struct facts *facts)
 		finding(doctor, PASS, "witness", "by %lld NTP sources, the true time is %s",
 			witness->samples, describe_offset(-witness->offset_ns).s);
 	else
-		finding(doctor, SKIP, "witness", "%s", witness->boot_sec ?
+		finding(doctor, UNKNOWN, "witness", "%s", witness->boot_sec ?
 			"no NTP source of chronyd checks the card now" :
 			"none runs, so a reload or a reboot would forget a jump");
 }
@@ -58,8 +57,6 @@ void check_problems(struct doctor *doctor, __u64 errors_before, __s64 start_ns)
 	report_problem(doctor, problem_of_signals(&facts, &doctor->thresholds));
 	report_problem(doctor,
 		       problem_of_errors(errors_before, counters_errors(&doctor->device), seconds));
-	if (!doctor->device.has_history)
-		return;
 	finding(doctor, PASS, "outages", "%s", describe_outages(history, &facts.sample.time).s);
 	if (!jumped)
 		finding(doctor, PASS, "jumps", "%s", describe_jumps(history, &facts.sample.time).s);

@@ -11,7 +11,7 @@ struct request {
 	const char *topic;
 	unsigned long number;
 	const char *commands;
-	enum verdict verdict;	/* if it fails: FAIL where a lock needs it */
+	enum severity severity;	/* if it fails: FAIL where a lock needs it */
 };
 
 static const struct request reference = { "reference", GPSISA_GET_REFERENCE, "0x80", FAIL };
@@ -41,10 +41,10 @@ static int ask(struct doctor *doctor, const struct request *request, union answe
 		return 0;
 
 	if (error == EBADRQC)
-		finding(doctor, request->verdict, request->topic, "the card refuses command %s",
+		finding(doctor, request->severity, request->topic, "the card refuses command %s",
 			request->commands);
 	else if (error == EPROTO)
-		finding(doctor, request->verdict, request->topic,
+		finding(doctor, request->severity, request->topic,
 			"the answer to %s fails its checksum, or has a value that the protocol does not define",
 			request->commands);
 	else
@@ -68,7 +68,7 @@ static void check_record(struct doctor *doctor, const struct request *request)
 	int error = ask(doctor, request, &answer);
 
 	if (error == ETIMEDOUT) {
-		finding(doctor, request->verdict, request->topic,
+		finding(doctor, request->severity, request->topic,
 			"the card is too slow or too busy to answer %s within a second",
 			request->commands);
 		next_step(doctor, SEND_REPORT);

@@ -121,12 +121,12 @@ void report_end(struct doctor *doctor, const char *path)
 	heading(out, "Kernel log");
 	if (!klog_each(print_message, out))
 		fputs("not available without root\n", out);
-	if (doctor->sysfs[0]) {
+	if (doctor->device.fd >= 0) {
 		struct facts facts = doctor_facts(doctor);
 
 		heading(out, "Status");
 		describe_card(out, &facts);
-		attributes(out, "Attributes", doctor->sysfs);
+		attributes(out, "Attributes", device_path(&doctor->device, "").s);
 		heading(out, "Trace");
 		trace_card(doctor);
 	}

@@ -26,12 +26,12 @@ void check_digits(struct doctor *doctor)
 		if (delay.min_us > DIGITS_LIMIT_US)
 			next_step(doctor, "past 970 ms the lock may not hold; please report this");
 	} else if (errno == ENODATA) {
-		finding(doctor, has_fix(&doctor->snapshot) ? FAIL : SKIP, "digits",
+		finding(doctor, has_fix(&doctor->snapshot) ? FAIL : UNKNOWN, "digits",
 			"they were not seen to step between two pulses");
 		if (has_fix(&doctor->snapshot))
 			next_step(doctor, "if this stays, send the file from doctor --report");
 	} else {
-		finding(doctor, SKIP, "digits", "not measured: %s", errno == EBADF ?
+		finding(doctor, UNKNOWN, "digits", "not measured: %s", errno == EBADF ?
 			"run as root" : device_advice(&doctor->device, -errno));
 	}
 }
@@ -83,7 +83,7 @@ void check_clock(struct doctor *doctor)
 	}
 	/* Until there is a daemon, nothing is meant to keep the clock right. */
 	if (problem.severity && !time_daemon_runs())
-		problem.severity = SEVERITY_WARNING;
+		problem.severity = WARN;
 	if (!report_problem(doctor, problem))
 		finding(doctor, PASS, "clock", "the system clock is %s", describe_offset(offset).s);
 }

@@ -136,8 +136,6 @@ static void check_capture(struct doctor *doctor)
 	struct capture capture = assess_capture(&doctor->device.info, &doctor->snapshot.time);
 
 	finding(doctor, PASS, "capture", "%s", capture.summary);
-	if (!capture.limit)
-		return;
 	finding(doctor, capture.poor ? WARN : PASS, "accuracy", "limited by %s",
 		capture.limit_text);
 	if (capture.advice)

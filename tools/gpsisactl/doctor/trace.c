@@ -47,7 +47,7 @@ static void copy_line(struct doctor *doctor, struct redactor *redactor, const ch
 	while (stamp > line && stamp[-1] != ' ')
 		stamp--;
 	if (sscanf(stamp, "%lf: gpsisa_%15[a-z]: card=%d %159[^\n]",
-		   &seconds, event, &card, details) != 4 || card != doctor->card)
+		   &seconds, event, &card, details) != 4 || card != doctor->device.number)
 		return;
 
 	if (!strcmp(event, "port")) {

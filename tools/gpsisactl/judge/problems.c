@@ -34,13 +34,13 @@ struct problem problem_of_sample(const struct facts *facts)
 	case SAMPLE_UNTRUSTED:
 		return no_problem;
 	case SAMPLE_MONTH_END:
-		return problem(SEVERITY_WARNING, "withheld", "wait a few seconds", "%s", text);
+		return problem(WARN, "withheld", "wait a few seconds", "%s", text);
 	case SAMPLE_LEAP_MISMATCH:
-		return problem(SEVERITY_CRITICAL, "leap table", AWAIT_ALMANAC, "%s", text);
+		return problem(FAIL, "leap table", AWAIT_ALMANAC, "%s", text);
 	case SAMPLE_ON_RECORD:
-		return problem(SEVERITY_CRITICAL, "jump", START_WITNESS, "%s", text);
+		return problem(FAIL, "jump", START_WITNESS, "%s", text);
 	default:
-		return problem(SEVERITY_CRITICAL, "withheld", "see that the card has a fix", "%s",
+		return problem(FAIL, "withheld", "see that the card has a fix", "%s",
 			       text);
 	}
 }
@@ -52,20 +52,20 @@ struct problem problem_of_doubt(const struct facts *facts)
 	struct gpsisa_time size = { .jump_ns = last->jump_ns, .jump_leap = last->jump_leap };
 
 	if (has_jump(time))
-		return problem(SEVERITY_CRITICAL, "jump", COMPARE_AND_ACCEPT, "%s",
+		return problem(FAIL, "jump", COMPARE_AND_ACCEPT, "%s",
 			       describe_doubt(facts));
 	if (time->flags & GPSISA_DOUBT_LEAP_TABLE)
-		return problem(SEVERITY_CRITICAL, "leap table", AWAIT_ALMANAC, "%s",
+		return problem(FAIL, "leap table", AWAIT_ALMANAC, "%s",
 			       describe_doubt(facts));
 	if (time->flags & GPSISA_DOUBT_SOURCES)
-		return problem(SEVERITY_CRITICAL, "sources", "compare both with a third source",
+		return problem(FAIL, "sources", "compare both with a third source",
 			       "%s", describe_doubt(facts));
 	if (time->reason == GPSISA_REASON_NO_WITNESS)
-		return problem(SEVERITY_CRITICAL, "witness", START_WITNESS, "%s",
+		return problem(FAIL, "witness", START_WITNESS, "%s",
 			       describe_doubt(facts));
 	if (!facts_unconfirmed_jump(facts))
 		return no_problem;
-	return problem(SEVERITY_WARNING, "jump", COMPARE_AND_ACCEPT,
+	return problem(WARN, "jump", COMPARE_AND_ACCEPT,
 		       "a jump was accepted that no other source has confirmed: %s",
 		       describe_jump(&size).s);
 }
@@ -74,7 +74,7 @@ struct problem problem_of_witness(const struct facts *facts)
 {
 	if (!facts->witness.problem[0])
 		return no_problem;
-	return problem(SEVERITY_WARNING, "witness", "see journalctl -u 'gpsisa-witness@*'",
+	return problem(WARN, "witness", "see journalctl -u 'gpsisa-witness@*'",
 		       "the witness %s", facts->witness.problem);
 }
 
@@ -84,7 +84,7 @@ struct problem problem_of_record(const struct facts *facts)
 
 	if (!file->problem[0])
 		return no_problem;
-	return problem(SEVERITY_WARNING, "state file",
+	return problem(WARN, "state file",
 		       "it stands for a jump, and goes when that ends", "%.200s %s", file->path,
 		       file->problem);
 }
@@ -94,12 +94,12 @@ struct problem problem_of_leap_table(const struct facts *facts)
 	const struct leap_table *table = &facts->policy->leaps;
 
 	if (!table->count)
-		return problem(SEVERITY_WARNING, "leap table",
+		return problem(WARN, "leap table",
 			       "install tzdata, or install it again",
 			       "the leap table %.200s %s", table->path, table->problem);
 	if (present_sec(&facts->sample.time) < table->expires_sec)
 		return no_problem;
-	return problem(SEVERITY_WARNING, "leap table",
+	return problem(WARN, "leap table",
 		       "update tzdata, or the next leap second will come unannounced",
 		       "the leap table %.200s expired on %.10s", table->path,
 		       format_date(table->expires_sec).s);
@@ -119,7 +119,7 @@ struct problem problem_of_clock(const struct facts *facts, const struct threshol
 	if (!sample_fits_ntp(&facts->sample) ||
 	    !(critical || exceeds(offset_ns, thresholds->offset_warning_ns)))
 		return no_problem;
-	return problem(critical ? SEVERITY_CRITICAL : SEVERITY_WARNING, "clock",
+	return problem(critical ? FAIL : WARN, "clock",
 		       "check the card against another source once, then " STEP_THE_CLOCK,
 		       "the system clock is %s", describe_offset(offset_ns).s);
 }
@@ -140,7 +140,7 @@ struct problem problem_of_signals(const struct facts *facts, const struct thresh
 
 	if (!has_fix(s) || !(s->satellites.flags & GPSISA_VALID) || strong >= MIN_SATELLITES)
 		return no_problem;
-	return problem(SEVERITY_WARNING, "signals",
+	return problem(WARN, "signals",
 		       "a fix needs four; check the cable, and give the antenna more sky",
 		       "weak signals: %u at %u dB or more", strong, thresholds->min_signal_db);
 }
@@ -150,7 +150,7 @@ struct problem problem_of_errors(__u64 before, __u64 after, int seconds)
 {
 	if (after <= before)
 		return no_problem;
-	return problem(SEVERITY_WARNING, "errors",
+	return problem(WARN, "errors",
 		       "gpsisactl metrics shows which counter grows; reseat the card",
 		       "rising errors: %llu in %d s", after - before, seconds);
 }

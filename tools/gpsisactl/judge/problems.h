@@ -15,7 +15,8 @@
 #define START_WITNESS "systemctl restart gpsisa-witness@N, for card N; its log says what hinders it"
 #define STEP_THE_CLOCK "step the clock with 'chronyc makestep', or restart ntpd with -g"
 
-enum severity { SEVERITY_NONE, SEVERITY_WARNING, SEVERITY_CRITICAL };
+/* These are also check's exit codes, which are those of the Monitoring Plugins. */
+enum severity { PASS, WARN, FAIL, UNKNOWN };
 
 struct thresholds {
 	__u64 offset_warning_ns;	/* these two are 0 for none */
@@ -30,7 +31,7 @@ struct problem {
 	const char *step;	/* what to do about it */
 };
 
-/* Each gives SEVERITY_NONE if all is well. */
+/* Each gives PASS if all is well. */
 struct problem problem_of_sample(const struct facts *facts);
 struct problem problem_of_doubt(const struct facts *facts);
 struct problem problem_of_witness(const struct facts *facts);

@@ -125,8 +125,6 @@ static void print_history(struct writer *w, const struct facts *facts)
 	if (facts->witness.samples)
 		gauge_seconds(w, "sources_offset_seconds", "The card's time minus their median.",
 			      facts->witness.offset_ns);
-	if (!facts->device->has_history)
-		return;
 	gauge(w, "state_timestamp_seconds", "When the state began.",
 	      past_sec(now, history->state_ns));
 	if (now->state == GPSISA_STATE_HOLDOVER)
@@ -171,18 +169,12 @@ static void print_receiver(struct writer *w, const struct gpsisa_snapshot *s)
 
 static void print_counters(struct writer *w, const struct device *device)
 {
-	__s64 value;
-
 	for (const struct counter *counter = counters; counter->name; counter++) {
-		if (!device_attribute(device, counter->name, &value))
-			continue;
 		begin(w, counter->name, "counter", counter->help);
-		put(w, value);
+		put(w, device_attribute(device, counter->name));
 	}
-	if (device_attribute(device, "spin_ns", &value)) {
-		begin(w, "spin_seconds", "counter", "Time spent polling with interrupts off.");
-		put_seconds(w, value);
-	}
+	begin(w, "spin_seconds", "counter", "Time spent polling with interrupts off.");
+	put_seconds(w, device_attribute(device, "spin_ns"));
 }
 
 void metrics_print(FILE *out, const struct facts *facts)

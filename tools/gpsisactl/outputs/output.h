@@ -20,29 +20,17 @@ struct output_options {
 	bool gpsd;
 };
 
-/**
- * struct output - something that serve writes to. No call may wait for long, or end the program.
- * @option: the long option that asks for it
- * @argument: the name of that option's value
- * @number_max: the value is a number up to this; 0 if it is a path
- * @name: for the log
- * @help: one line
- * @needs_reports: it uses the records of the card beside its time
- * @open: called once, with the option's value
- * @publish: called each second, and with an untrusted sample when the card or serve goes
- * @report: called with each report from the driver, after the policy; may be NULL
- * @close: may be NULL
- */
+/* Something that serve writes to. No call may wait for long, or end the program. */
 struct output {
-	const char *option;
-	const char *argument;
-	unsigned int number_max;
-	const char *name;
-	const char *help;
-	bool needs_reports;
+	const char *option, *argument, *help;	/* the long option that asks for it */
+	unsigned int number_max;	/* its value is a number up to this; 0 if it is a path */
+	const char *name;		/* for the log */
+	bool needs_reports;		/* it uses the card's records beside its time */
 	enum output_state (*open)(const char *value, const struct output_options *options,
 				  const struct facts *facts);
+	/* Called each second, and with an untrusted sample when the card or serve goes. */
 	void (*publish)(const struct facts *facts);
+	/* These two may be NULL. A report has been judged as a sample is. */
 	enum output_state (*report)(const struct gpsisa_snapshot *snapshot);
 	void (*close)(void);
 };

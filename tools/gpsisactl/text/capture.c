@@ -100,7 +100,6 @@ struct capture assess_capture(const struct gpsisa_info *info, const struct gpsis
 	if (info->edges_tried)
 		snprintf(capture.summary + length, size - length,
 			 ", caught %u of the last %u edges", info->edges_caught, info->edges_tried);
-	if (info->capture_choice != GPSISA_CHOICE_UNKNOWN)
-		find_limit(&capture, info, time);
+	find_limit(&capture, info, time);
 	return capture;
 }

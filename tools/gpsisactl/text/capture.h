@@ -7,22 +7,13 @@
 
 #include "gpsisa_ioctl.h"
 
-/**
- * struct capture - the driver's figures in words
- * @method: "irq" or "poll"
- * @summary: the method, why it is in use, and how many edges it catches
- * @limit: one word for what limits the accuracy; NULL if the driver is too old to say
- * @limit_text: the same for people
- * @advice: how to lift that limit, or NULL
- * @poor: the machine could do much better
- */
 struct capture {
-	const char *method;
-	char summary[128];
-	const char *limit;
+	const char *method;	/* "irq" or "poll" */
+	char summary[128];	/* that, why it is in use, and how many edges it catches */
+	const char *limit;	/* one word for what limits the accuracy */
 	char limit_text[128];
-	const char *advice;
-	bool poor;
+	const char *advice;	/* how to lift that limit, or NULL */
+	bool poor;		/* the machine could do much better */
 };
 
 struct capture assess_capture(const struct gpsisa_info *info, const struct gpsisa_time *time);

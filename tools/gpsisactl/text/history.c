@@ -40,13 +40,10 @@ struct text describe_jumps(const struct gpsisa_history *history, const struct gp
 			   jump_outcome_text(jump->outcome), format_duration(jump->length_ns).s);
 }
 
-/* A driver that is too old to tell gets no line. */
 void describe_history(FILE *out, const struct device *device, const struct gpsisa_time *now)
 {
 	const struct gpsisa_history *history = &device->history;
 
-	if (!device->has_history)
-		return;
 	fprintf(out, LABEL "%s (%s)\n", "Since", format_date(past_sec(now, history->state_ns)).s,
 		format_duration(history->state_ns).s);
 	if (now->state == GPSISA_STATE_HOLDOVER)

@@ -66,14 +66,11 @@ static void satellites(FILE *out, const struct gpsisa_snapshot *s)
 		fputc(']', out);
 }
 
-/* A driver that is too old to tell gets none of these. */
 static void capture_members(FILE *out, const struct gpsisa_info *info,
 			    const struct gpsisa_time *time)
 {
 	struct capture capture = assess_capture(info, time);
 
-	if (!capture.limit)
-		return;
 	string(out, "capture", true, capture.method);
 	member(out, "edges_tried", true, "%u", info->edges_tried);
 	member(out, "edges_caught", true, "%u", info->edges_caught);
@@ -189,8 +186,7 @@ void json_status(FILE *out, const struct facts *facts)
 	member(out, "temperature_c", has_temperature(s), "%d", s->receiver.temperature_c);
 	capture_members(out, info, &s->time);
 	judgement_members(out, facts);
-	if (facts->device->has_history)
-		history_members(out, &facts->device->history, &facts->sample.time);
+	history_members(out, &facts->device->history, &facts->sample.time);
 	settings(out, facts->device);
 	satellites(out, s);
 	fputs("}\n", out);
