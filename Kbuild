@@ -28,7 +28,8 @@ gpsisa-y += probe/card.o probe/failure.o probe/platform.o probe/slot.o
 gpsisa-y += iface/cdev.o iface/sysfs.o
 gpsisa-y += monitor/bringup.o monitor/cache.o monitor/digits.o monitor/health.o monitor/irqtest.o \
 	    monitor/read.o monitor/request.o monitor/schedule.o
-gpsisa-y += gpsisa_clock.o event/event.o event/history.o event/log.o event/pulses.o
+gpsisa-y += gpsisa_clock.o event/event.o event/history.o event/log.o event/pulses.o \
+	    event/recording.o
 gpsisa-y += clock/fit.o clock/grid.o clock/label.o clock/line.o clock/local.o clock/model.o \
 	    clock/pairing.o clock/pending.o clock/readout.o clock/source.o clock/trust.o
 gpsisa-y += gpsisa_proto.o gpsisa_proto_transact.o gpsisa_irq.o

@@ -77,6 +77,7 @@ static struct gpsisa_result take_input(struct gpsisa_clock *clock, struct gpsisa
 		result.error = 0;
 	gpsisa_past_note(&clock->past, &clock->trust, ktime_get_boottime_ns());
 	write_seqcount_end(&clock->seq);
+	gpsisa_recording_input(&clock->recording, &clock->trust, input, result.error);
 
 	/* A card that is being removed loses its lock, which is no news. */
 	if (READ_ONCE(clock->events->closed))
@@ -171,7 +172,8 @@ void gpsisa_clock_second(struct gpsisa_clock *clock, struct gpsisa_second *secon
 		second->epoch = grid->epoch;
 		second->index = max(gpsisa_line_index(line, now_ns + guard_ns), grid->seen);
 		second->pulsed = grid->seen == second->index;
-		second->wants_steps = gpsisa_trust_wants_steps(trust, second->index);
+		second->wants_steps = gpsisa_trust_wants_steps(trust, second->index) ||
+				      gpsisa_recording_wants_steps(&clock->recording, now_ns);
 		second->edge_ns = gpsisa_line_edge(line, second->index);
 		second->next_ns = gpsisa_line_edge(line, second->index + 1);
 		second->next_error_ns = planning_error(grid, second->next_ns);

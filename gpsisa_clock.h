@@ -10,6 +10,7 @@
 #include "event/event.h"
 #include "event/history.h"
 #include "event/log.h"
+#include "event/recording.h"
 
 struct gpsisa_clock;
 
@@ -31,6 +32,7 @@ struct gpsisa_clock {
 	struct gpsisa_trust trust;
 	struct gpsisa_past past;
 	struct gpsisa_log log;
+	struct gpsisa_recording recording;
 };
 
 /* The second that the bus is in, for those who plan exchanges. */

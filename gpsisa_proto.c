@@ -7,6 +7,7 @@
 #include <linux/string.h>
 
 #include "gpsisa_proto_transact.h"
+#include "include/gpsisa_trace.h"
 
 #define LOW_NIBBLE		0x0f
 
@@ -260,6 +261,21 @@ static int decode(struct gpsisa_proto *proto, struct gpsisa_transaction *t, unsi
 	return ret ? -ERANGE : 0;
 }
 
+/* For a recording: the first @count nibbles of a download, and the @error that has ended it. */
+static void trace_download(const struct gpsisa_proto *proto, const struct gpsisa_transaction *t,
+			   unsigned int count, int error)
+{
+	char line[GPSISA_TRACE_LINE_SIZE], nibbles[GPSISA_MAX_NIBBLES + 2] = "";
+
+	if (!trace_gpsisa_replay_enabled())
+		return;
+	while (count--)
+		nibbles[count] = hex_asc_lo(t->nibbles[count]);
+	snprintf(line, sizeof(line), "record number=%d error=%d nibbles=%s", t->record, -error,
+		 nibbles);
+	trace_gpsisa_replay(proto->link.port->id, line);
+}
+
 static int run_download(struct gpsisa_proto *proto, struct gpsisa_transaction *t)
 {
 	unsigned int i, length = gpsisa_record_length(t->record);
@@ -269,6 +285,7 @@ static int run_download(struct gpsisa_proto *proto, struct gpsisa_transaction *t
 		ret = fetch_nibble(proto, i);
 		t->nibbles[i] = ret;
 	}
+	trace_download(proto, t, i && ret < 0 ? i - 1 : i, min(ret, 0));
 	if (ret < 0)
 		return ret;
 

@@ -3,6 +3,7 @@
 
 #include <linux/errno.h>
 #include <linux/kernel.h>
+#include <linux/math64.h>
 #include <linux/string.h>
 #include <linux/time.h>
 
@@ -203,6 +204,15 @@ int gpsisa_record_time(const struct gpsisa_fields *in, bool gps, time64_t floor,
 	for (out->rollovers = 0; gps && out->utc < floor; out->rollovers++)
 		out->utc += ROLLOVER_SECONDS;
 	return 0;
+}
+
+/* Of the seconds. */
+u8 gpsisa_reading_last_digit(const struct gpsisa_reading *reading)
+{
+	s32 digit;
+
+	div_s64_rem(reading->utc + reading->leap_second, 10, &digit);
+	return digit;
 }
 
 static s32 with_sign(s32 magnitude, bool negative)

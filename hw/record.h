@@ -48,6 +48,7 @@ struct gpsisa_reading {
 	bool leap_second;
 };
 
+u8 gpsisa_reading_last_digit(const struct gpsisa_reading *reading);
 unsigned int gpsisa_record_length(enum gpsisa_record record);
 u8 gpsisa_record_checksum(const u8 *nibbles, unsigned int count);
 int gpsisa_record_decode(enum gpsisa_record record, const u8 *nibbles, struct gpsisa_fields *out);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The bytes of a probe, kept so that a failure can be logged in full. */
+/* The bytes of a probe, kept for the log of a failure, and for a recording. */
 #ifndef GPSISA_TRANSCRIPT_H
 #define GPSISA_TRANSCRIPT_H
 
@@ -47,5 +47,7 @@ void gpsisa_transcript_begin(struct gpsisa_transcript *log, const char *name);
 int gpsisa_transcript_end(struct gpsisa_transcript *log, int error);
 void gpsisa_transcript_byte(struct gpsisa_transcript *log, u8 value, bool written);
 __printf(2, 3) void gpsisa_transcript_cause(struct gpsisa_transcript *log, const char *format, ...);
+void gpsisa_transcript_print(const struct gpsisa_transcript *log,
+			     void (*print)(const void *to, const char *line), const void *to);
 
 #endif

@@ -32,6 +32,8 @@ enum gpsisa_setting {
 #define GPSISA_JUMP_MAX_NS		(4000000000LL * NSEC_PER_SEC)
 /* Its leap count has two digits. */
 #define GPSISA_LEAP_MAX			99
+/* A replay has so long to get its first lock. */
+#define GPSISA_REPLAY_START_NS		(20LL * NSEC_PER_SEC)
 
 struct gpsisa_setting_info {
 	const char *name;

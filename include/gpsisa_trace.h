@@ -49,6 +49,18 @@ TRACE_EVENT(gpsisa_state,
 	    TP_printk("card=%d state=%s reason=%s", __entry->card, __entry->state,
 		      __entry->reason));
 
+#define GPSISA_TRACE_LINE_SIZE	200
+
+/* One line of a recording; see event/recording.c. */
+TRACE_EVENT(gpsisa_replay,
+	    TP_PROTO(int card, const char *line),
+	    TP_ARGS(card, line),
+	    TP_STRUCT__entry(__field(int, card)
+			     __dynamic_array(char, line, strlen(line) + 1)),
+	    TP_fast_assign(__entry->card = card;
+			   memcpy(__get_dynamic_array(line), line, strlen(line) + 1);),
+	    TP_printk("card=%d %s", __entry->card, __get_str(line)));
+
 #endif
 
 #undef TRACE_INCLUDE_PATH

@@ -63,11 +63,13 @@ u32 gpsisa_irqtest_claim(struct gpsisa_monitor *mon)
 			 irq->number, ret);
 		return GPSISA_IRQ_BUSY;
 	}
-	if (verify_irq(mon))
+	mon->irq_passed = verify_irq(mon);
+	if (mon->irq_passed)
 		return GPSISA_IRQ_WORKING;
 
-	/* It may well be another device's. */
-	gpsisa_irq_release(irq);
+	/* An ISA line may be another device's. On a shared one, the card may need a handler. */
+	if (!irq->shared)
+		gpsisa_irq_release(irq);
 	dev_warn(mon->dev, "IRQ %u failed its test; polling for pulses\n", irq->number);
 	return GPSISA_IRQ_FAILED;
 }
@@ -114,7 +116,7 @@ int gpsisa_irqtest_check(struct gpsisa_monitor *mon)
 	bool want;
 	int ret;
 
-	if (mon->irq.claimed)
+	if (mon->irq_passed)
 		check_irq(mon);
 
 	/* The handler cannot tell an echo from a reply. */

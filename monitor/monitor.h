@@ -36,6 +36,7 @@ struct gpsisa_config {
  * @port: the card's port
  * @proto: the conversation
  * @irq: the line
+ * @irq_passed: it has passed the probe's test
  * @poll: the watch on the port
  * @cache: the answers
  * @info: the card's identity; constant after the probe, but for irq_status
@@ -66,6 +67,7 @@ struct gpsisa_monitor {
 	struct gpsisa_port *port;
 	struct gpsisa_proto proto;
 	struct gpsisa_irq irq;
+	bool irq_passed;
 	struct gpsisa_poll poll;
 	struct gpsisa_cache cache;
 	struct gpsisa_info info;

@@ -9,17 +9,12 @@
 /* After longer than this, one digit says too little of the rest. */
 #define PEEK_WITHIN_NS	(2500LL * NSEC_PER_MSEC)
 
-static s32 modulo(time64_t utc, s32 divisor)
+static bool is_midnight(time64_t utc)
 {
-	s32 rest;
+	s32 second;
 
-	div_s64_rem(utc, divisor, &rest);
-	return rest;
-}
-
-static u8 last_digit(const struct gpsisa_reading *reading)
-{
-	return reading->leap_second ? 0 : modulo(reading->utc, 10);
+	div_s64_rem(utc, 86400, &second);
+	return !second;
 }
 
 /* Two reads of a moving time agree if they are as far apart as their instants. */
@@ -37,7 +32,7 @@ static int peek(struct gpsisa_monitor *mon, struct gpsisa_read *read, u8 *digit)
 {
 	int ret;
 
-	*digit = last_digit(&read->reading);
+	*digit = gpsisa_reading_last_digit(&read->reading);
 	read->from_ns = ktime_get_raw_ns();
 	ret = gpsisa_proto_peek_second(&mon->proto, digit);
 	read->to_ns = ktime_get_raw_ns();
@@ -63,7 +58,7 @@ int gpsisa_read_download(struct gpsisa_monitor *mon)
 		      peek(mon, &read, &digit);
 		if (ret)
 			return ret;
-		if (digit != last_digit(&read.reading))
+		if (digit != gpsisa_reading_last_digit(&read.reading))
 			continue;
 
 		/* A slow card may have room for the second of two reads only in a later call. */
@@ -84,7 +79,7 @@ int gpsisa_read_download(struct gpsisa_monitor *mon)
 int gpsisa_read_peek(struct gpsisa_monitor *mon, bool download_change)
 {
 	struct gpsisa_read read = mon->digits.last;
-	u8 digit, old = last_digit(&read.reading);
+	u8 digit, old = gpsisa_reading_last_digit(&read.reading);
 	int ret;
 
 	if (mon->digits.unconfirmed || !read.to_ns ||
@@ -96,7 +91,7 @@ int gpsisa_read_peek(struct gpsisa_monitor *mon, bool download_change)
 		return ret;
 	if (digit != old) {
 		/* One digit cannot tell midnight from a leap second. */
-		bool plain = digit == (old + 1) % 10 && modulo(read.reading.utc + 1, 86400);
+		bool plain = digit == (old + 1) % 10 && !is_midnight(read.reading.utc + 1);
 
 		if (!plain || (download_change &&
 			       gpsisa_link_fits(&mon->proto.link, GPSISA_DOWNLOAD_EXCHANGES)))

@@ -41,7 +41,10 @@ static const struct gpsisa_clock_hooks clock_hooks = {
 
 static void release_card(struct device *dev)
 {
-	kfree(container_of(dev, struct gpsisa_card, dev));
+	struct gpsisa_card *card = container_of(dev, struct gpsisa_card, dev);
+
+	kfree(card->transcript);
+	kfree(card);
 }
 
 static int init_card(struct gpsisa_card *card, struct device *parent,
@@ -60,6 +63,8 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	card->clock.port = &card->port;
 	card->clock.events = &card->events;
 	card->clock.hooks = &clock_hooks;
+	card->clock.recording.card = id;
+	card->clock.recording.date_floor = card_config->date_floor;
 	gpsisa_clock_init(&card->clock, card_config->min_leap, card_config->setting,
 			  card_config->await_witness ? GPSISA_DOUBT_UNCHECKED : 0);
 
@@ -152,6 +157,7 @@ static int bring_up(struct gpsisa_card *card, struct gpsisa_transcript *log)
 {
 	int ret;
 
+	card->clock.recording.probe = log;
 	card->monitor.proto.link.log = log;
 	ret = gpsisa_bring_up(&card->monitor);
 	card->monitor.proto.link.log = NULL;
@@ -194,6 +200,7 @@ static int add_card(struct device *parent, struct gpsisa_slot *slot, struct gpsi
 	if (ret)
 		goto fail_card;
 
+	card->transcript = log;
 	dev_set_drvdata(parent, card);
 	announce(card);
 	/* So that the state tells the reference by the time that insmod returns. */
@@ -216,18 +223,19 @@ int gpsisa_card_add(struct device *parent, struct gpsisa_slot *slot)
 	struct gpsisa_transcript *log = kzalloc(sizeof(*log), GFP_KERNEL);
 	int ret = log ? add_card(parent, slot, log) : -ENOMEM;
 
-	if (ret)
+	if (ret) {
 		gpsisa_log_failure(parent, slot, ret, log);
-	kfree(log);
+		kfree(log);
+	}
 	return ret;
 }
 
-/* Whether a handler is installed for the card's interrupt. */
+/* Whether the card's interrupt has passed its test. */
 bool gpsisa_card_has_irq(struct device *parent)
 {
 	const struct gpsisa_card *card = dev_get_drvdata(parent);
 
-	return card->monitor.irq.claimed;
+	return card->monitor.irq_passed;
 }
 
 void gpsisa_card_remove(struct device *parent)

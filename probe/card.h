@@ -24,6 +24,7 @@
  * @dev: /sys/class/gpsisa/gpsisaN; its last reference frees the card
  * @node: /dev/gpsisaN; each open file holds @dev through it
  * @slot: where it is
+ * @transcript: the bytes of its probe
  * @port: its port
  * @events: its readers
  * @clock: its clock
@@ -36,6 +37,7 @@ struct gpsisa_card {
 	struct device dev;
 	struct gpsisa_node node;
 	struct gpsisa_slot slot;
+	struct gpsisa_transcript *transcript;
 	struct gpsisa_port port;
 	struct gpsisa_events events;
 	struct gpsisa_clock clock;

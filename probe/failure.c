@@ -8,8 +8,6 @@
 
 #include "probe/slot.h"
 
-#define BYTES_PER_LINE	10
-
 /* The steps that failed, as "; NAME: CAUSE" for each. */
 static void list_causes(const struct gpsisa_transcript *log, char *text, size_t size)
 {
@@ -22,22 +20,9 @@ static void list_causes(const struct gpsisa_transcript *log, char *text, size_t 
 					    step->cause);
 }
 
-static void log_step(struct device *parent, const struct gpsisa_probe_step *step)
+static void log_line(const void *parent, const char *line)
 {
-	char line[BYTES_PER_LINE * sizeof(" 4294967295>ff")];
-	size_t length = 0;
-	unsigned int i;
-
-	for (i = 0; i < step->count; i++) {
-		const struct gpsisa_transcript_byte *byte = &step->bytes[i];
-
-		length += scnprintf(line + length, sizeof(line) - length, " %u%c%02x",
-				    byte->time_us, byte->written ? '>' : '<', byte->value);
-		if ((i + 1) % BYTES_PER_LINE && i + 1 < step->count)
-			continue;
-		dev_info(parent, "probe trace, %s:%s\n", step->name, line);
-		length = 0;
-	}
+	dev_info(parent, "%s\n", line);
 }
 
 /* One line of error, and then the bytes exchanged if @log has any. */
@@ -46,7 +31,6 @@ void gpsisa_log_failure(struct device *parent, const struct gpsisa_slot *slot, i
 {
 	const char *question = slot->question ?: "";
 	char place[40], causes[400] = "";
-	unsigned int i;
 
 	snprintf(place, sizeof(place), "%s 0x%llx", slot->memory ? "memory address" : "I/O port",
 		 (u64)slot->address);
@@ -69,6 +53,5 @@ void gpsisa_log_failure(struct device *parent, const struct gpsisa_slot *slot, i
 			causes, question);
 
 	dev_info(parent, "probe trace: microseconds, then >byte written or <byte read\n");
-	for (i = 0; i < log->count; i++)
-		log_step(parent, &log->steps[i]);
+	gpsisa_transcript_print(log, log_line, parent);
 }

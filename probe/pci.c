@@ -123,6 +123,19 @@ static struct gpsisa_slot slot_in(struct pci_dev *pdev, int bar)
 	};
 }
 
+/* A polled card raises its line too, which may be one that has no handler of ours. */
+static void disable_line(struct pci_dev *pdev)
+{
+	u16 command;
+
+	pci_intx(pdev, 0);
+	pci_read_config_word(pdev, PCI_COMMAND, &command);
+	if (pdev->pin && !(command & PCI_COMMAND_INTX_DISABLE))
+		pci_warn(
+			pdev,
+			"this card is older than PCI 2.3 and cannot mask its interrupt; if the kernel disables an IRQ, move the card to a slot with a line of its own\n");
+}
+
 static int pci_card_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 {
 	int ret, bar = find_bar(pdev);
@@ -149,9 +162,8 @@ static int pci_card_probe(struct pci_dev *pdev, const struct pci_device_id *id)
 	if (ret)
 		return gpsisa_probe_result(ret);
 
-	/* A polled card raises the line too, and no handler would acknowledge it. */
 	if (!gpsisa_card_has_irq(&pdev->dev))
-		pci_intx(pdev, 0);
+		disable_line(pdev);
 	return 0;
 }
 

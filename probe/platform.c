@@ -19,6 +19,9 @@
 #define ISA_FIRST_PORT	0x100		/* those below are the motherboard's */
 #define ISA_LAST_PORT	0xffff
 #define ISA_LAST_IRQ	15
+/* Since the AT, the pin that cards call IRQ 2 is wired to IRQ 9. */
+#define ISA_CASCADE_IRQ	2
+#define ISA_PIN_2_IRQ	9
 /* The addresses that the jumpers of ISA cards commonly offer. */
 #define ISA_LAST_JUMPER	0x3f8
 #define ISA_JUMPER_STEP	8
@@ -73,13 +76,17 @@ int __init gpsisa_isa_check(void)
 			pr_err("irq=%u: use 1 to %u, or 0 for none\n", irq[i], ISA_LAST_IRQ);
 			return -EINVAL;
 		}
+		if (irq[i] == ISA_CASCADE_IRQ) {
+			pr_info("irq=2: a jumper with that number gives IRQ 9, which is used\n");
+			irq[i] = ISA_PIN_2_IRQ;
+		}
 	}
 	return 0;
 }
 
 static int isa_probe(struct platform_device *pdev)
 {
-	struct gpsisa_slot slot = { .hint = "io=" };
+	struct gpsisa_slot slot = { .hint = "io=, and that the BIOS passes this port to ISA" };
 	char question[QUESTION_SIZE];
 
 	/* driver_override can offer any device. */

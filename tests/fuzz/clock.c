@@ -6,6 +6,7 @@
  */
 
 #include "clock/trust.h"
+#include "fuzz.h"
 
 /* 40 s before the end of a month, where the logic for leap seconds wakes. */
 #define FIRST_UTC	(1924992000LL - 40)

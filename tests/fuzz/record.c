@@ -2,6 +2,7 @@
 /* Any nibbles either fail to decode, or give values that can be. */
 
 #include "hw/record.h"
+#include "fuzz.h"
 
 #define FLOOR 1767225600
 

@@ -41,7 +41,7 @@ restarts() {
 }
 
 reload() {
-	sh -c "$(manual 'cd -P /sys')" && wait_for 3 rmmod gpsisa && sleep 9 &&
+	unbind && wait_for 3 rmmod gpsisa && sleep 9 &&
 		sources '^#. GPS +0 +0 +0 ' && insmod /modules/gpsisa.ko && fed_again
 }
 

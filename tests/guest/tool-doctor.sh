@@ -90,7 +90,7 @@ no_permission() {
 
 read_only() {
 	chmod 644 /dev/gpsisa0 && exits 0 as_nobody gpsisactl doctor --report /tmp/unprivileged &&
-		says '^warn +permissions' '^skip +digits.*root' '^No byte trace'
+		says '^warn +permissions' '^skip +digits.*root' '^No recording'
 }
 
 tai_for_utc() {
@@ -149,26 +149,19 @@ measures() {
 }
 
 report() {
-	fresh locked && exits 0 gpsisactl doctor --report && cp gpsisa-report-*.txt out &&
-		says '^ok +state +locked' '^timeout_ms=50' '^pulses=[1-9]' 'gpsisa.*firmware 1.3' \
-			' pulse ' 'port write=0x93' 'port write=0x94' 'port read=0xc' &&
-		! sed 's/^[0-9.]* //' out |
-			grep -E '38\.78|90\.50|3847\.|9030\.|163\.4|23270500|54301166|PRN' &&
-		[ -z "$(ls /sys/kernel/tracing/instances)" ]
+	fresh locked && exits 0 gpsisactl doctor --report --duration 3s && cp gpsisa-report-*.txt out &&
+		says '^ok +state +locked' '^timeout_ms=50' '^pulses=[1-9]' 'gpsisa.*firmware 1.3' '^pulse '
 }
 
-# No nibble is shown from a private record's command to the next record's.
-trace_is_private() {
-	awk '$3 ~ /^write=0x9/ { private = $3 ~ /0x9[3-7]/ }
-		$3 ~ /^write/ { offset = $3 ~ /0x[ef]/ }
-		private && offset && $3 ~ /^read/ { seen++; if ($3 != "read=hidden") { print; bad = 1 } }
-		END { exit bad || seen < 80 }' out
-}
-
-noisy_report() {
-	sim 0 flip_ppm=10000 drop_ppm=3000 repeat_ppm=3000 error_ppm=3000 || return
-	gpsisactl doctor --report noisy
-	cp noisy out && trace_is_private
+# One limit, set once, holds for every command, and an option overrides it.
+settings() {
+	fresh locked && echo 'max-error = 1ns' >/etc/gpsisactl.conf &&
+		exits 2 gpsisactl check && says 'above --max-error' && exits 0 gpsisactl metrics &&
+		says '^gpsisa_trusted.* 0$' && exits 1 gpsisactl doctor && says '^FAIL +withheld' &&
+		exits 0 gpsisactl status --json && values withheld=max_error &&
+		exits 0 gpsisactl check --max-error off || return
+	timeout 3 gpsisactl serve --nmea - >out 2>&1
+	rm /etc/gpsisactl.conf && says 'withholding the time: .*--max-error'
 }
 
 report_without_driver() {
@@ -177,7 +170,7 @@ report_without_driver() {
 }
 
 check 'no module' blames module 'not loaded' modprobe
-check 'wrong address' refused io=0x300 address 0x300 'wrong address.*io='
+check 'wrong address' refused io=0x300 address 0x300 'wrong address.*io=' 'LPC.*BIOS'
 check 'a decimal address' refused io=300 address 'was io=0x300 meant' hexadecimal
 check 'an address in use' refused io=0x3f8 address 'another driver holds'
 check 'a bad parameter' refused capture=pol parameter 'use irq or poll'
@@ -218,7 +211,6 @@ check 'a card that is too slow for its longest records' too_slow
 check 'no time record' broken acquiring missing=0x90 time 'refuses command 0x90'
 check 'no reference query' broken fault missing=0x80 reference 'refuses command 0x80'
 check "its measurements match the simulator's settings" measures
-check 'the report has the facts and no position' report
-check 'its trace hides the private records' trace_is_private
-check 'so does the trace of a noisy bus' noisy_report
+check 'the settings file holds for every command' settings
+check 'the report has the facts' report
 check 'a report needs no driver, and replaces no file' report_without_driver

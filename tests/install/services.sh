@@ -188,10 +188,25 @@ major_number() {
 	grep ' gpsisa$' /proc/devices
 }
 
-# The manual's command takes the card from the programs that have it open.
 unload_driver() {
-	grep -m1 '^cd -P /sys' "${MANUAL%/*}/time-daemons.md" | sh -ex &&
+	(cd -P /sys/class/gpsisa/gpsisa0/device && echo "${PWD##*/}" >driver/unbind) &&
 		wait_for 30 modprobe -r gpsisa
+}
+
+# with_option OPTION: the one step of the manual, while serve and the witness have the card open.
+with_option() {
+	echo "options gpsisa $1" >/etc/modprobe.d/gpsisa-test.conf && gpsisactl reload
+}
+
+changes_option() {
+	local pids
+
+	pids=$(daemon_pids)
+	! with_option holdover_limit=-5 && prints 1 'holdover_limit=-5: use 0 to' doctor &&
+		with_option holdover_limit=600 &&
+		[ "$(cat /sys/class/gpsisa/gpsisa0/holdover_limit)" = 600 ] &&
+		rm /etc/modprobe.d/gpsisa-test.conf && gpsisactl reload && chrony_locks && gpsd_reports &&
+		[ "$(daemon_pids)" = "$pids" ]
 }
 
 daemon_pids() {

@@ -53,6 +53,7 @@ stage_no_card() {
 	check "the card appears: gpsd reports, under AppArmor" gpsd_reports
 	check "the card appears: node_exporter and check see it" is_watched 1 0
 	check "the driver is reloaded: chronyd and gpsd carry on" reload_driver
+	check "gpsisactl reload takes a changed option, and survives a bad one" changes_option
 
 	check "serve: after a crash, gpsd and chronyd are fed again" gpsd_outlasts_crash
 	check "serve: with OPTIONS in /etc/default/gpsisa, it sets ptp4l's clock class" tells_ptp4l
@@ -144,7 +145,8 @@ stage_upgrade() {
 	check "$from: chronyd still has the card" chrony_locks
 	check "$from: the released driver feeds a client" feeds_client
 	check "$from: check asks for a reload" wait_for 60 prints 1 'older than this program; reload' check
-	check "$from: the driver is reloaded, and chronyd and gpsd carry on" reload_driver
+	check "$from: gpsisactl reload loads the new driver" gpsisactl reload
+	check "$from: chronyd has the card again" chrony_locks
 	check "$from: the new driver runs" is_current "$(cat /sys/module/gpsisa/version)"
 	check "$from: the record of the released version withholds its jump" keeps_released_jump
 	undo_set_up

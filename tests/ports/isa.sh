@@ -111,6 +111,10 @@ client_32_sets_time() {
 		client32 /dev/gpsisa0 4102444799 && card_is 0 uploads=1 upload_utc=4102444799
 }
 
+irq_2() {
+	drive io=0x300 irq=2 && logged 'irq=2: .*IRQ 9' && logged 'port 0x300, IRQ 9' && keeps_time 0
+}
+
 port_case "an ISA card on an edge IRQ and a PCI card together" example_3
 port_case "removal masks the card and frees its port and IRQ" remove_masks
 port_case "ISA cards are numbered in the order of io=" numbering
@@ -123,6 +127,7 @@ port_case "capture=poll on a card with an IRQ" polled_capture
 port_case "reply_irq=1 on an edge IRQ" reply_interrupts
 port_case "an ISA card left mid-exchange" mid_exchange
 port_case "noise on an edge IRQ makes no pulse" noisy_line
+port_case "a jumper marked IRQ 2 is IRQ 9" irq_2
 port_case "an empty address" refused 'no card at I/O port 0x280 .*check io=' io=0x280 irq=7
 port_case "a decimal address" refused 'port 0x12c .*was io=0x300 meant?' io=300 irq=7
 port_case "a decimal address that is too low" refused 'io=0xdc: .*was io=0x220 meant?' io=220

@@ -205,6 +205,14 @@ neighbour_comes_later() {
 	drive pci_id=1234:5678 && claims "$SHARED" 2 && with_neighbour keeps_time 3
 }
 
+# The card's line cannot be tested, and only a read of its port lowers it. The neighbour's
+# interrupts are 97 a second.
+polled_old_card() {
+	portcard 3 missing=0x68 && drive pci_id=1234:5678 && logged 'older than PCI 2.3' &&
+		count=$(interrupts "$SHARED") && sleep 4 && count=$(($(interrupts "$SHARED") - count)) &&
+		echo "$count interrupts" && [ "$count" -lt 420 ] && keeps_time 3
+}
+
 port_case "without an ID no PCI device is touched" no_default_id
 port_case "pci_id= binds two cards on one level-triggered line" one_line
 port_case "new_id binds" by_new_id
@@ -240,3 +248,4 @@ port_case "reply_irq=1 on a shared line" reply_interrupts
 port_case "two PCI cards left mid-exchange" mid_exchange
 port_case "a busy neighbour makes no false pulse, and keeps its interrupts" with_neighbour busy_line
 port_case "a neighbour can join the line after the driver" neighbour_comes_later
+port_case "a polled card that cannot mask its line does not storm it" with_neighbour polled_old_card

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Stands in for the monitor, the witness and the operator: plays one world to the clock. */
 #include "scenario.h"
-#undef NSEC_PER_SEC
-#undef NSEC_PER_MSEC
-#undef ARRAY_SIZE
 #include "card/fields.h"
 #include "witness/rules.h"
 
@@ -229,6 +226,7 @@ static void write_table(struct leap_table *table, const struct world *world)
 	table->count = 1 + (world->leap_form != NO_LEAP);
 }
 
+/* With the packaged settings. The operator has calibrated the firmware's mean delay. */
 static void load_driver(struct life *life)
 {
 	struct world *world = &life->world;

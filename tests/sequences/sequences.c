@@ -6,9 +6,6 @@
  * it jumped, or that the sources or the operator have vouched for.
  */
 #include "clock/trust.h"
-#undef NSEC_PER_SEC
-#undef NSEC_PER_MSEC
-#undef ARRAY_SIZE
 #include "witness/rules.h"
 
 #define FIRST_UTC	1900000000

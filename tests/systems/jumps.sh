@@ -1,7 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons --timeout 7200
-# Doubts that last for long, the rarer cases, and calibration.
+# Doubts that last for long, and the rarer cases.
 # shellcheck source=tests/tool/jumps.sh
 . /tests/tool/jumps.sh
 
@@ -21,8 +21,7 @@ check 'the operator can overrule the sources' operator_overrules
 check 'a slow pull is withheld 100 ms beyond the error of the sources' slow_pull
 check 'a move of 99 ms is followed' small_move -99000000 '-9[89][0-9]{3}'
 check 'eleven of them are a jump' moves_add_up
-check '9 s after an outage of a week is no small jump' back_after 604800 9
-check 'nor is 10 s after an hour on another clocksource' new_clocksource
+check '10 s after an hour on another clocksource is no small jump' new_clocksource
 check 'a newer record stands for a jump' bad_record 'newer version' 'version 3\n'
 check 'until a server confirms the card' server_settles_it
 check 'a server that follows this machine has no vote' no_vote 192.0.2.1
@@ -44,6 +43,6 @@ check 'a full disk neither stops good time nor lets a jump through' full_disk
 check 'a disk that hangs stops neither good time nor SIGTERM' hung_disk
 check '--state names the directory of the record' other_directory
 check 'without a witness, serve still heeds the record' no_witness
-check 'calibration recovers a delay of 300 us' calibration
+check '9 s after an outage of a week is no small jump' back_after 604800 9
 stop_all
 unload

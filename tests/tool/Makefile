@@ -17,7 +17,6 @@ $(helpers): $(O)/%: %.c ntp.h truth.h
 	$(CC) $(flags) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< -lm
 
 $(O)/unit: $(wildcard unit*.c) $(headers) \
-		$(tool)/doctor/redact.c \
 		$(wildcard $(addprefix $(tool)/,card/*.c judge/*.c os/*.c outputs/*.c text/*.c \
 			witness/*.c))
 	@mkdir -p $(O)

@@ -67,9 +67,13 @@ manual() {
 	grep -m 1 "^$1" /Documentation/time-daemons.md
 }
 
+unbind() (
+	cd -P /sys/class/gpsisa/gpsisa0/device && echo "${PWD##*/}" >driver/unbind
+)
+
 # Unloads the driver even if a program has the card open.
 take_away() {
-	[ ! -e /dev/gpsisa0 ] || sh -c "$(manual 'cd -P /sys')" || return
+	[ ! -e /dev/gpsisa0 ] || unbind || return
 	wait_for 3 unload 2>/dev/null
 }
 

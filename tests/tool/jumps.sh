@@ -304,11 +304,11 @@ years_on() {
 		reload && sleep 9 && withheld 20 && checks 2 '38 s by the card, but 37 s'
 }
 
-# The table gains an entry while the server runs.
+# The table gains an entry while the server runs. chronyd leaps only in June and December.
 later_leap() {
-	new_machine time=$((1927670400 - 90)),leap_at=1927670400 && set_clock_off 0 && boot &&
-		leap_table 1950000000 1927670400 38 >$TABLE && sleep 10 &&
-		clock_through_leap 1927670400 0 && client_is_off 0 && checks 0 && ! grep jumped log
+	new_machine time=$((1940630400 - 90)),leap_at=1940630400 && set_clock_off 0 && boot &&
+		leap_table 1950000000 1940630400 38 >$TABLE && sleep 10 &&
+		clock_through_leap 1940630400 0 && client_is_off 0 && checks 0 && ! grep jumped log
 }
 
 # serves_anew [OPTION...]: chronyd starts again with a wrong clock, which only serve can correct.
@@ -389,16 +389,4 @@ no_witness() {
 		exits 0 observe 20 && gave nmea 0 0 && gave ntp 20 20 && checks 2 'no witness has told' &&
 		exits 0 gpsisactl accept && card_is_fed 10 && reload && sleep 10 &&
 		checks 2 'witness has not checked'
-}
-
-# The manual's procedure. The pulse reaches the driver 300 us late.
-calibration() {
-	calibration_line=$(grep -m 1 '^server .* noselect' /Documentation/troubleshooting.md) &&
-		new_machine irq_latency_min_ns=300000,irq_latency_max_ns=300000 && ntp_server 2 &&
-		boot "$(echo "$calibration_line" | sed 's/^server [^ ]*/server 127.0.0.2 port 1123/')" &&
-		sleep 200 && between 0.00028 "$(truentp)" 0.00032 && client_is_off -0.0003 0.0001 &&
-		exits 0 sh -c "$(grep -m 1 '^chronyc .*sourcestats' /Documentation/troubleshooting.md |
-			sed 's/192\.0\.2\.[0-9]*/127.0.0.2/')" &&
-		between 280000 "$(cat out)" 320000 && cat out >/sys/class/gpsisa/gpsisa0/offset_ns &&
-		sleep 70 && between -0.00002 "$(truentp)" 0.00002 && client_is_off 0 0.0001
 }

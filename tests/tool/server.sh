@@ -38,7 +38,7 @@ load_driver() {
 }
 
 unload_driver() {
-	sh -c "$(manual 'cd -P /sys')" && wait_for 3 rmmod gpsisa 2>/dev/null
+	unbind && wait_for 3 rmmod gpsisa 2>/dev/null
 }
 
 stop_all() {

@@ -4,12 +4,17 @@
  * An NTP server at ADDRESS, port 1123, that gives the simulator's true time plus SECONDS. It
  * depends on neither the driver nor the system clock, and claims the error of a distant server.
  * SOURCE is the address of the server that it claims to follow.
+ * ROOT_DELAY_US in the environment replaces its 20 ms, and NOISE_US is the range of a random error.
  * Without arguments, prints the true time minus the system clock, in seconds.
  */
 #include "ntp.h"
 
 #define PORT		1123
-#define ROOT_DELAY	(0x10000 / 50)	/* 20 ms */
+
+static double microseconds(const char *variable, const char *otherwise)
+{
+	return atof(getenv(variable) ?: otherwise);
+}
 
 static void answer(int fd, long long wrong_ns, const char *source)
 {
@@ -22,11 +27,13 @@ static void answer(int fd, long long wrong_ns, const char *source)
 	    sizeof(packet))
 		return;
 	raw_ns = clock_ns(CLOCK_MONOTONIC_RAW);
-	offset_ns = true_offset_ns() + wrong_ns;
+	offset_ns = true_offset_ns() + wrong_ns +
+		    (long long)((drand48() - 0.5) * microseconds("NOISE_US", "0") * 1000);
 	packet = (struct ntp_packet){
 		.mode = NTP_VERSION_4 | NTP_MODE_SERVER,
 		.stratum = 2, .poll = packet.poll, .precision = -20,
-		.root_delay = htobe32(ROOT_DELAY), .reference_id = inet_addr(source),
+		.root_delay = htobe32(microseconds("ROOT_DELAY_US", "20000") * 0x10000 / 1e6),
+		.reference_id = inet_addr(source),
 		.reference = htobe64(ntp_timestamp(raw_ns + offset_ns - NSEC_PER_SEC)),
 		.origin = packet.transmit, .receive = htobe64(ntp_timestamp(raw_ns + offset_ns)),
 	};

@@ -115,7 +115,9 @@ static const struct {
 	{ "1e999s", "out of range" },
 	{ "-1ms", "not a span" },
 	{ "1,5ms", "not a span" },
-	{ "1min", "not a span" },
+	{ "2 min", "120.000000000" },
+	{ "1d", "86400.000000000" },
+	{ "1m", "not a span" },
 	{ "nan", "not a span" },
 };
 

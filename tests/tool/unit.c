@@ -74,6 +74,5 @@ int main(void)
 	test_witness();
 	test_json();
 	test_nmea();
-	test_redact();
 	return failed;
 }

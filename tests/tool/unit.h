@@ -11,7 +11,6 @@ struct gpsisa_snapshot healthy_snapshot(void);
 void test_json(void);
 void test_leap(void);
 void test_nmea(void);
-void test_redact(void);
 void test_time(void);
 void test_witness(void);
 

@@ -13,6 +13,7 @@
 #include <strings.h>
 
 #include "commands/help.h"
+#include "commands/settings.h"
 #include "include/gpsisa_version.h"
 #include "text/format.h"
 #include "text/names.h"
@@ -22,26 +23,26 @@
 /* getopt_long() gives this for the first of outputs[], and so on. */
 #define FIRST_OUTPUT	0x80
 #define OPTIONS_MAX	64
+#define SETTINGS_LINES_MAX 1000
 
 static int usage_status = EXIT_USAGE;
 static const struct command *command;
 static bool wants_help;
+static const char *settings_path;	/* if it was given */
+static struct text place;		/* the line of the settings that is being read */
 
 static __printf(1, 2) noreturn void usage_error(const char *format, ...)
 {
+	/* A monitoring system shows only the standard output. */
+	FILE *out = usage_status == UNKNOWN ? stdout : stderr;
 	va_list args;
 
+	fprintf(out, "%s%s", out == stdout ? "GPSISA UNKNOWN - " : "gpsisactl: ", place.s);
 	va_start(args, format);
-	if (usage_status == UNKNOWN) {
-		/* A monitoring system shows only the standard output. */
-		fputs("GPSISA UNKNOWN - ", stdout);
-		vprintf(format, args);
-		putchar('\n');
-		fflush(stdout);
-	} else {
-		vwarnx(format, args);
-	}
+	vfprintf(out, format, args);
 	va_end(args);
+	fputc('\n', out);
+	fflush(out);
 	fprintf(stderr, "Try 'gpsisactl %s%s--help'.\n", command ? command->name : "",
 		command ? " " : "");
 	exit(usage_status);
@@ -118,6 +119,11 @@ static void take_command(const char *word)
 		command = nearest;
 }
 
+static bool needs_operand(void)
+{
+	return *command->operand && command->run != cmd_serve;
+}
+
 /* The first word is the command. The rest are joined, so that a TIME needs no quotes. */
 static void take_word(struct options *options, const char *word)
 {
@@ -130,7 +136,8 @@ static void take_word(struct options *options, const char *word)
 	}
 	if (wants_help)
 		return;
-	if (command->run != cmd_set_time && (!options->report || options->operand))
+	if (command->run != cmd_set_time &&
+	    (options->operand || !(options->report || needs_operand())))
 		usage_error("unexpected argument '%s'", word);
 	if (used + strlen(word) + 2 > sizeof(operand))
 		usage_error("the argument is too long");
@@ -158,6 +165,9 @@ static void take_option(struct options *options, int letter, const char *word)
 	}
 
 	switch (letter) {
+	case 'a':
+		options->apply = true;
+		break;
 	case 'c':
 		options->count = parse_number("--count", optarg, 1, UINT_MAX);
 		break;
@@ -175,6 +185,9 @@ static void take_option(struct options *options, int letter, const char *word)
 	case 'e':
 		options->events = parse_events(optarg);
 		break;
+	case 'F':
+		settings_path = optarg;
+		break;
 	case 'g':
 		options->output_options.gpsd = true;
 		break;
@@ -190,6 +203,9 @@ static void take_option(struct options *options, int letter, const char *word)
 	case 'N':
 		options->output_options.ptp_trust_nic = true;
 		break;
+	case 'p':
+		options->position = true;
+		break;
 	case 'r':
 		options->report = true;
 		options->operand = optarg;
@@ -200,11 +216,14 @@ static void take_option(struct options *options, int letter, const char *word)
 	case 't':
 		options->output_options.time64 = true;
 		break;
+	case 'u':
+		options->duration_ns = parse_limit("--duration", optarg);
+		break;
 	case 'w':
 		options->thresholds.offset_warning_ns = parse_threshold("--offset-warning", optarg);
 		break;
 	case 'x':
-		options->max_error_ns = parse_limit("--max-error", optarg);
+		options->max_error_ns = parse_threshold("--max-error", optarg);
 		break;
 	case 'h':
 		wants_help = true;
@@ -262,12 +281,48 @@ static void check_usage(const struct options *options, const struct option *list
 	}
 	if (command->run == cmd_set_time && !options->operand)
 		usage_error("set-time needs a TIME, or 'now'");
+	if (needs_operand() && !options->operand)
+		usage_error("%s needs a %s", command->name, command->operand);
+	if ((given['u'] || given['p']) && !options->report)
+		usage_error("--%s needs --report", given['u'] ? "duration" : "position");
 	if (serves && !has_output)
 		usage_error("serve needs --shm, --sock or another output");
 	if ((given['D'] || given['N']) && !given[letter_of(&ptp4l_output)])
 		usage_error("--ptp-%s needs --ptp4l PATH", given['D'] ? "domain" : "trust-nic");
 	if (given['g'] && !given[letter_of(&nmea_output)])
 		usage_error("--gpsd needs --nmea PATH");
+}
+
+/* An option on the command line overrides a setting, which must still be sound. */
+static void read_settings(struct options *options, const bool *given)
+{
+	const char *path = settings_path ?: SETTINGS_FILE, *refusal;
+	struct options overridden;
+	bool set[UCHAR_MAX + 1] = { };
+	FILE *file = fopen(path, "re");
+	struct setting setting;
+	char line[PATH_MAX];
+
+	if (!file && errno == ENOENT && !settings_path)
+		return;
+	for (int number = 1; file && fgets(line, sizeof(line), file); number++) {
+		place = format_text("%s:%d: ", path, number);
+		refusal = setting_parse(line, &setting);
+		if (refusal || number > SETTINGS_LINES_MAX)
+			usage_error("%s", refusal ?: "the file is too long: it may have 1000 lines");
+		if (!setting.flag)
+			continue;
+		if (set[(int)setting.flag->letter])
+			usage_error("%s is set twice", setting.flag->name);
+		set[(int)setting.flag->letter] = true;
+		optarg = strdup(setting.value);
+		take_option(given[(int)setting.flag->letter] ? &overridden : options,
+			    setting.flag->letter, setting.flag->name);
+	}
+	place.s[0] = '\0';
+	if (!file || ferror(file))
+		usage_error("cannot read %s: %s", path, strerror(errno));
+	fclose(file);
 }
 
 static void parse_arguments(int argc, char **argv, struct options *options)
@@ -305,12 +360,15 @@ static void parse_arguments(int argc, char **argv, struct options *options)
 	if (!command)
 		usage_error("no command given");
 	check_usage(options, list, given);
+	if (strchr(command->flags, 'F'))
+		read_settings(options, given);
 }
 
 int main(int argc, char **argv)
 {
 	struct options options = {
 		.device = "/dev/gpsisa0",
+		.duration_ns = 60 * NSEC_PER_SEC,
 		.events = GPSISA_EVENT_SECOND,
 		.thresholds = { OFFSET_WARNING_NS, OFFSET_CRITICAL_NS, MIN_SIGNAL_DB },
 		.output_options.time64 = sizeof(long) == sizeof(__s64),

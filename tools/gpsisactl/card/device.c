@@ -221,7 +221,7 @@ const char *accept_refusal(int error)
 	case ERANGE:
 		return "the card's leap count is below min_leap; wait, or reload with a lower one";
 	case ENOTTY:
-		return "the loaded driver is older than this program; reload it";
+		return "the loaded driver is older than this program; reload it: gpsisactl reload";
 	default:
 		return device_advice(&(struct device){ .path = "" }, -error);
 	}

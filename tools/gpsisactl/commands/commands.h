@@ -9,7 +9,7 @@
 
 struct options {
 	const char *device;
-	const char *operand;	/* set-time's TIME or doctor's FILE, or NULL */
+	const char *operand;	/* the word after the command, or doctor's FILE; or NULL */
 	const char *leap_file;	/* these two are NULL unless they were given */
 	const char *state;
 	const char *output[OUTPUTS_MAX];	/* the value for each of outputs[], or NULL */
@@ -17,9 +17,12 @@ struct options {
 	struct thresholds thresholds;
 	__u64 max_error_ns;	/* 0 for no limit */
 	__u64 count;		/* 0 for no limit */
+	__u64 duration_ns;
 	__u32 events;
 	bool json;
 	bool report;
+	bool position;
+	bool apply;
 };
 
 static inline struct policy policy_of(const struct options *options)
@@ -42,5 +45,8 @@ int cmd_check(const struct options *options);
 int cmd_metrics(const struct options *options);
 int cmd_top(const struct options *options);
 int cmd_doctor(const struct options *options);
+int cmd_replay(const struct options *options);
+int cmd_calibrate(const struct options *options);
+int cmd_reload(const struct options *options);
 
 #endif

@@ -52,7 +52,8 @@ void print_help(const struct command *command)
 		for (const struct output *const *output = outputs; *output; output++)
 			print_option((*output)->option, (*output)->argument, (*output)->help);
 	}
-	print_flags(command->flags);
+	if (*command->flags)
+		print_flags(command->flags);
 	printf("\nExample:\n  gpsisactl %s\n", command->example);
 }
 

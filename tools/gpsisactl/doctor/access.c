@@ -12,6 +12,10 @@
 #include "doctor/doctor.h"
 
 #define PCI_PLACE "check pci_id=, and compare pci_bar= and pci_offset= with lspci -v"
+#define LPC_BRIDGE \
+	"or the ISA slot is behind an LPC or PCI bridge, as on most boards since 2005, which " \
+	"passes only the ports and IRQs that the BIOS names: add this port's range and the IRQ " \
+	"to its ISA or LPC decode settings, or set the card to a range that is there"
 
 /* The first that matches a line counts. */
 static const struct probe_failure {
@@ -39,25 +43,27 @@ static const struct probe_failure {
 
 struct last_probe {
 	char message[500];
-	bool traced;				/* its bytes are in the log */
+	char trace[8192];			/* the lines with its bytes */
 	const struct probe_failure *failure;	/* or NULL */
 };
 
 static void note_probe(const char *message, double seconds, void *context)
 {
+	const char *bytes = strstr(message, "probe trace, ");
 	struct last_probe *probe = context;
+	size_t used = strlen(probe->trace);
 
 	(void)seconds;
 	/* A card that is found announces its firmware, and any earlier failure is past. */
 	if (strstr(message, "firmware"))
 		probe->failure = NULL;
-	if (strstr(message, "probe trace"))
-		probe->traced = true;
+	if (bytes)
+		snprintf(probe->trace + used, sizeof(probe->trace) - used, "%s\n", bytes);
 	for (size_t i = 0; i < ARRAY_SIZE(probe_failures); i++) {
 		if (!fnmatch(probe_failures[i].pattern, message, 0)) {
 			snprintf(probe->message, sizeof(probe->message), "%s", message);
 			probe->failure = &probe_failures[i];
-			probe->traced = false;
+			probe->trace[0] = '\0';
 			break;
 		}
 	}
@@ -72,7 +78,9 @@ static void explain_absence(struct doctor *doctor, bool loaded)
 	if (probe.failure) {
 		finding(doctor, FAIL, probe.failure->topic, "%s", probe.message);
 		next_step(doctor, "%s", probe.failure->step);
-		if (probe.traced)
+		if (strstr(probe.message, "passes this port to ISA"))
+			next_step(doctor, LPC_BRIDGE);
+		if (probe.trace[0])
 			next_step(doctor, "if the card is there, " SEND_REPORT);
 		return;
 	}
@@ -87,6 +95,14 @@ static void explain_absence(struct doctor *doctor, bool loaded)
 	if (!readable)
 		next_step(doctor,
 			  "if you have tried that, run doctor as root to see why it failed");
+}
+
+void print_failed_probe(FILE *out)
+{
+	struct last_probe probe = { };
+
+	if (klog_each(note_probe, &probe) && probe.failure)
+		fputs(probe.trace, out);
 }
 
 static bool check_module(struct doctor *doctor)

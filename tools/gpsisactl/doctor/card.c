@@ -58,10 +58,11 @@ static void check_irq(struct doctor *doctor)
 	default:
 		finding(doctor, FAIL, "irq", "IRQ %u failed its test, so pulses are polled",
 			info->irq);
-		next_step(doctor,
-			  !strcmp(info->signature, "GPSPCI") ?
-			  "try another slot; if that does not help, polling will do" :
-			  "wrong IRQ: make irq= match the card's jumper, and reserve it for ISA in the BIOS");
+		next_step(
+			doctor,
+			!strcmp(info->signature, "GPSPCI") ?
+				"try another slot; polling will do, unless the kernel log warns of the line" :
+				"wrong IRQ: make irq= match the card's jumper, and have the BIOS reserve it for ISA and pass it through the bridge");
 	}
 }
 

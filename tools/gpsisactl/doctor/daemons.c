@@ -12,6 +12,7 @@
 
 static const char * const names[] = { "chronyd", "ntpd", "phc2sys" };
 
+/* The number of the device under the card's sysfs directory that @pattern finds, or 0. */
 static dev_t device_number(const struct doctor *doctor, const char *pattern)
 {
 	unsigned int high, low;
@@ -57,22 +58,16 @@ static void check_files(struct doctor *doctor, const struct outputs *outputs, co
 /* Returns how many run under that name. */
 static int check_daemon(struct doctor *doctor, const struct outputs *outputs, const char *name)
 {
-	glob_t processes;
-	int count = 0;
+	struct text process = { };
+	int count;
 
-	if (!process_list(&processes))
-		return 0;
-	for (char **process = processes.gl_pathv; *process; process++) {
-		if (!process_is(*process, name))
-			continue;
-		count++;
+	for (count = 0; process_next(name, &process); count++) {
 		if (geteuid())
 			finding(doctor, UNKNOWN, "daemon",
 				"%s runs; run as root to see what it uses", name);
-		else if (strcmp(name, "chronyd") || !check_chronyd(doctor, outputs, *process))
-			check_files(doctor, outputs, name, *process);
+		else if (strcmp(name, "chronyd") || !check_chronyd(doctor, outputs, process.s))
+			check_files(doctor, outputs, name, process.s);
 	}
-	globfree(&processes);
 	return count;
 }
 

@@ -23,6 +23,7 @@ int cmd_doctor(const struct options *options)
 		.device.fd = -1,
 		.policy = policy_of(options),
 		.thresholds = options->thresholds,
+		.with_position = options->position,
 		.json = options->json,
 	};
 	time_t now = time(NULL);
@@ -39,6 +40,6 @@ int cmd_doctor(const struct options *options)
 	summarise(&doctor);
 
 	if (options->report)
-		report_end(&doctor, path);
+		report_end(&doctor, path, options->duration_ns);
 	return doctor.count[FAIL] ? EXIT_FAILURE : EXIT_SUCCESS;
 }

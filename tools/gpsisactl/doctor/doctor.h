@@ -14,6 +14,7 @@ struct doctor {
 	struct policy policy;
 	struct thresholds thresholds;
 	FILE *report;		/* or NULL */
+	bool with_position;	/* in the report */
 	bool json;
 	bool in_finding;	/* JSON for one is open, and has this many steps */
 	unsigned int steps;
@@ -31,6 +32,7 @@ void summarise(struct doctor *doctor);
 bool check_access(struct doctor *doctor, const char *path);
 bool check_card(struct doctor *doctor);
 
+void print_failed_probe(FILE *out);
 void check_timing(struct doctor *doctor);
 
 /* holdover.c */
@@ -56,11 +58,11 @@ void check_clock(struct doctor *doctor);
 /* klog.c */
 bool klog_each(void (*take)(const char *message, double seconds, void *context), void *context);
 
-/* trace.c */
-void trace_card(struct doctor *doctor);
+/* recording.c */
+void record_card(struct doctor *doctor, __s64 span_ns);
 
 /* report.c */
 void report_begin(struct doctor *doctor, const char *path);
-void report_end(struct doctor *doctor, const char *path);
+void report_end(struct doctor *doctor, const char *path, __s64 span_ns);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The file for a bug report. It leaves out the position, the satellites and the host's name. */
+/* The file for a bug report. It leaves out the host's name, and unless asked the position. */
 #include <err.h>
 #include <glob.h>
 #include <limits.h>
@@ -9,6 +9,7 @@
 #include <sys/utsname.h>
 
 #include "doctor/doctor.h"
+#include "doctor/report.h"
 #include "include/gpsisa_version.h"
 #include "text/describe.h"
 
@@ -106,13 +107,14 @@ void report_begin(struct doctor *doctor, const char *path)
 	uname(&system);
 	read_line(clocksource, sizeof(clocksource),
 		  "/sys/devices/system/clocksource/clocksource0/current_clocksource");
-	fprintf(doctor->report, "gpsisactl " GPSISA_VERSION " report, with the position removed\n");
+	fprintf(doctor->report, "gpsisactl " GPSISA_VERSION " report, with the position%s\n",
+		doctor->with_position ? "" : " removed");
 	fprintf(doctor->report, "Linux %s %s %s, clock source %s\n", system.release, system.version,
 		system.machine, clocksource);
 	heading(doctor->report, "Checks");
 }
 
-void report_end(struct doctor *doctor, const char *path)
+void report_end(struct doctor *doctor, const char *path, __s64 span_ns)
 {
 	FILE *out = doctor->report;
 
@@ -127,10 +129,16 @@ void report_end(struct doctor *doctor, const char *path)
 		heading(out, "Status");
 		describe_card(out, &facts);
 		attributes(out, "Attributes", device_path(&doctor->device, "").s);
-		heading(out, "Trace");
-		trace_card(doctor);
 	}
+	heading(out, REPORT_RECORDING);
+	fprintf(out, "format version=%d\n", REPORT_VERSION);
+	if (doctor->device.fd >= 0)
+		record_card(doctor, span_ns);
+	else
+		print_failed_probe(out);
+	fputs("end\n", out);
 	if (ferror(out) || fclose(out))
 		err(EXIT_FAILURE, "cannot write %s", path);
-	fprintf(doctor->json ? stderr : stdout, "Wrote %s, with the position removed.\n", path);
+	fprintf(doctor->json ? stderr : stdout, "Wrote %s, with the position%s.\n", path,
+		doctor->with_position ? "" : " removed");
 }

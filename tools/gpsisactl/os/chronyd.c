@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Asks the running chronyd, through chronyc. */
-#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -30,6 +29,21 @@ char *chronyd_config(const char *process)
 	return config ?: program_output(argv);
 }
 
+/* Whether the line of the reference clock @refid has @word in it. */
+bool chronyd_refclock_names(const char *refid, const char *word)
+{
+	struct text process = { };
+	char *config = process_next("chronyd", &process) ? chronyd_config(process.s) : NULL;
+	char *rest = config, *line;
+	bool found = false;
+
+	while ((line = strsep(&rest, "\n")))
+		found |= strstr(line, word) &&
+			 strstr(format_text("%s ", line).s, format_text(" refid %s ", refid).s);
+	free(config);
+	return found;
+}
+
 static void find_socket(const char *process)
 {
 	char *config = chronyd_config(process), *rest = config, *line;
@@ -56,17 +70,12 @@ static char *run_chronyc(const char *const commands[])
 char *chronyd_ask(const char *const commands[])
 {
 	char *text = run_chronyc(commands);
-	glob_t processes;
+	struct text process = { };
 
-	if (text || !process_list(&processes))
-		return text;
-	for (char **process = processes.gl_pathv; *process && !text; process++) {
-		if (!process_is(*process, "chronyd"))
-			continue;
-		find_socket(*process);
+	while (!text && process_next("chronyd", &process)) {
+		find_socket(process.s);
 		text = run_chronyc(commands);
 	}
-	globfree(&processes);
 	return text;
 }
 
@@ -84,7 +93,8 @@ struct chronyd_line chronyd_parse(char *text)
 		line.source = (struct chronyd_source){
 			.name = field[2], .is_refclock = field[0][0] == '#', .state = field[1][0],
 			.poll = atoi(field[4]), .reach = strtoul(field[5], NULL, 8),
-			.age = atof(field[6]), .offset = atof(field[7]), .error = atof(field[9]),
+			.age = atof(field[6]), .offset = atof(field[7]),
+			.measured = atof(field[8]), .error = atof(field[9]),
 		};
 		line.address = line.source.is_refclock ? NULL : field[2];
 	} else if (count == 10) {

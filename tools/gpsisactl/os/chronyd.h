@@ -13,6 +13,7 @@ struct chronyd_source {
 	unsigned int reach;
 	double age;		/* of its latest sample */
 	double offset;		/* chronyd's clock less that sample */
+	double measured;	/* the same, as it was when the sample was taken */
 	double error;		/* its root distance */
 };
 
@@ -41,5 +42,6 @@ struct chronyd_line {
 char *chronyd_config(const char *process);
 char *chronyd_ask(const char *const commands[]);
 struct chronyd_line chronyd_parse(char *text);
+bool chronyd_refclock_names(const char *refid, const char *word);
 
 #endif

@@ -36,6 +36,16 @@ int file_read(const char *path, char *text, size_t size)
 	return error;
 }
 
+/* To a file of the kernel's. Returns 0 or a negative errno. */
+int file_write(const char *path, const char *text)
+{
+	int fd = open(path, O_WRONLY | O_CLOEXEC);
+	int error = fd < 0 || write(fd, text, strlen(text)) < 0 ? -errno : 0;
+
+	close(fd);
+	return error;
+}
+
 /* What follows @key on the line of @text that begins with it, or NULL. */
 static const char *key_text(const char *text, const char *key)
 {

@@ -42,7 +42,11 @@ int stop_signals_open(void)
 	int fd;
 
 	sigemptyset(&set);
-	sigaddset(&set, SIGHUP);
+	/* A blocked signal would arrive though nohup has set it to be ignored. */
+	if (signal(SIGHUP, SIG_IGN) != SIG_IGN) {
+		sigaddset(&set, SIGHUP);
+		signal(SIGHUP, SIG_DFL);
+	}
 	sigaddset(&set, SIGINT);
 	sigaddset(&set, SIGQUIT);
 	sigaddset(&set, SIGTERM);

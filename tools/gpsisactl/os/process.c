@@ -29,22 +29,24 @@ bool process_is(const char *process, const char *name)
 	return state != 'Z' && !is_named(text, name);
 }
 
-bool process_list(glob_t *processes)
+/* Moves @process on to the next one of that name; an empty text starts at the first. */
+bool process_next(const char *name, struct text *process)
 {
-	return !glob("/proc/[0-9]*", GLOB_NOSORT, NULL, processes);
+	const char *found = NULL;
+	glob_t all = { };
+
+	glob("/proc/[0-9]*", 0, NULL, &all);
+	for (size_t i = 0; i < all.gl_pathc && !found; i++)
+		if (strcmp(all.gl_pathv[i], process->s) > 0 && process_is(all.gl_pathv[i], name))
+			found = all.gl_pathv[i];
+	*process = format_text("%s", found ?: "");
+	globfree(&all);
+	return process->s[0];
 }
 
 bool process_runs(const char *name)
 {
-	bool found = false;
-	glob_t processes;
-
-	if (!process_list(&processes))
-		return false;
-	for (char **process = processes.gl_pathv; *process && !found; process++)
-		found = process_is(*process, name);
-	globfree(&processes);
-	return found;
+	return process_next(name, &(struct text){ });
 }
 
 bool process_has_open(const char *process, dev_t device)

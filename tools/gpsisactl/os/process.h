@@ -6,9 +6,9 @@
 #include <limits.h>
 #include <sys/types.h>
 
-#include "os/os.h"
+#include "text/format.h"
 
-bool process_list(glob_t *processes);
+bool process_next(const char *name, struct text *process);
 bool process_runs(const char *name);
 
 /* Each @process is a directory, /proc/PID. */

@@ -209,12 +209,13 @@ const char *parse_span(const char *given, __u64 *ns)
 
 	take(&p, " ");
 	unit_ns = take(&p, "NS") ? 1 : take(&p, "US") ? 1e3 : take(&p, "MS") ? 1e6 :
-		  take(&p, "S") ? 1e9 : 0;
+		  take(&p, "S") ? 1e9 : take(&p, "MIN") ? 60e9 : take(&p, "H") ? 3600e9 :
+		  take(&p, "D") ? 86400e9 : 0;
 	if (*p || !isdigit((unsigned char)text.s[text.s[0] == '.']))
-		return "not a span; write a number and ns, us, ms or s";
+		return "not a span; write a number and ns, us, ms, s, min, h or d";
 	/* A fraction can only be of a second, as chrony and ntpd have it. */
 	if (!unit_ns && value >= 1)
-		return "a bare number is ambiguous; add ns, us, ms or s";
+		return "a bare number is ambiguous; add ns, us, ms, s, min, h or d";
 	value *= unit_ns ?: NSEC_PER_SEC;
 	if (value < 1 || value > 1e18)
 		return "out of range; the least is 1ns";

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Stands in for the kernel's headers, so that the driver's pure parts build as a program. */
-#ifndef FUZZ_KERNEL_H
-#define FUZZ_KERNEL_H
+#ifndef REPLAY_KERNEL_H
+#define REPLAY_KERNEL_H
 
 #include <assert.h>
 #include <errno.h>
@@ -13,6 +13,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+
+#include "../os/os.h"
 
 typedef __u8 u8;
 typedef __u16 u16;
@@ -28,14 +30,11 @@ typedef __s64 time64_t;
 #define S64_MIN		INT64_MIN
 #define MSEC_PER_SEC	1000L
 #define NSEC_PER_USEC	1000L
-#define NSEC_PER_MSEC	1000000L
-#define NSEC_PER_SEC	1000000000L
 
 #define min_t(type, a, b)	((type)min((type)(a), (type)(b)))
 #define max_t(type, a, b)	((type)max((type)(a), (type)(b)))
 #define max3(a, b, c)		max(max(a, b), c)
 #define clamp_t(type, x, low, high) ((type)clamp((type)(x), low, high))
-#define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
 #define fallthrough		__attribute__((__fallthrough__))
 #define abs(x)			llabs(x)
 #define hweight8(x)		__builtin_popcount(x)
@@ -89,8 +88,5 @@ static inline time64_t mktime64(int year, int month, int day, int hour, int minu
 {
 	return timegm(&(struct tm){ second, minute, hour, day, month - 1, year - 1900 });
 }
-
-/* libFuzzer's entry point, under a name in the kernel's style. */
-int fuzz_one(const u8 *data, size_t size) __asm__("LLVMFuzzerTestOneInput");
 
 #endif
