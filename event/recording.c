@@ -2,7 +2,7 @@
 /*
  * Traces the clock's inputs, so that gpsisactl replay can play them to the same code. What was
  * decoded from a record is left out: the replay decodes the record's own trace again.
- * Documentation/troubleshooting.md has the format.
+ * Documentation/contributing.md has the format.
  */
 
 #include <linux/kernel.h>

@@ -54,7 +54,7 @@ holdover_under() {
 
 ntpsec() {
 	new_machine '' holdover_limit=86400 await_witness=0 && load_driver &&
-		serve_as_manual --max-error && echo 0 >drift &&
+		manual max-error >/etc/gpsisactl.conf && serve && echo 0 >drift &&
 		{ recipe 'refclock shm' && echo 'driftfile /tmp/drift'; } >ntp.conf || return
 	ntpd -n -g -c /tmp/ntp.conf -l /tmp/ntp.log &
 	sleep 60 && holdover_under 600
@@ -64,7 +64,8 @@ ntpsec() {
 
 ntpd_rs() {
 	mkdir -p /run/ntpd-rs && new_machine '' holdover_limit=86400 await_witness=0 && load_driver &&
-		set_clock_off 100 && serve_as_manual '--sock /run/ntpd-rs' || return
+		set_clock_off 100 && manual max-error >/etc/gpsisactl.conf &&
+		serve_as_manual '--sock /run/ntpd-rs' || return
 	{
 		recipe '[[source]]'
 		printf '%s\n' '[synchronization]' 'minimum-agreeing-sources = 1' '[[server]]' \

@@ -3,12 +3,11 @@
 # In the Debian guest: installing, following the manual, and removing.
 
 MANUAL=/srv/gpsisa/Documentation/install.md
-README=/srv/gpsisa/README.md
 
-# commands HEADING: the block of commands under that heading of the README or of install.md.
+# commands HEADING: the block of commands under that heading of the manual.
 commands() {
 	awk -v heading="## $1" '/^#/ && !inside { here = $0 == heading }
-		/^```/ { inside = !inside; next } here && inside' "$README" "$MANUAL" | grep .
+		/^```/ { inside = !inside; next } here && inside' "$MANUAL" | grep .
 }
 
 # follow PREFIX HEADING...: run those blocks. The simulated card takes no io= and no irq=.

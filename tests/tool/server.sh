@@ -55,7 +55,8 @@ ntp_server() {
 # new_machine SIM_CONFIG [PARAMETER...]: nothing runs yet. The parameters outlast a reload.
 new_machine() {
 	stop_all
-	take_away && rm -rf "$STATE_DIRECTORY" log /run/gpsisa/* && mkdir "$STATE_DIRECTORY" &&
+	take_away && rm -rf "$STATE_DIRECTORY" log /run/gpsisa/* /etc/gpsisactl.conf &&
+		mkdir "$STATE_DIRECTORY" &&
 		cp tzdata.list $TABLE && adjtimex -q -t 10000 -f 0 && date -s @1800000000 &&
 		insmod /modules/gpsisa_sim.ko ${1:+"config=$1"} && shift && PARAMETERS=$*
 }
