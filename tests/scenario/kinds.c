@@ -111,12 +111,16 @@ static void short_stall(struct world *world)
 	world->stall_ns = draw_span(world, 16) * US;
 }
 
-/* One in four goes on in the next second, to a whole second in all or nearly so. */
 static void long_stall(struct world *world)
 {
 	world->stall_ns = draw(world, 50 * MS, 850 * MS);
-	if (world->stall_ns > 200 * MS && !draw(world, 0, 3))
-		world->next_stall_ns = SECOND - world->stall_ns + draw(world, -40 * MS, 40 * MS);
+}
+
+/* It goes on in the next second, and leaves the pulses nearly in place. */
+static void second_stall(struct world *world)
+{
+	world->stall_ns = draw(world, 200 * MS, 800 * MS);
+	world->next_stall_ns = SECOND - world->stall_ns + draw(world, -40 * MS, 40 * MS);
 }
 
 static void stall_without_pulses(struct world *world)
@@ -138,22 +142,23 @@ const struct kind faults[] = {
 	{ "a restart of the receiver", restart, { 0, 0, 60 }, ALL_WITHHELD },
 	{ "several faults of the card at once", any_trouble, { 0, 0, 120 }, ALL_WITHHELD,
 	  .events = 3 },
-	{ "a lie at a month's end", lie, { 0, 0, 60 }, ALL_WITHHELD, AT_MONTH_END },
+	{ "a lie at a month's end", lie, { 0, 0, 60 }, ALL_WITHHELD,
+	  .onset = AT_MONTH_END },
 	{ "a leap second", leap_second, { 0, 0, 60 }, .onset = AT_MONTH_END, .leap = true },
 	{ "a leap second, with no table", leap_second, { 0, 0, 60 }, .onset = AT_MONTH_END,
 	  .leap = true, .no_table = true },
 	{ "a lie from the first lock, with servers", wrong_time, { 0, 0, 120 }, ALL_WITHHELD,
-	  AT_LOAD, .servers = true },
+	  .onset = AT_LOAD, .servers = true },
 	{ "a step of up to 10 ppm in the host's rate", rate_step, { 0, 2, 30 } },
 	{ "another clocksource", other_clocksource, { 0, 0, 30 } },
 	{ "a stall of the host of up to 65 ms", short_stall, { 0, 3, 30 } },
-	{ "a stall of up to 1 s, with servers", long_stall, { 8, 3, 120 }, .servers = true },
-	{ "a stall of up to 1 s, with none", long_stall, { 8, 3, 720, 1 } },
+	{ "a stall of up to 0.85 s, with servers", long_stall, { 2, 3, 120 }, .servers = true },
+	{ "a stall of about 1 s, with none", second_stall, { 10, 3, 720, 1 } },
 	{ "a stall while there are no pulses", stall_without_pulses, { 8, 3, 720, 1 },
 	  { 100, 100, 100 }, .unseen = true },
 	{ "a lie from the first lock, with no servers", wrong_time, { 15, 0, 720, 1 },
-	  { 100, 0, 100 }, AT_LOAD, .unseen = true },
+	  { 100, 0, 100 }, .onset = AT_LOAD, .unseen = true },
 	{ "a lie at a month's end, with no table", lie, { 15, 0, 720, 1 }, { 100, 0, 100 },
-	  AT_MONTH_END, .no_table = true, .unseen = true },
+	  .onset = AT_MONTH_END, .no_table = true, .unseen = true },
 	{ }
 };

@@ -240,14 +240,17 @@ static void load_driver(struct life *life)
 	life->health.reference = GPSISA_REFERENCE_GPS;
 }
 
-/* Sets the first second, so that the life meets a month's end. Returns when the fault begins. */
-static s64 set_onset(struct world *world, enum onset onset)
+/*
+ * Sets the first second, and returns when the fault begins. A life meets the end of a month,
+ * unless it has no table: that is a kind of its own.
+ */
+static s64 set_onset(struct world *world, const struct kind *kind)
 {
 	s64 onset_tai = new_day(world) + 4 - draw_span(world, 8);
 
-	if (onset != AT_MONTH_END)
-		onset_tai -= draw(world, 0, 2 * AFTERMATH);
-	world->tai = onset_tai - (onset == AT_LOAD ? 0 : 30 + draw_span(world, 11));
+	if (kind->onset != AT_MONTH_END)
+		onset_tai -= draw(world, 0, 2 * AFTERMATH) + kind->no_table * 86400;
+	world->tai = onset_tai - (kind->onset == AT_LOAD ? 0 : 30 + draw_span(world, 11));
 	return onset_tai;
 }
 
@@ -259,7 +262,7 @@ void live(u64 seed, const struct kind *kind, struct judge *judge)
 	int events = kind->events;
 
 	world_begin(world, seed, kind);
-	next_tai = set_onset(world, kind->onset);
+	next_tai = set_onset(world, kind);
 	end_tai = kind == &honest ? world->tai + HONEST_LIFE : next_tai + AFTERMATH;
 	if (!kind->no_table)
 		write_table(&life.table, world);
