@@ -14,10 +14,6 @@
 static struct gpsisa_config config = {
 	.timeout_ms = 50,
 	.min_leap = 18,
-	.setting = {
-		[GPSISA_HOLDOVER_LIMIT] = GPSISA_DEFAULT_HOLDOVER_LIMIT,
-		[GPSISA_JUMP_WAIT] = GPSISA_WAIT_FOR_EVER,
-	},
 };
 
 static const char * const capture_modes[] = {
@@ -42,42 +38,59 @@ MODULE_PARM_DESC(min_leap, "Distrust a GPS-UTC leap count below this (default: 1
 module_param_named(await_witness, config.await_witness, bool, 0444);
 MODULE_PARM_DESC(await_witness, "Give no time until gpsisactl witness has checked it (default: no)");
 
-module_param_named(holdover_limit, config.setting[GPSISA_HOLDOVER_LIMIT], int, 0444);
+#define SETTING_PARAM(name, which) \
+	module_param_array_named(name, config.setting[which], int, &config.given[which], 0444)
+
+SETTING_PARAM(holdover_limit, GPSISA_HOLDOVER_LIMIT);
 MODULE_PARM_DESC(holdover_limit, "Seconds of trusted time after a lock is lost (default: 300)");
 
-module_param_named(jump_wait, config.setting[GPSISA_JUMP_WAIT], int, 0444);
+SETTING_PARAM(jump_wait, GPSISA_JUMP_WAIT);
 MODULE_PARM_DESC(jump_wait, "Seconds until a small jump is accepted (default: -1, never)");
 
-module_param_named(second_offset, config.setting[GPSISA_SECOND_OFFSET], int, 0444);
+SETTING_PARAM(second_offset, GPSISA_SECOND_OFFSET);
 MODULE_PARM_DESC(second_offset, "Whole seconds to add to the receiver's time (default: 0)");
 
-module_param_named(trust_rtc, config.setting[GPSISA_TRUST_RTC], int, 0444);
+SETTING_PARAM(trust_rtc, GPSISA_TRUST_RTC);
 MODULE_PARM_DESC(trust_rtc, "1 to trust the card's real-time clock (default: 0)");
 
-module_param_named(offset_ns, config.setting[GPSISA_OFFSET_NS], int, 0444);
+SETTING_PARAM(offset_ns, GPSISA_OFFSET_NS);
 MODULE_PARM_DESC(offset_ns, "How late the pulse reaches the port (default: 0)");
 
-module_param_named(freewheel_ppb, config.setting[GPSISA_FREEWHEEL_PPB], int, 0444);
+SETTING_PARAM(freewheel_ppb, GPSISA_FREEWHEEL_PPB);
 MODULE_PARM_DESC(freewheel_ppb, "Follow a card without a fix, which drifts by at most this (default: 0, do not)");
 
 static char *date_floor = "2026-01-01";
 module_param(date_floor, charp, 0444);
 MODULE_PARM_DESC(date_floor, "Add 1024 weeks to a GPS date before this (default: 2026-01-01)");
 
-static int __init check_settings(void)
+/* One value is for every card. A list goes by the cards' numbers, and the rest keep the default. */
+static int __init check_setting(enum gpsisa_setting which)
 {
-	enum gpsisa_setting which;
+	const struct gpsisa_setting_info *info = gpsisa_setting_info(which);
+	unsigned int card, given = config.given[which];
+	s32 *value = config.setting[which];
 
-	for (which = 0; which < GPSISA_SETTINGS; which++) {
-		const struct gpsisa_setting_info *info = gpsisa_setting_info(which);
-		s32 value = config.setting[which];
-
-		if (value < info->min || value > info->max) {
-			pr_err("%s=%d: use %d to %d\n", info->name, value, info->min, info->max);
+	for (card = 0; card < GPSISA_MAX_CARDS; card++) {
+		if (card >= given)
+			value[card] = given == 1 ? value[0] : info->initial;
+		if (value[card] < info->min || value[card] > info->max) {
+			pr_err("%s=%d: use %d to %d\n", info->name, value[card], info->min,
+			       info->max);
 			return -EINVAL;
 		}
 	}
+	config.given[which] = given ?: 1;
 	return 0;
+}
+
+static int __init check_settings(void)
+{
+	enum gpsisa_setting which;
+	int ret = 0;
+
+	for (which = 0; which < GPSISA_SETTINGS && !ret; which++)
+		ret = check_setting(which);
+	return ret;
 }
 
 static int __init check_parameters(void)

@@ -16,6 +16,7 @@ enum gpsisa_setting {
 	GPSISA_SETTINGS
 };
 
+#define GPSISA_MAX_CARDS		32
 #define GPSISA_DEFAULT_HOLDOVER_LIMIT	300
 /* As jump_wait: no jump is accepted just because it lasts. */
 #define GPSISA_WAIT_FOR_EVER		(-1)

@@ -17,14 +17,15 @@
 /* The clock needs every second, so readers' subscriptions never reach the card. */
 #define GPSISA_MASK_PULSES	(GPSISA_MASK_SECOND | GPSISA_MASK_MINUTE)
 
-/* The module parameters that apply to every card. */
+/* The module parameters that do not depend on the bus. */
 struct gpsisa_config {
 	enum gpsisa_capture_mode capture;
 	bool reply_irq;
 	bool await_witness;
 	unsigned int timeout_ms;
 	unsigned int min_leap;
-	s32 setting[GPSISA_SETTINGS];
+	s32 setting[GPSISA_SETTINGS][GPSISA_MAX_CARDS];
+	unsigned int given[GPSISA_SETTINGS];	/* how many values each parameter has */
 	time64_t date_floor;
 };
 

@@ -7,8 +7,6 @@
 
 #include "probe/card.h"
 
-#define MAX_CARDS 32
-
 static const struct gpsisa_config *card_config;
 static struct class card_class = { .name = KBUILD_MODNAME };
 static dev_t first_devt;
@@ -51,6 +49,8 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 		     const struct gpsisa_slot *slot, int id)
 {
 	struct gpsisa_monitor *mon = &card->monitor;
+	s32 setting[GPSISA_SETTINGS];
+	enum gpsisa_setting which;
 
 	card->slot = *slot;
 	card->slot.question = NULL;	/* it is on the prober's stack */
@@ -65,7 +65,9 @@ static int init_card(struct gpsisa_card *card, struct device *parent,
 	card->clock.hooks = &clock_hooks;
 	card->clock.recording.card = id;
 	card->clock.recording.date_floor = card_config->date_floor;
-	gpsisa_clock_init(&card->clock, card_config->min_leap, card_config->setting,
+	for (which = 0; which < GPSISA_SETTINGS; which++)
+		setting[which] = card_config->setting[which][id];
+	gpsisa_clock_init(&card->clock, card_config->min_leap, setting,
 			  card_config->await_witness ? GPSISA_DOUBT_UNCHECKED : 0);
 
 	gpsisa_monitor_init(mon, &card->clock, card_config);
@@ -186,7 +188,7 @@ static int add_card(struct device *parent, struct gpsisa_slot *slot, struct gpsi
 	if (ret)
 		return ret;
 
-	id = ida_alloc_max(&card_ids, MAX_CARDS - 1, GFP_KERNEL);
+	id = ida_alloc_max(&card_ids, GPSISA_MAX_CARDS - 1, GFP_KERNEL);
 	ret = id;
 	if (id < 0)
 		goto fail_slot;
@@ -276,7 +278,7 @@ const struct dev_pm_ops gpsisa_pm_ops = {
 
 int gpsisa_cards_init(const struct gpsisa_config *config)
 {
-	int ret = alloc_chrdev_region(&first_devt, 0, MAX_CARDS, KBUILD_MODNAME);
+	int ret = alloc_chrdev_region(&first_devt, 0, GPSISA_MAX_CARDS, KBUILD_MODNAME);
 
 	if (ret)
 		return ret;
@@ -284,13 +286,13 @@ int gpsisa_cards_init(const struct gpsisa_config *config)
 	card_config = config;
 	ret = class_register(&card_class);
 	if (ret)
-		unregister_chrdev_region(first_devt, MAX_CARDS);
+		unregister_chrdev_region(first_devt, GPSISA_MAX_CARDS);
 	return ret;
 }
 
 void gpsisa_cards_exit(void)
 {
 	class_unregister(&card_class);
-	unregister_chrdev_region(first_devt, MAX_CARDS);
+	unregister_chrdev_region(first_devt, GPSISA_MAX_CARDS);
 	ida_destroy(&card_ids);
 }

@@ -54,6 +54,21 @@ whole_second() {
 		says 'behind 127.0.0.4' '^options gpsisa second_offset=1$' && serves_truth 60
 }
 
+# A value for every card would move the one that is right.
+second_card() {
+	stop_all && take_away && rm -f "$STATE_DIRECTORY"/* && insmod /modules/gpsisa_sim.ko cards=2 &&
+		sim 1 shown_offset=1 && ntp_server 2 && start_chronyd 'server 127.0.0.2 port 1123 minpoll 1 maxpoll 1' &&
+		insmod /modules/gpsisa.ko capture=irq && sleep 6 && exits 0 gpsisactl -d 1 calibrate 127.0.0.2 &&
+		says 'second_offset=0,-1$' && rmmod gpsisa && insmod /modules/gpsisa.ko second_offset=0,-1 &&
+		[ "$(cat /sys/class/gpsisa/gpsisa[01]/second_offset | xargs)" = '0 -1' ]
+}
+
+no_samples() {
+	stop "$chronyd" && killall truentp &&
+		start_chronyd 'refclock SHM 0' 'server 127.0.0.2 port 1123 minpoll 0 maxpoll 0' &&
+		refuses SHM0 'the card itself' && refuses 127.0.0.2 'no samples from .* does not answer'
+}
+
 an_hour() {
 	machine shown_offset=3600 && exits 1 gpsisactl calibrate --count 5 127.0.0.2 &&
 		says 'second_offset=-3600, beyond'
@@ -65,7 +80,9 @@ check 'and on a distant one' declines 127.0.0.4
 check '--apply corrects the system clock' applied
 check 'it refuses the card itself' refuses gps 'the card itself'
 check 'and lists the sources for an unknown one' refuses 127.0.0.99 'it has: .*127.0.0.2'
+check 'it refuses shared memory too, and gives up on a silent server' no_samples
 check 'it finds a card that is a second slow' whole_second
 check 'and refuses to correct an hour' an_hour
+check 'the second of two cards gets a value of its own' second_card
 stop_all
 unload

@@ -129,14 +129,14 @@ claim_is() {
 doctor_compares_claim() {
 	card && sleep 20 && claim_is warn 'gets samples of up to 1.0 ms' '' && says 'precision 0.001' &&
 		claim_is warn 'no sample above 1.0 ms' 'precision 1e-3' &&
-		claim_is warn 'up to 1.1' 'precision 1e-3' --max-error 1.1ms &&
+		claim_is warn 'up to 1.1' 'precision 1e-3' --sock-claim 1.1ms &&
 		claim_is ok '1.0* ms' 'precision 5e-4 delay 1e-3' --max-error 1ms
 }
 
 # Late interrupts leave the frequency unsure, so 2 ms does not cover holdover.
 doctor_measures_growth() {
 	card irq_latency_min_ns=20000,irq_latency_max_ns=280000 capture=irq && sleep 20 &&
-		claim_is warn 'holdover can last' 'precision 2e-3' --max-error 1s && card
+		claim_is warn 'holdover can last' 'precision 2e-3' --sock-claim 1s && card
 }
 
 doctor_sees_prefer() {

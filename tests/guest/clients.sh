@@ -21,15 +21,17 @@ jittery_card() {
 		exits 0 gpsisactl doctor && says '^ok +daemon .*follows the card' && never_says '^warn'
 }
 
+# A limit on the error is no claim of one.
 only_first_line() {
-	stop "$chronyd" && sed -i '/ms.sock/d' chrony.conf && run_chronyd 2>chrony.log && sleep 12 &&
+	stop "$chronyd" && stop "$server" && sed -i '/ms.sock/d' chrony.conf && run_chronyd 2>chrony.log &&
+		serve --max-error 20ms && sleep 12 &&
 		sources '^#\? GPS +0 +0 +0 +- ' && logs 'above what any socket claims' &&
 		exits 1 gpsisactl doctor && says '^warn +claim .*no sample above 1.0 ms'
 }
 
 one_wide_line() {
 	stop "$chronyd" && stop "$server" && sed -i 's/1e-3/2e-2/' chrony.conf &&
-		run_chronyd 2>chrony.log && serve --max-error 20ms && card_is_fed 20 && phase wide 5 1
+		run_chronyd 2>chrony.log && serve --sock-claim 20ms && card_is_fed 20 && phase wide 5 1
 }
 
 # Nothing shows that the crystal has changed, neither in holdover nor after it.
@@ -151,7 +153,7 @@ no_satellite() {
 
 check 'a jittery card is served, under a wider claim' jittery_card
 check 'and never under the tightest' only_first_line
-check 'a single line may claim what --max-error says' one_wide_line
+check 'a single line may claim what --sock-claim says' one_wide_line
 check 'the root distance covers a room that warms up' room_warms_up
 check "so does ntpsec's, in a long holdover" ntpsec
 ! command -v ntp-daemon >/dev/null || check "ntpd-rs follows the card by the manual's recipe" ntpd_rs

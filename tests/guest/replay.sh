@@ -67,6 +67,17 @@ stopped_early() {
 		[ -z "$(ls /sys/kernel/tracing/instances)" ] && replays stopped '^[5-9] seconds'
 }
 
+# A recording that was killed, and one that runs, are both in the way of the next.
+another_recording() {
+	gpsisactl doctor --report first.report --duration 1d >first &
+	wait_for 60 grep -qs '^start ' first.report && exits 0 gpsisactl doctor --report second.report &&
+		says 'another is being made' && kill -9 $! && record third 5 && replays third ' 0 different'
+}
+
+in_holdover() {
+	sim 0 antenna=0 && record holdover 23 && replays holdover ' 0 compared'
+}
+
 check 'a plain card replays to the same states and times' card plain locked '' \
 	'^probe signature by 0x9d: GPSISA$' '^record latitude: left out' ': locked 2027-'
 check 'its report has no position' is_private plain
@@ -83,6 +94,8 @@ check 'a card on its RTC' card rtc rtc reference=rtc ': rtc'
 check 'an outage, a jump that returns, and one that is accepted' troubles
 check 'the position is kept on request' with_position
 check 'a recording that is stopped early is whole' stopped_early
+check 'another recording is named, or removed if it is dead' another_recording
+check 'a holdover from before the recording is not compared' in_holdover
 check 'a probe that fails on another kind of checksum' failed_probe checksum checksum=sum \
 	'^probe signature by 0x9d: the checksum is 0x'
 check 'a probe that finds another device' failed_probe foreign foreign=1 'GPSUSB, which is refused'

@@ -202,6 +202,8 @@ changes_option() {
 	local pids
 
 	pids=$(daemon_pids)
+	unload_driver && modprobe gpsisa pci_id=1234:5678 && prints 1 'would be lost' reload &&
+		unload_driver || return
 	! with_option holdover_limit=-5 && prints 1 'holdover_limit=-5: use 0 to' doctor &&
 		with_option holdover_limit=600 &&
 		[ "$(cat /sys/class/gpsisa/gpsisa0/holdover_limit)" = 600 ] &&

@@ -53,6 +53,7 @@ static const struct {
 	{ "date, pasted", "Sun\u00a0Jan\u00a031\u00a013:00:00\u00a0CET\u00a02027", NOON },
 	{ "date with CET+1", "Sun 31 Jan 2027 13:00:00 CET+1", "ambiguous in sign" },
 	{ "date -R", "Sun, 31 Jan 2027 08:30:00 -0330", NOON },
+	{ "commas without blanks", "Sun,Jan 31,2027 12:00:00 UTC", NOON },
 	{ "date -R without the weekday", "31 Jan 2027 12:00 +0000", NOON },
 	{ "date in Chicago or China", "Sun Jan 31 06:00:00 CST 2027", "zone name is ambiguous" },
 	{ "date in India or Israel", "Sun Jan 31 17:30:00 IST 2027", "zone name is ambiguous" },

@@ -21,7 +21,7 @@ _gpsisactl()
 		set-time) choices='now --device' ;;
 		serve)
 			choices='--sock --shm --time64 --nmea --gpsd --ptp4l --ptp-domain --metrics'
-			choices+=" --ptp-trust-nic $limits --device"
+			choices+=" --sock-claim --ptp-trust-nic $limits --device"
 			;;
 		check) choices="$thresholds $limits --device" ;;
 		metrics | top) choices="$limits --device" ;;
@@ -36,7 +36,7 @@ _gpsisactl()
 
 	case $previous in
 	-d | --device) choices=$(compgen -G '/dev/gpsisa[0-9]*') ;;
-	--count | --duration | --min-signal | --ptp-domain) choices='' ;;
+	--count | --duration | --min-signal | --ptp-domain | --sock-claim) choices='' ;;
 	--max-error | --offset-warning | --offset-critical) choices='off' ;;
 	--shm) choices='0 1' ;;
 	--events)

@@ -15,6 +15,7 @@
 #include "commands/help.h"
 #include "commands/settings.h"
 #include "include/gpsisa_version.h"
+#include "outputs/sock.h"
 #include "text/format.h"
 #include "text/names.h"
 #include "text/timeparse.h"
@@ -197,6 +198,9 @@ static void take_option(struct options *options, int letter, const char *word)
 	case 'j':
 		options->json = true;
 		break;
+	case 'k':
+		options->output_options.sock_claim_ns = parse_limit("--sock-claim", optarg);
+		break;
 	case 'l':
 		options->leap_file = optarg;
 		break;
@@ -309,7 +313,8 @@ static void read_settings(struct options *options, const bool *given)
 		place = format_text("%s:%d: ", path, number);
 		refusal = setting_parse(line, &setting);
 		if (refusal || number > SETTINGS_LINES_MAX)
-			usage_error("%s", refusal ?: "the file is too long: it may have 1000 lines");
+			usage_error("%s",
+				    refusal ?: "the file is too long: it may have 1000 lines");
 		if (!setting.flag)
 			continue;
 		if (set[(int)setting.flag->letter])
@@ -371,6 +376,7 @@ int main(int argc, char **argv)
 		.duration_ns = 60 * NSEC_PER_SEC,
 		.events = GPSISA_EVENT_SECOND,
 		.thresholds = { OFFSET_WARNING_NS, OFFSET_CRITICAL_NS, MIN_SIGNAL_DB },
+		.output_options.sock_claim_ns = sock_claim_ns(0),
 		.output_options.time64 = sizeof(long) == sizeof(__s64),
 	};
 	/* systemd gives a list, with colons. */

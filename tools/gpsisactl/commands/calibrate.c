@@ -8,9 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/param.h>
+#include <unistd.h>
 
 #include "card/fields.h"
 #include "commands/commands.h"
+#include "doctor/daemons.h"
 #include "os/chronyd.h"
 #include "os/file.h"
 #include "text/names.h"
@@ -21,16 +24,17 @@
 #define PERIOD_MS	1000
 /* With this much uncertainty, an offset that is within it says nothing about the card. */
 #define USEFUL_NS	100e3
-/* A source that has lost its server takes some polls to show that. */
-#define PATIENCE_S	30
+/* chronyd drops some samples of a good source too. */
+#define PATIENCE_POLLS	16
+#define PATIENCE_MIN_S	30
 
 /* Of the card less the source, in nanoseconds. */
 struct series {
 	__u64 count;
 	double mean, squares;	/* about the mean */
-	double least_error;	/* the source's root distance, which bounds its bias */
+	double mean_error;	/* the source's root distance, which bounds its bias */
 	double last_measured;	/* tells a new sample from the one before */
-	bool waits;		/* for the card, and has said so */
+	int waited_s;		/* for a sample */
 };
 
 /* chronyc is asked for addresses, but the owner may give the name in the configuration. */
@@ -49,8 +53,11 @@ static bool is_named(const char *address, const char *name)
 	return found;
 }
 
-/* Its offset is that of the system clock. @name becomes the one that chronyc has for it. */
-static struct chronyd_source ask_source(struct text *name, bool exact)
+/*
+ * Its offset is that of the system clock. The first call, with @refclocks, makes @name the one that
+ * chronyc has for it, and counts the reference clocks before it.
+ */
+static struct chronyd_source ask_source(struct text *name, size_t *refclocks)
 {
 	char *report = chronyd_ask((const char *[]){ "tracking", "sources", NULL }), *rest = report;
 	struct text others = { };
@@ -65,8 +72,10 @@ static struct chronyd_source ask_source(struct text *name, bool exact)
 			correction = line.correction;
 		if (line.kind != CHRONYD_SOURCE)
 			continue;
-		if (exact ? strcmp(line.source.name, name->s) :
-			    !is_named(line.source.name, name->s)) {
+		if (refclocks ? !is_named(line.source.name, name->s) :
+				strcmp(line.source.name, name->s)) {
+			if (refclocks)
+				*refclocks += line.source.is_refclock;
 			others = format_text("%s %s", others.s, line.source.name);
 			continue;
 		}
@@ -84,14 +93,15 @@ static double uncertainty_ns(const struct series *series)
 {
 	double n = series->count;
 
-	return series->least_error + (3 + 15 / (n - 1)) * sqrt(series->squares / (n - 1) / n);
+	return series->mean_error + (3 + 15 / (n - 1)) * sqrt(series->squares / (n - 1) / n);
 }
 
 static void add_sample(struct series *series, double offset_ns, double error_ns)
 {
 	double change = offset_ns - series->mean;
 
-	series->least_error = series->count++ ? fmin(series->least_error, error_ns) : error_ns;
+	series->count++;
+	series->mean_error += (error_ns - series->mean_error) / series->count;
 	series->mean += change / series->count;
 	series->squares += change * (offset_ns - series->mean);
 }
@@ -99,7 +109,7 @@ static void add_sample(struct series *series, double offset_ns, double error_ns)
 /* Takes the source's latest sample, if that is new. */
 static void measure(struct series *series, struct device *device, struct text *name, __u64 wanted)
 {
-	struct chronyd_source source = ask_source(name, true);
+	struct chronyd_source source = ask_source(name, NULL);
 	bool is_new = source.reach && source.measured != series->last_measured;
 	struct gpsisa_time time;
 	int error = device_read_time(device, &time);
@@ -109,16 +119,34 @@ static void measure(struct series *series, struct device *device, struct text *n
 		device_fail(device, error);
 	series->last_measured = source.measured;
 	/* A card that is seconds off is steady, though its time is withheld. */
-	if (!rules_can_judge(&time) || time.state == GPSISA_STATE_HOLDOVER) {
-		if (!series->waits)
-			printf("Waiting for the card: %s\n", reason_text(time.reason));
-		series->waits = true;
-	} else if (is_new) {
+	if (is_new && rules_can_judge(&time) && time.state != GPSISA_STATE_HOLDOVER) {
 		add_sample(series, offset_ns, source.error * 1e9);
 		printf("Sample %llu of %llu: %s\n", series->count, wanted,
 		       format_offset(offset_ns).s);
-		series->waits = false;
+		series->waited_s = 0;
 	}
+	if (series->waited_s++ < fmax(ldexp(PATIENCE_POLLS, source.poll), PATIENCE_MIN_S))
+		return;
+	if (!rules_can_judge(&time) || time.state == GPSISA_STATE_HOLDOVER)
+		errx(EXIT_FAILURE, "the card has no steady time: %s", reason_text(time.reason));
+	errx(EXIT_FAILURE, "chronyd takes no samples from %s, which %s", name->s,
+	     source.reach ? "may be following this machine" : "does not answer");
+}
+
+/* With several cards, the option is a list by their numbers. */
+static struct text option_value(const struct device *device, enum gpsisa_setting which,
+				__s64 value)
+{
+	struct text list = { }, before = { };
+
+	for (struct device card = { }; card.number < GPSISA_MAX_CARDS; card.number++) {
+		before = format_text("%s%s%lld", before.s, card.number ? "," : "",
+				     card.number == device->number ? value :
+				     device_setting(&card, which));
+		if (!access(device_path(&card, "").s, F_OK))
+			list = before;
+	}
+	return list;
 }
 
 static void set(struct device *device, enum gpsisa_setting which, __s64 change, bool apply)
@@ -134,9 +162,10 @@ static void set(struct device *device, enum gpsisa_setting which, __s64 change, 
 				   format_text("%lld", value).s) : 0;
 	if (error)
 		errx(EXIT_FAILURE, "cannot set %s=%lld: %s", info->name, value, strerror(-error));
-	printf("%s this line to /etc/modprobe.d/gpsisa.conf%s:\noptions gpsisa %s=%lld\n",
+	printf("%s this line to /etc/modprobe.d/gpsisa.conf%s:\noptions gpsisa %s=%s\n",
 	       apply ? "It is set. To keep it, add" : "Nothing has been changed. Add",
-	       apply ? "" : ", and run 'gpsisactl reload'", info->name, value);
+	       apply ? "" : ", and run 'gpsisactl reload'", info->name,
+	       option_value(device, which, value).s);
 }
 
 static void conclude(const struct series *series, struct device *device, const char *name,
@@ -163,7 +192,8 @@ static void conclude(const struct series *series, struct device *device, const c
 int cmd_calibrate(const struct options *options)
 {
 	struct text name = format_text("%s", options->operand);
-	struct chronyd_source source = ask_source(&name, false);
+	size_t refclocks = 0;
+	struct chronyd_source source = ask_source(&name, &refclocks);
 	struct series series = { .last_measured = source.measured };
 	struct pollfd stop = { .fd = stop_signals_open(), .events = POLLIN };
 	__u64 wanted = options->count ?: SAMPLES;
@@ -174,17 +204,14 @@ int cmd_calibrate(const struct options *options)
 		device_fail(&device, error);
 	if (wanted < SAMPLES_MIN)
 		errx(EXIT_USAGE, "calibrate needs a --count of %d or more", SAMPLES_MIN);
-	if (source.is_refclock && chronyd_refclock_names(name.s, "gpsisa"))
+	if (source.is_refclock && chronyd_reads_card(&device, refclocks))
 		errx(EXIT_FAILURE, "%s is the card itself; name another source", name.s);
 	setlinebuf(stdout);
 	printf("chronyd polls %s every %s, so this takes about %s. Ctrl-C ends it early.\n", name.s,
 	       format_duration(ldexp(1e9, source.poll)).s,
 	       format_duration(wanted * fmax(ldexp(1e9, source.poll), 1e9)).s);
-	for (int waited = 0; series.count < wanted && !poll(&stop, 1, PERIOD_MS); waited++) {
+	while (series.count < wanted && !poll(&stop, 1, PERIOD_MS))
 		measure(&series, &device, &name, wanted);
-		if (!(waited % PATIENCE_S) && waited && !ask_source(&name, true).reach)
-			errx(EXIT_FAILURE, "chronyd gets no samples from %s", name.s);
-	}
 	if (series.count < SAMPLES_MIN)
 		errx(EXIT_FAILURE, "%llu samples are too few to tell", series.count);
 	conclude(&series, &device, name.s, options->apply);

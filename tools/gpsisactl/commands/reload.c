@@ -62,15 +62,35 @@ static void unload(void)
 	globfree(&cards);
 }
 
+/* An owner's first load is often by hand, with an address that is in no file. */
+static void check_kept(const char *parameter)
+{
+	char *command = program_output((const char *[]){ MODPROBE, "-D", "gpsisa", NULL });
+	char value[128];
+
+	if (!command)
+		errx(EXIT_FAILURE, "%s", program_failure());
+	read_line(value, sizeof(value), SYSFS_MODULE "/parameters/%s", parameter);
+	if (value[0] && strcmp(value, "(null)") && !strstr(command, " io=") &&
+	    !strstr(command, " pci_id=") && !strstr(command, " pci-id="))
+		errx(EXIT_FAILURE, "the card would be lost: put its %s= in %s first", parameter,
+		     "/etc/modprobe.d/gpsisa.conf");
+	free(command);
+}
+
 int cmd_reload(const struct options *options)
 {
 	(void)options;
 	if (geteuid())
 		errx(EXIT_FAILURE, "reload needs root");
+	check_kept("io");
+	check_kept("pci_id");
 	if (!access(SYSFS_MODULE, F_OK))
 		unload();
 	if (!modprobe("--"))
 		errx(EXIT_FAILURE, "%s; 'gpsisactl doctor' says why", program_failure());
+	if (access(SYSFS_CLASS "/gpsisa0", F_OK))
+		errx(EXIT_FAILURE, "the driver has no card now; 'gpsisactl doctor' says why");
 	puts("The driver has been loaded again, with the options in /etc/modprobe.d.");
 	return EXIT_SUCCESS;
 }

@@ -59,7 +59,10 @@ static void drop_card(struct server *server)
 
 static void tell_doctor(const struct server *server)
 {
-	struct served served = { getpid(), server->policy.max_error_ns, .shm_unit = -1 };
+	struct served served = {
+		getpid(), server->policy.max_error_ns,
+		server->options->output_options.sock_claim_ns, .shm_unit = -1
+	};
 
 	for (int i = 0; outputs[i]; i++) {
 		const char *value = server->options->output[i];

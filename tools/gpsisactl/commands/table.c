@@ -20,7 +20,7 @@ const struct command commands[] = {
 		"Sd", "accept", cmd_accept
 	}, {
 		"serve", "OUTPUT...", "pass the time on, for as long as it is trusted",
-		"tgDNxlSFd", "serve --shm 0", cmd_serve
+		"ktgDNxlSFd", "serve --shm 0", cmd_serve
 	}, {
 		"witness", "", "check the card against other sources, and record a doubt",
 		"lSFd", "witness", cmd_witness
@@ -65,6 +65,7 @@ const struct flag flags[] = {
 	{ 'D', "ptp-domain", "N", "ptp4l's domainNumber" },
 	{ 'N', "ptp-trust-nic", "", "announce the NIC's clock while it follows the card" },
 	{ 'r', "report", "[FILE]", "also write a file for a bug report" },
+	{ 'k', "sock-claim", "SPAN", "the error that the daemon claims for --sock (1ms)" },
 	{ 'S', "state", "DIR", "where the witness keeps the record of a jump" },
 	{ 't', "time64", "", "the daemon has a 64-bit time_t on a 32-bit system" },
 	{ 'V', "version", "", "show the version; also -V" },

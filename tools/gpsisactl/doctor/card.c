@@ -61,7 +61,7 @@ static void check_irq(struct doctor *doctor)
 		next_step(
 			doctor,
 			!strcmp(info->signature, "GPSPCI") ?
-				"try another slot; polling will do, unless the kernel log warns of the line" :
+				"try another slot; polling will do, unless the kernel log warns" :
 				"wrong IRQ: make irq= match the card's jumper, and have the BIOS reserve it for ISA and pass it through the bridge");
 	}
 }

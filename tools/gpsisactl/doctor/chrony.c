@@ -13,6 +13,7 @@
 
 #include "doctor/daemons.h"
 #include "os/chronyd.h"
+#include "os/process.h"
 #include "outputs/sock.h"
 
 #define MAX_REFCLOCKS	64
@@ -240,28 +241,40 @@ static bool lacks_server(const struct doctor *doctor, const struct refclock *ref
 }
 
 static void check_claims(struct doctor *doctor, const struct chronyd *chronyd,
-			 const struct refclock *first, __s64 max_error_ns)
+			 const struct refclock *first, const struct served *served)
 {
-	const struct refclock *one;
-	bool is_sock = !strcmp(first->driver, "SOCK");
-	double limit_ns = first->served && max_error_ns ? max_error_ns : INFINITY;
-	int widest = 0;
+	double limit_ns = first->served && served->max_error_ns ? served->max_error_ns : INFINITY;
+	double widest_ns = 0;
 
-	for (one = chronyd->refclock; one->driver; one++)
-		widest = one->output == first->output ? MAX(widest, one->claim) : widest;
-	/* The first socket gets what --max-error lets through, unless a wider one claims it. */
-	for (one = chronyd->refclock; one->driver; one++) {
-		bool by_limit = !is_sock || (!one->claim && max_error_ns > sock_claim_ns(widest));
+	for (const struct refclock *one = chronyd->refclock; one->driver; one++) {
 		double claim_ns = one->claim_sec * NSEC_PER_SEC;
+		/* The largest estimate of a sample that goes to this line. */
+		double gets_ns = strcmp(one->driver, "SOCK") ? INFINITY :
+				 one->claim ? sock_claim_ns(one->claim) : served->sock_claim_ns;
 
-		if (one->output == first->output &&
-		    (!one->claim || round(claim_ns) < sock_claim_ns(one->claim)))
-			check_claim(doctor, claim_ns,
-				    by_limit ? limit_ns :
-					       fmin(limit_ns, sock_claim_ns(one->claim)));
+		if (one->output != first->output)
+			continue;
+		widest_ns = fmax(widest_ns, gets_ns);
+		if (!one->claim || round(claim_ns) < gets_ns)
+			check_claim(doctor, claim_ns, fmin(limit_ns, gets_ns));
 	}
-	if (is_sock && !max_error_ns)
-		check_widest_claim(doctor, sock_claim_ns(widest));
+	if (widest_ns < limit_ns)
+		check_widest_claim(doctor, widest_ns);
+}
+
+/* Whether chronyd's reference clock number @index is fed by this card. */
+bool chronyd_reads_card(const struct device *device, size_t index)
+{
+	struct outputs outputs = outputs_of(device);
+	struct text process = { };
+	char *config = process_next("chronyd", &process) ? chronyd_config(process.s) : NULL;
+	struct chronyd chronyd = { };
+
+	parse_config(&chronyd, config);
+	if (index < chronyd.count)
+		identify(&chronyd.refclock[index], &outputs);
+	free(config);
+	return index < chronyd.count && chronyd.refclock[index].output;
 }
 
 bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const char *process)
@@ -286,7 +299,7 @@ bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const c
 		if (refclock->output) {
 			check_samples(doctor, &chronyd, refclock);
 			check_timescale(doctor, &chronyd, refclock);
-			check_claims(doctor, &chronyd, refclock, outputs->served.max_error_ns);
+			check_claims(doctor, &chronyd, refclock, &outputs->served);
 		} else if (lacks_server(doctor, refclock)) {
 			finding(doctor, FAIL, "daemon",
 				"chronyd listens at %s, but no serve feeds it",

@@ -13,13 +13,13 @@
 static const char * const names[] = { "chronyd", "ntpd", "phc2sys" };
 
 /* The number of the device under the card's sysfs directory that @pattern finds, or 0. */
-static dev_t device_number(const struct doctor *doctor, const char *pattern)
+static dev_t device_number(const struct device *device, const char *pattern)
 {
 	unsigned int high, low;
 	char text[32];
 	glob_t found;
 
-	if (glob(device_path(&doctor->device, pattern).s, 0, NULL, &found))
+	if (glob(device_path(device, pattern).s, 0, NULL, &found))
 		return 0;
 	read_line(text, sizeof(text), "%s", found.gl_pathv[0]);
 	globfree(&found);
@@ -80,16 +80,23 @@ bool time_daemon_runs(void)
 	return found;
 }
 
-void check_daemons(struct doctor *doctor)
+struct outputs outputs_of(const struct device *device)
 {
 	struct outputs outputs = {
-		.ptp = device_number(doctor, "ptp/ptp[0-9]*/dev") ?:
-		       device_number(doctor, "ptp[0-9]*/dev"),
-		.pps = device_number(doctor, "pps/pps[0-9]*/dev"),
+		.ptp = device_number(device, "ptp/ptp[0-9]*/dev") ?:
+		       device_number(device, "ptp[0-9]*/dev"),
+		.pps = device_number(device, "pps/pps[0-9]*/dev"),
 	};
+
+	served_read(&outputs.served, device->number);
+	return outputs;
+}
+
+void check_daemons(struct doctor *doctor)
+{
+	struct outputs outputs = outputs_of(&doctor->device);
 	int daemons = 0;
 
-	served_read(&outputs.served, doctor->device.number);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		daemons += check_daemon(doctor, &outputs, names[i]);
 	if (process_runs(NTPD_RS)) {

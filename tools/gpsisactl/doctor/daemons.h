@@ -13,8 +13,12 @@ struct outputs {
 	struct served served;
 };
 
-/* chrony.c. Returns false, with no finding, if its configuration does not name the card. */
+/* daemons.c */
+struct outputs outputs_of(const struct device *device);
+
+/* chrony.c. The first returns false, with no finding, if chronyd has no line for the card. */
 bool check_chronyd(struct doctor *doctor, const struct outputs *outputs, const char *process);
+bool chronyd_reads_card(const struct device *device, size_t index);
 
 /* claim.c */
 void check_claim(struct doctor *doctor, double claim_ns, double limit_ns);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <glob.h>
 #include <poll.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,6 +16,7 @@
 #include "os/file.h"
 
 #define EVENT		"gpsisa_replay"
+#define INSTANCE	"/sys/kernel/tracing/instances/gpsisactl-"
 #define PERIOD_MS	1000
 /* The driver reads most records only on request. */
 #define SNAPSHOT_PERIOD	10
@@ -67,15 +69,28 @@ static int record(struct doctor *doctor, const char *instance, __s64 span_ns, in
 	return 0;
 }
 
+/* One that a killed doctor has left would go on tracing. One that is being read is busy. */
+static int remove_instances(void)
+{
+	glob_t old = { };
+	int error = 0;
+
+	glob(INSTANCE "*", 0, NULL, &old);
+	for (size_t i = 0; i < old.gl_pathc; i++)
+		error = rmdir(old.gl_pathv[i]) ? -errno : error;
+	globfree(&old);
+	return error;
+}
+
 void record_card(struct doctor *doctor, __s64 span_ns)
 {
-	struct text instance = format_text("/sys/kernel/tracing/instances/gpsisactl-%d", getpid());
-	/* An instance that was left behind would go on tracing. */
+	struct text instance = format_text(INSTANCE "%d", getpid());
 	int stop_fd = stop_signals_open();
-	int error = mkdir(instance.s, 0700) ? -errno : record(doctor, instance.s, span_ns, stop_fd);
+	int error = remove_instances() ?: mkdir(instance.s, 0700) ? -errno : 0;
 
+	error = error ?: record(doctor, instance.s, span_ns, stop_fd);
 	if (error)
-		fprintf(stderr, "No recording (%s): it needs root, a mounted tracefs and the %s\n",
-			strerror(-error), "driver of this version.");
+		fprintf(stderr, "No recording: %s.\n", error == -EBUSY ? "another is being made" :
+			"it needs root, a mounted tracefs, and the driver of this version");
 	rmdir(instance.s);
 }

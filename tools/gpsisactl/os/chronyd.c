@@ -29,21 +29,6 @@ char *chronyd_config(const char *process)
 	return config ?: program_output(argv);
 }
 
-/* Whether the line of the reference clock @refid has @word in it. */
-bool chronyd_refclock_names(const char *refid, const char *word)
-{
-	struct text process = { };
-	char *config = process_next("chronyd", &process) ? chronyd_config(process.s) : NULL;
-	char *rest = config, *line;
-	bool found = false;
-
-	while ((line = strsep(&rest, "\n")))
-		found |= strstr(line, word) &&
-			 strstr(format_text("%s ", line).s, format_text(" refid %s ", refid).s);
-	free(config);
-	return found;
-}
-
 static void find_socket(const char *process)
 {
 	char *config = chronyd_config(process), *rest = config, *line;

@@ -42,6 +42,5 @@ struct chronyd_line {
 char *chronyd_config(const char *process);
 char *chronyd_ask(const char *const commands[]);
 struct chronyd_line chronyd_parse(char *text);
-bool chronyd_refclock_names(const char *refid, const char *word);
 
 #endif

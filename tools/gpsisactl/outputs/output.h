@@ -14,6 +14,7 @@ enum output_state {
 };
 
 struct output_options {
+	__u64 sock_claim_ns;
 	__u8 ptp_domain;
 	bool ptp_trust_nic;
 	bool time64;		/* the daemon's time_t has 64 bits */

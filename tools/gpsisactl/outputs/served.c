@@ -10,7 +10,9 @@
 #define PATH RUN_DIRECTORY "/gpsisa%d.serve"
 
 #define KEY(name) { #name, offsetof(struct served, name), LLONG_MAX }
-static const struct file_key keys[] = { KEY(pid), KEY(max_error_ns), KEY(shm_unit), { } };
+static const struct file_key keys[] = {
+	KEY(pid), KEY(max_error_ns), KEY(sock_claim_ns), KEY(shm_unit), { }
+};
 
 static void print_served(FILE *out, const void *data)
 {

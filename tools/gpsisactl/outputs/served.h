@@ -8,6 +8,7 @@
 struct served {
 	__s64 pid;
 	__s64 max_error_ns;
+	__s64 sock_claim_ns;
 	__s64 shm_unit;		/* or -1 */
 	char sock[128];		/* or empty */
 };

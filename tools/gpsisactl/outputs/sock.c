@@ -40,6 +40,7 @@ static struct {
 	struct log log;		/* its subject is the path */
 	int fd;
 	bool time64;		/* the daemon's time_t has 64 bits */
+	__u64 claim_ns;		/* of the socket that serve is given */
 	unsigned int unclaimed;	/* samples in a row that no socket was wide enough for */
 } sock;
 
@@ -81,7 +82,7 @@ static int send_sample(int claim, const struct sample *sample)
 	return datagram_send(sock.fd, path.s, &narrow, sizeof(narrow));
 }
 
-/* Returns whether a socket with a wider claim has taken it. */
+/* To the tightest wider socket that covers it, and has a daemon. */
 static bool send_wider(const struct sample *sample)
 {
 	for (int claim = 1; claim < SOCK_CLAIMS; claim++)
@@ -94,21 +95,17 @@ static bool send_wider(const struct sample *sample)
 static void publish(const struct facts *facts)
 {
 	const struct sample *sample = &facts->sample;
-	bool wide = (__s64)sample->time.error_ns > sock_claim_ns(0);
 	int error = 0;
 
 	if (!sample_fits_ntp(sample))
 		return;
-	if (!wide || !send_wider(sample)) {
-		/* A daemon with one socket claims what --max-error says. */
-		if (wide && !facts->policy->max_error_ns) {
-			if (++sock.unclaimed == UNCLAIMED_MAX)
-				log_change(&sock.log, "%s, so samples are dropped; %s",
-					   "the error estimate is above what any socket claims",
-					   "see gpsisactl doctor");
-			return;
-		}
+	if (sample->time.error_ns <= sock.claim_ns) {
 		error = send_sample(0, sample);
+	} else if (!send_wider(sample)) {
+		if (++sock.unclaimed == UNCLAIMED_MAX)
+			log_change(&sock.log, "%s, so samples are dropped; see gpsisactl doctor",
+				   "the error estimate is above what any socket claims");
+		return;
 	}
 	sock.unclaimed = 0;
 	if (error)
@@ -123,6 +120,7 @@ static enum output_state open_output(const char *path, const struct output_optio
 	(void)facts;
 	sock.log.subject = path;
 	sock.fd = datagram_open();
+	sock.claim_ns = options->sock_claim_ns;
 	sock.time64 = options->time64;
 	return datagram_check_path(path) ? OUTPUT_WORKING : OUTPUT_FAILED;
 }

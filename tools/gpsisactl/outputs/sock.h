@@ -4,7 +4,7 @@
 
 #include "text/format.h"
 
-/* The errors that chronyd's lines claim. The first is that of the socket that serve is given. */
+/* The errors that chronyd's lines claim. The first is the default of --sock-claim. */
 #define SOCK_CLAIMS 4
 
 __s64 sock_claim_ns(int claim);

@@ -156,7 +156,10 @@ static void print_time(const struct gpsisa_time *time)
 		       GPSISA_UTC_IS_GOOD(time->flags) ? "" : ", UTC unsure");
 }
 
-/* The live clock may have had a lock before the recording began, so this one gets time for one. */
+/*
+ * The live clock may have had a lock before the recording began. This one gets time for its own,
+ * and cannot share the holdover of that one.
+ */
 static void compare_second(struct replay *replay)
 {
 	struct gpsisa_time time = { .raw_ns = replay->now_ns }, live = {
@@ -175,7 +178,8 @@ static void compare_second(struct replay *replay)
 	printf("second %.3f:", since_ns / 1e9);
 	print_time(&time);
 	replay->seconds++;
-	if (replay->trust.gps.state != GPSISA_LOCAL_NONE || since_ns > GPSISA_REPLAY_START_NS) {
+	if (replay->trust.gps.state != GPSISA_LOCAL_NONE ||
+	    (since_ns > GPSISA_REPLAY_START_NS && live.state != GPSISA_STATE_HOLDOVER)) {
 		replay->compared++;
 		if (time.flags & live.flags & GPSISA_TIME_TRUSTED)
 			replay->furthest_ns = max(replay->furthest_ns, apart_ns);

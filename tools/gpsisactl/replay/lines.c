@@ -123,7 +123,7 @@ int cmd_replay(const struct options *options)
 	find_recording(&replay, file);
 	play_lines(&replay, file);
 	if (!replay.probed && !replay.started)
-		replay_fail(&replay, "the recording is empty; doctor --report needs root");
+		replay_fail(&replay, "the recording is empty; doctor said why when it wrote this");
 	if (!replay.started) {
 		printf("The live probe failed, and this one %s.\n",
 		       replay.found ? "finds the card" : "fails too");

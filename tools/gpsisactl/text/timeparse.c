@@ -53,6 +53,13 @@ static bool take(const char **p, const char *expected)
 	return found;
 }
 
+/* If so, a comma begins their fraction. */
+static bool ends_with_seconds(const char *text)
+{
+	return !fnmatch("*:[0-9][0-9]", text, 0) || !fnmatch("*[0-9]T[0-9]*", text, 0) ||
+	       text[0] == '@';
+}
+
 /* In capitals and ASCII, with single blanks. Pasted text brings odd blanks, dashes and quotes. */
 static struct text normalise(const char *p)
 {
@@ -61,7 +68,9 @@ static struct text normalise(const char *p)
 
 	while (*p && to < text.s + sizeof(text.s) - 1) {
 		if (take(&p, "\u00a0") || take(&p, "\u202f") || take(&p, "\u200b") ||
-		    take(&p, "\ufeff") || take(&p, ", ") || (isspace((unsigned char)*p) && p++))
+		    take(&p, "\ufeff") || take(&p, ", ") ||
+		    (!ends_with_seconds(text.s) && take(&p, ",")) ||
+		    (isspace((unsigned char)*p) && p++))
 			to = stpcpy(to, to > text.s && to[-1] != ' ' ? " " : "");
 		else if (take(&p, "\u2011") || take(&p, "\u2013") || take(&p, "\u2212"))
 			*to++ = '-';
