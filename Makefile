@@ -7,7 +7,7 @@ DESTDIR ?=
 
 DEMO := tools/vm/run --no-tests --daemons --add tools/vm/demo.sh
 
-.PHONY: all modules tools demo shell test lint matrix soak bench coverage fuzz \
+.PHONY: all modules tools demo shell test test-all lint matrix soak bench coverage fuzz \
 	mutants pairs deb install uninstall test-chrony test-install test-clean-root clean help
 
 all: modules tools ## gpsisa.ko, gpsisa_sim.ko and gpsisactl, for the kernel at KDIR
@@ -26,8 +26,11 @@ demo: ## boot a guest with a simulated card, and lock chrony to it
 shell: ## the same in real time, and stay in the guest
 	@$(DEMO) --interactive sh /tools/vm/demo.sh shell
 
-test: ## the linters and every suite, or those in SUITES
+test: ## the linters and the suites of CI, or those in SUITES
 	@tests/run $(SUITES)
+
+test-all: ## those, and the suites that are marked long
+	@tests/run --all
 
 lint: ## checkpatch, shellcheck, sparse and W=1
 	@tests/lint

@@ -38,25 +38,28 @@ MODULE_PARM_DESC(min_leap, "Distrust a GPS-UTC leap count below this (default: 1
 module_param_named(await_witness, config.await_witness, bool, 0444);
 MODULE_PARM_DESC(await_witness, "Give no time until gpsisactl witness has checked it (default: no)");
 
-#define SETTING_PARAM(name, which) \
-	module_param_array_named(name, config.setting[which], int, &config.given[which], 0444)
-
-SETTING_PARAM(holdover_limit, GPSISA_HOLDOVER_LIMIT);
+module_param_array_named(holdover_limit, config.setting[GPSISA_HOLDOVER_LIMIT], int,
+			 &config.given[GPSISA_HOLDOVER_LIMIT], 0444);
 MODULE_PARM_DESC(holdover_limit, "Seconds of trusted time after a lock is lost (default: 300)");
 
-SETTING_PARAM(jump_wait, GPSISA_JUMP_WAIT);
+module_param_array_named(jump_wait, config.setting[GPSISA_JUMP_WAIT], int,
+			 &config.given[GPSISA_JUMP_WAIT], 0444);
 MODULE_PARM_DESC(jump_wait, "Seconds until a small jump is accepted (default: -1, never)");
 
-SETTING_PARAM(second_offset, GPSISA_SECOND_OFFSET);
+module_param_array_named(second_offset, config.setting[GPSISA_SECOND_OFFSET], int,
+			 &config.given[GPSISA_SECOND_OFFSET], 0444);
 MODULE_PARM_DESC(second_offset, "Whole seconds to add to the receiver's time (default: 0)");
 
-SETTING_PARAM(trust_rtc, GPSISA_TRUST_RTC);
+module_param_array_named(trust_rtc, config.setting[GPSISA_TRUST_RTC], int,
+			 &config.given[GPSISA_TRUST_RTC], 0444);
 MODULE_PARM_DESC(trust_rtc, "1 to trust the card's real-time clock (default: 0)");
 
-SETTING_PARAM(offset_ns, GPSISA_OFFSET_NS);
+module_param_array_named(offset_ns, config.setting[GPSISA_OFFSET_NS], int,
+			 &config.given[GPSISA_OFFSET_NS], 0444);
 MODULE_PARM_DESC(offset_ns, "How late the pulse reaches the port (default: 0)");
 
-SETTING_PARAM(freewheel_ppb, GPSISA_FREEWHEEL_PPB);
+module_param_array_named(freewheel_ppb, config.setting[GPSISA_FREEWHEEL_PPB], int,
+			 &config.given[GPSISA_FREEWHEEL_PPB], 0444);
 MODULE_PARM_DESC(freewheel_ppb, "Follow a card without a fix, which drifts by at most this (default: 0, do not)");
 
 static char *date_floor = "2026-01-01";

@@ -434,8 +434,8 @@ static void follow_freewheel(struct gpsisa_local *local, const struct inputs *in
 
 /* Takes the clock to its next state. */
 struct gpsisa_step gpsisa_local_review(struct gpsisa_local *local,
-				     const struct gpsisa_observation *card, const s32 *setting,
-				     bool jump_pending)
+				       const struct gpsisa_observation *card, const s32 *setting,
+				       bool jump_pending)
 {
 	struct inputs in = gather(local, card, setting, jump_pending);
 	enum gpsisa_local_state state = next_state(local->state, &in);

@@ -67,8 +67,8 @@ void gpsisa_local_digits(struct gpsisa_local *local, const struct gpsisa_source 
 			 const struct gpsisa_match *match, s32 second_offset);
 void gpsisa_local_fix(struct gpsisa_local *local, enum gpsisa_fix_since fix);
 struct gpsisa_step gpsisa_local_review(struct gpsisa_local *local,
-				     const struct gpsisa_observation *card, const s32 *setting,
-				     bool jump_pending);
+				       const struct gpsisa_observation *card, const s32 *setting,
+				       bool jump_pending);
 s64 gpsisa_local_holdover_end(const struct gpsisa_local *local, const s32 *setting);
 
 #endif

@@ -131,9 +131,7 @@ static void disable_line(struct pci_dev *pdev)
 	pci_intx(pdev, 0);
 	pci_read_config_word(pdev, PCI_COMMAND, &command);
 	if (pdev->pin && !(command & PCI_COMMAND_INTX_DISABLE))
-		pci_warn(
-			pdev,
-			"this card is older than PCI 2.3 and cannot mask its interrupt; if the kernel disables an IRQ, move the card to a slot with a line of its own\n");
+		pci_warn(pdev, "this card is older than PCI 2.3 and cannot mask its interrupt; if the kernel disables an IRQ, move the card to a slot with a line of its own\n");
 }
 
 static int pci_card_probe(struct pci_dev *pdev, const struct pci_device_id *id)

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons --timeout 1200
+# long
 # gpsisactl calibrate, against servers that give the simulator's true time.
 # shellcheck source=tests/tool/server.sh
 . /tests/tool/server.sh

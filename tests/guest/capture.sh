@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount
+# long
 # The ways of timing the pulse, and what status and doctor say of them.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons --timeout 1200
+# long
 # What clients are told of the error: by chronyd, ntpsec, ntpd-rs and ptp4l, and beside NTS servers.
 # tests/systems/bad-day.sh is a longer run.
 # shellcheck source=tests/tool/server.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons --timeout 1200
+# long
 # Debian's time daemons, run with the very lines of the manual.
 # shellcheck source=tests/tool/daemons.sh
 . /tests/tool/daemons.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --kernel debug --cpus 2 --icount --timeout 900
+# long
 # A card that misbehaves, and programs that do.
 # shellcheck source=tests/guest/lib.sh
 . /tests/guest/lib.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --append clocksource=jiffies
+# long
 # One CPU, and a clock that stands still while interrupts are off.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh

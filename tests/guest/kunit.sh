@@ -1,6 +1,5 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# vm: --kernel debug --cpus 2 --icount --timeout 900
 # The KUnit suites of tests/kunit. A case is a line that is indented once.
 insmod /modules/gpsisa_kunit.ko || exit
 for results in /sys/kernel/debug/kunit/gpsisa-*/results; do

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --append 'highres=off nohz=off'
+# long
 # Timers that fire only on the tick.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons --timeout 1200
+# long
 # The manual's NTP server and PTP grandmaster, through an antenna failure and back.
 # The namespace "lan" has their clients, and a network server that keeps time by a second card.
 # Only the machine's own chronyd sets the clock, which they all share.

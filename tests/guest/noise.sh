@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --timeout 900
+# long
 # A pulse that is not perfect, and what status and doctor say of it.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh

@@ -9,7 +9,7 @@
 record() {
 	record_name=$1 record_span=$2
 	shift 2
-	gpsisactl doctor --report "$record_name.report" --duration "${record_span}s" "$@" >doctor
+	gpsisactl doctor --report "$record_name.report" --duration "${record_span}s" "$@" >findings
 	[ -z "$(ls /sys/kernel/tracing/instances)" ] && chmod 644 "$record_name.report"
 }
 
@@ -62,7 +62,7 @@ with_position() {
 }
 
 stopped_early() {
-	gpsisactl doctor --report stopped.report --duration 1d >doctor &
+	gpsisactl doctor --report stopped.report --duration 1d >findings &
 	wait_for 60 grep -qs '^start ' stopped.report && sleep 5 && stop $! &&
 		[ -z "$(ls /sys/kernel/tracing/instances)" ] && replays stopped '^[5-9] seconds'
 }

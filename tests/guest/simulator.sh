@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount
+# long
 # The simulator module's own part: its interrupts, their timing, and its files.
 
 # shellcheck source=tests/guest/lib.sh

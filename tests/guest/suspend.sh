@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --kernel stock --suspend --timeout 900
+# long
 # Suspend to RAM, in which the card goes on and the kernel's raw clock does not. QEMU can do that
 # only in real time, so the waits here are long and nothing is timed.
 # shellcheck source=tests/guest/lib.sh

@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --timeout 1200
+# long
 # gpsisactl doctor: the causes that it names, its measurements, and its report.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh
@@ -159,7 +160,7 @@ settings() {
 		exits 2 gpsisactl check && says 'above --max-error' && exits 0 gpsisactl metrics &&
 		says '^gpsisa_trusted.* 0$' && exits 1 gpsisactl doctor && says '^FAIL +withheld' &&
 		exits 0 gpsisactl status --json && values withheld=max_error &&
-		exits 0 gpsisactl check --max-error off || return
+		exits 1 gpsisactl check --max-error off && says 'trusted=1' || return
 	timeout 3 gpsisactl serve --nmea - >out 2>&1
 	rm /etc/gpsisactl.conf && says 'withholding the time: .*--max-error'
 }

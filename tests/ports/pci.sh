@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --qemu-wrapper tests/ports/with-cards --timeout 900
+# long
 # PCI cards through real ports. Cards 3 and 4 (1234:5678) share a line with a serial port; card 4's
 # first BAR is memory. Card 5 (1234:5679) has its port at offset 4 of BAR 2. Cards 6 and 7
 # (1234:9050) are behind a PLX bridge's BARs, and cards 7 and 8 (1234:567a) have the port in memory.

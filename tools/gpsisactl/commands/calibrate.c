@@ -149,7 +149,7 @@ static struct text option_value(const struct device *device, enum gpsisa_setting
 	return list;
 }
 
-static void set(struct device *device, enum gpsisa_setting which, __s64 change, bool apply)
+static void correct(struct device *device, enum gpsisa_setting which, __s64 change, bool apply)
 {
 	const struct gpsisa_setting_info *info = gpsisa_setting_info(which);
 	__s64 value = device_setting(device, which) + change;
@@ -178,9 +178,9 @@ static void conclude(const struct series *series, struct device *device, const c
 	       series->mean < 0 ? "behind" : "ahead of", name, format_span(uncertainty).s);
 	if (seconds && fabs(rest_ns) + uncertainty < GPSISA_JUMP_MIN_NS) {
 		puts("That is whole seconds. Correct those first, and then calibrate again.");
-		set(device, GPSISA_SECOND_OFFSET, -seconds, apply);
+		correct(device, GPSISA_SECOND_OFFSET, -seconds, apply);
 	} else if (fabs(series->mean) > uncertainty) {
-		set(device, GPSISA_OFFSET_NS, -llround(series->mean), apply);
+		correct(device, GPSISA_OFFSET_NS, -llround(series->mean), apply);
 	} else if (uncertainty <= USEFUL_NS) {
 		puts("It needs no correction.");
 	} else {

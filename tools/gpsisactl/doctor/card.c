@@ -58,11 +58,10 @@ static void check_irq(struct doctor *doctor)
 	default:
 		finding(doctor, FAIL, "irq", "IRQ %u failed its test, so pulses are polled",
 			info->irq);
-		next_step(
-			doctor,
-			!strcmp(info->signature, "GPSPCI") ?
-				"try another slot; polling will do, unless the kernel log warns" :
-				"wrong IRQ: make irq= match the card's jumper, and have the BIOS reserve it for ISA and pass it through the bridge");
+		if (!strcmp(info->signature, "GPSPCI"))
+			next_step(doctor, "try another slot; polling will do, unless the kernel log warns");
+		else
+			next_step(doctor, "wrong IRQ: make irq= match the card's jumper, and have the BIOS reserve it for ISA and pass it through the bridge");
 	}
 }
 

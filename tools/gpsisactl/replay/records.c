@@ -6,6 +6,7 @@
 #include "replay/replay.h"
 #include "text/format.h"
 
+static const char hex_digits[] = "0123456789abcdef";
 static const char * const names[GPSISA_RECORDS] = {
 	"time", "fix", "receiver", "latitude", "longitude", "motion", "satellites 1",
 	"satellites 2", "signature", "firmware",
@@ -65,7 +66,7 @@ void replay_record(struct replay *replay)
 	enum gpsisa_record record = replay_number(replay, "number", 0, GPSISA_RECORDS - 1);
 	int error = replay_number(replay, "error", 0, 4095);
 	const char *text = replay_text(replay, "nibbles");
-	size_t count = text ? strspn(text, "0123456789abcdef") : 0;
+	size_t count = text ? strspn(text, hex_digits) : 0;
 	u8 nibbles[GPSISA_MAX_NIBBLES + 1];
 
 	if (text && !error && count != gpsisa_record_length(record) + 1)
@@ -79,7 +80,7 @@ void replay_record(struct replay *replay)
 		puts(" left out, as it tells the position");
 	} else {
 		for (size_t i = 0; i < count; i++)
-			sscanf(text + i, "%1hhx", &nibbles[i]);
+			nibbles[i] = strchr(hex_digits, text[i]) - hex_digits;
 		decode(replay, record, nibbles);
 	}
 }

@@ -37,12 +37,15 @@ static const char * const refusals[][2] = {
 };
 
 /* The names to which tzdata has given one offset since 2000: not CDT, CST, IST, KST, MSK or PST. */
-static const char zones[] =
-	" Z+0000 UTC+0000 GMT+0000 ACDT+1030 ACST+0930 ADT-0300 AEDT+1100 AEST+1000 AKDT-0800"
-	" AKST-0900 AST-0400 AWST+0800 BST+0100 CAT+0200 CEST+0200 CET+0100 CHST+1000 EAT+0300"
-	" EDT-0400 EEST+0300 EET+0200 EST-0500 HDT-0900 HKT+0800 HST-1000 IDT+0300 JST+0900"
-	" MDT-0600 MEST+0200 MET+0100 MST-0700 NDT-0230 NST-0330 NZDT+1300 NZST+1200 PDT-0700"
-	" PKT+0500 SAST+0200 SST-1100 WAT+0100 WEST+0100 WET+0000 WIB+0700 WIT+0900 WITA+0800";
+static const char * const zones[] = {
+	"Z+0000", "UTC+0000", "GMT+0000", "ACDT+1030", "ACST+0930", "ADT-0300", "AEDT+1100",
+	"AEST+1000", "AKDT-0800", "AKST-0900", "AST-0400", "AWST+0800", "BST+0100", "CAT+0200",
+	"CEST+0200", "CET+0100", "CHST+1000", "EAT+0300", "EDT-0400", "EEST+0300", "EET+0200",
+	"EST-0500", "HDT-0900", "HKT+0800", "HST-1000", "IDT+0300", "JST+0900", "MDT-0600",
+	"MEST+0200", "MET+0100", "MST-0700", "NDT-0230", "NST-0330", "NZDT+1300", "NZST+1200",
+	"PDT-0700", "PKT+0500", "SAST+0200", "SST-1100", "WAT+0100", "WEST+0100", "WET+0000",
+	"WIB+0700", "WIT+0900", "WITA+0800",
+};
 
 /* Moves *p past @expected, if that comes next. */
 static bool take(const char **p, const char *expected)
@@ -97,33 +100,42 @@ static __s64 take_fraction(const char **p)
 	return ns;
 }
 
+/* +HH, +HHMM or +HH:MM */
+static const char *take_offset(const char **p, int *seconds_east)
+{
+	const char *text = *p;
+	int hours, minutes = 0;
+
+	if (fnmatch("[-+][0-9][0-9]*", text, 0))
+		return malformed;
+	hours = (text[1] - '0') * 10 + text[2] - '0';
+	*p += 3;
+	if (!fnmatch("[0-9][0-9]*", *p + (**p == ':'), 0)) {
+		take(p, ":");
+		minutes = ((*p)[0] - '0') * 10 + (*p)[1] - '0';
+		*p += 2;
+	}
+	*seconds_east = (hours * 60 + minutes) * (*text == '-' ? -60 : 60);
+	return hours > 23 || minutes > 59 ? "there is no such offset from UTC" : NULL;
+}
+
 static const char *take_zone(const char **p, int *seconds_east)
 {
-	int letters = strspn(*p, "ABCDEFGHIJKLMNOPQRSTUVWXYZ"), hours, minutes = 0, length = 0;
-	const char *offset = *p;
+	size_t letters = strspn(*p, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
 
-	if (letters) {
-		offset = strstr(zones, format_text(" %.*s+", letters, *p).s) ?:
-			 strstr(zones, format_text(" %.*s-", letters, *p).s);
-		if (!offset)
-			return "that zone name is ambiguous; use Z, or an offset such as +01:00";
-		offset += 1 + letters;
-		*p += letters;
-		if (**p == '+' || **p == '-')
-			return "a zone name with an offset is ambiguous in sign; drop the name";
-	} else if (!**p || isdigit((unsigned char)**p)) {
+	if (!**p || isdigit((unsigned char)**p))
 		return "a time without a zone is ambiguous; add Z, or an offset such as +01:00";
+	if (!letters)
+		return take_offset(p, seconds_east);
+	if ((*p)[letters] == '+' || (*p)[letters] == '-')
+		return "a zone name with an offset is ambiguous in sign; drop the name";
+	for (size_t i = 0; i < ARRAY_SIZE(zones); i++) {
+		if (strcspn(zones[i], "+-") == letters && !strncmp(zones[i], *p, letters)) {
+			*p += letters;
+			return take_offset(&(const char *){ zones[i] + letters }, seconds_east);
+		}
 	}
-	if (fnmatch("[-+][0-9][0-9]*", offset, 0))
-		return malformed;
-	sscanf(offset + 1, "%2d%n", &hours, &length);
-	if (!fnmatch("???[0-9][0-9]*", offset, 0) || !fnmatch("???:[0-9][0-9]*", offset, 0))
-		sscanf(offset, offset[3] == ':' ? "%*4c%2d%n" : "%*3c%2d%n", &minutes, &length);
-	else
-		length++;
-	*p += letters ? 0 : length;
-	*seconds_east = (hours * 60 + minutes) * (*offset == '-' ? -60 : 60);
-	return hours > 23 || minutes > 59 ? "there is no such offset from UTC" : NULL;
+	return "that zone name is ambiguous; use Z, or an offset such as +01:00";
 }
 
 /* What follows the minutes: seconds, a fraction, AM or PM, the zone, and perhaps the year. */
