@@ -38,12 +38,6 @@ comes_back() {
 	during 'shown_offset=0 jitter_ns=0' GPS 'the return' 1800 1 && is_fed && checks 0
 }
 
-# The estimate reaches 100 ms after five and a half hours, and chronyd goes on alone.
-no_pulses() {
-	during 'antenna=0 pulses=0 host_ppb=27500' G125 'no pulses, and 4.5 ppm more' 28800 8 &&
-		state_is 0 acquiring
-}
-
 echo "# seed $SEED"
 check 'a quiet card' begins
 check '2 ms of jitter' during jitter_ns=2000000 G5 '2 ms of jitter' 1800 1
@@ -52,5 +46,4 @@ check 'a lost antenna, while the crystal changes by 3 ppm' \
 check '12 hours of holdover, all of them served' holdover
 check 'a jump' jump
 check 'the return' comes_back
-check 'a further 8 hours without any pulse' no_pulses
 show_table

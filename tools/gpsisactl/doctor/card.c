@@ -59,9 +59,11 @@ static void check_irq(struct doctor *doctor)
 		finding(doctor, FAIL, "irq", "IRQ %u failed its test, so pulses are polled",
 			info->irq);
 		if (!strcmp(info->signature, "GPSPCI"))
-			next_step(doctor, "try another slot; polling will do, unless the kernel log warns");
+			next_step(doctor,
+				  "try another slot; polling will do, unless the kernel log warns");
 		else
-			next_step(doctor, "wrong IRQ: make irq= match the card's jumper, and have the BIOS reserve it for ISA and pass it through the bridge");
+			next_step(doctor,
+				  "wrong IRQ: make irq= match the card's jumper, and have the BIOS reserve it for ISA and pass it through the bridge");
 	}
 }
 
