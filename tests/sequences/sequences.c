@@ -221,26 +221,35 @@ static bool play(struct world *world, enum event event)
 	return world->serving || !was_serving;
 }
 
-/* Returns how many sequences begin with the @length events in @path, or 0 if one fails. */
+/*
+ * Returns how many sequences that begin with the @length events in @path were played, or 0 if one
+ * fails. An event is not followed up if it changes no byte of the world, or leaves the same as
+ * another: what can come after it has been played anyway.
+ */
 static s64 explore(const struct world *world, enum event *path, int length, int limit)
 {
+	struct world next[EVENTS];
 	s64 count = 1;
 
 	for (enum event event = 0; event < EVENTS && length < limit; event++) {
-		struct world next = *world;
-		bool served = play(&next, event);
+		bool served, known;
 		s64 more;
 
+		memcpy(&next[event], world, sizeof(*world));
+		served = play(&next[event], event);
 		path[length] = event;
-		if (next.failed || !served) {
+		if (next[event].failed || !served) {
 			printf("# %s after",
-			       next.failed ? "a jump is served" : "good time is withheld");
+			       next[event].failed ? "a jump is served" : "good time is withheld");
 			for (int i = 0; i <= length; i++)
 				printf(" %s", names[path[i]]);
 			putchar('\n');
 			return 0;
 		}
-		more = explore(&next, path, length + 1, limit);
+		known = !memcmp(&next[event], world, sizeof(*world));
+		for (enum event other = 0; other < event && !known; other++)
+			known = !memcmp(&next[event], &next[other], sizeof(*world));
+		more = known ? 1 : explore(&next[event], path, length + 1, limit);
 		if (!more)
 			return 0;
 		count += more;
