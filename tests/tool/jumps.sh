@@ -160,10 +160,11 @@ moves_add_up() {
 back_after() {
 	alone jump_wait=10 && sim 0 reference=none && sleep 5 && back_span=$1 back_by=$2 && shift 2 ||
 		return
-	# A week of their seconds would only keep the emulator busy.
-	stop "$server" && kill -STOP "$witness" "$chronyd" && "$@" && sleep "$back_span" &&
-		sim 0 "shown_offset=$back_by" reference=gps && kill -CONT "$witness" "$chronyd" && serve &&
-		sleep 1 && exits 0 observe 360 && gave_nothing && checks 2 'moved by \+(9|10)\.'
+	# A week of their seconds, and of waiting for replies, would only keep the emulator busy.
+	stop "$server" && kill -STOP "$witness" "$chronyd" && "$@" && sim 0 reply_us=0 &&
+		sleep "$back_span" && sim 0 "shown_offset=$back_by" reference=gps reply_us=100 &&
+		kill -CONT "$witness" "$chronyd" && serve && sleep 1 && exits 0 observe 360 &&
+		gave_nothing && checks 2 'moved by \+(9|10)\.'
 }
 
 change_clocksource() {
