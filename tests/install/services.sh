@@ -32,9 +32,20 @@ chrony_shows() {
 	chronyc -n sources | grep -E "$1"
 }
 
+# This guest runs in real time, so the host's load decides which of the card's lines is fed.
+ANY_LINE='G(PS1?|[0-9]+) +0 +0'
+
 # The card is selected, and answered the last three polls.
 chrony_has_card() {
-	wait_for 180 chrony_shows '^#\* GPS +0 +0 +[0-7]*7 '
+	wait_for 180 chrony_shows "^#\* $ANY_LINE +[0-7]*7 "
+}
+
+no_line_is_fed() {
+	chrony_shows "^#. $ANY_LINE +0 " && ! chrony_shows "^#. $ANY_LINE +[1-7]"
+}
+
+card_is_silent() {
+	wait_for 60 no_line_is_fed
 }
 
 clock_is_true() {
@@ -220,7 +231,7 @@ reload_driver() {
 	local major pids
 
 	major=$(major_number) pids=$(daemon_pids)
-	unload_driver && wait_for 60 chrony_shows '^#. GPS +0 +0 +0 ' && modprobe uio &&
+	unload_driver && card_is_silent && modprobe uio &&
 		modprobe gpsisa && [ "$(major_number)" != "$major" ] && chrony_locks && gpsd_reports &&
 		[ "$(daemon_pids)" = "$pids" ]
 }

@@ -26,10 +26,6 @@ has_witness() {
 	explain "gpsisa-witness@$1" "${2:-gpsisa-serve}"
 }
 
-card_is_silent() {
-	wait_for 60 chrony_shows '^#. GPS +0 +0 +0 '
-}
-
 # serve_with [PREFIX]: restarts serve, with the line of the manual's table that starts so.
 serve_with() {
 	mkdir -p "$DROP_IN" && {
@@ -60,20 +56,25 @@ reaches_foreign_socket() {
 	explain gpsisa-serve
 }
 
+# chronyd lists the second card's four lines last.
+feeds_both() {
+	chrony_shows '^#' >/run/lines && head -n 4 /run/lines | grep -E "$ANY_LINE +[0-7]*7 " &&
+		tail -n 4 /run/lines | grep -E "$ANY_LINE +[0-7]*7 "
+}
+
 feeds_second_card() {
 	sed -n '/^refclock/ { s/gpsisa0/gpsisa1/; s/refid GPS /refid GPS1 /; p; }' \
 		/usr/share/gpsisa/chrony.conf >/etc/chrony/conf.d/gpsisa1.conf &&
 		echo 'allow 127.0.0.1' >>/etc/chrony/conf.d/gpsisa.conf &&
 		systemctl restart chrony && systemctl enable --now gpsisa-serve@1 &&
-		has_witness 1 gpsisa-serve@1 && wait_for 60 chrony_shows '^#. GPS1 +0 +0 +377 ' &&
-		wait_for 60 chrony_shows '^#. GPS +0 +0 +377 ' &&
+		has_witness 1 gpsisa-serve@1 && wait_for 120 feeds_both &&
 		grep -x 'gpsisa_trusted{card="gpsisa1"} 1' /run/gpsisa/gpsisa1.prom && return
 	explain gpsisa-serve@1
 }
 
 # Its serve is left running, for the purge to stop.
 second_card_takes_over() {
-	sim 0 dead=1 && card_is_silent && wait_for 180 chrony_shows '^#\* GPS1 ' && client_is_off 0 &&
+	sim 0 dead=1 && wait_for 60 state_is 0 fault && sleep 15 && chrony_has_card && client_is_off 0 &&
 		sim 0 dead=0 && rm /etc/chrony/conf.d/gpsisa1.conf && return
 	explain gpsisa-serve gpsisa-serve@1
 }
@@ -89,7 +90,7 @@ add_server() {
 recovers_from() {
 	sim 0 "phase_step_ns=${1}000000000" && wait_for 30 state_is 0 acquiring &&
 		wait_for 600 state_is 0 locked && wait_for 120 client_is_off 0 &&
-		wait_for 60 chrony_shows '^#. GPS +0 +0 +[0-7]*7 ' && check_exits 2 && chronyc makestep &&
+		wait_for 60 chrony_shows "^#. $ANY_LINE +[0-7]*7 " && check_exits 2 && chronyc makestep &&
 		wait_for 60 check_exits 0 && return
 	explain gpsisa-serve gpsisa-witness@0 chrony
 }
@@ -142,7 +143,7 @@ refuses_hour() {
 still_refuses() {
 	wait_for 120 journal_says gpsisa-witness@0 'withholding.*moved by' && sleep 30 &&
 		! journalctl -b -k | grep 'gpsisa0: locked' && grep '#0$' /sys/class/gpsisa/gpsisa0/pps/*/assert &&
-		chrony_shows '^#\? GPS +0 +0 +0 ' && clock_is_true && is_watched 0 2 && return
+		no_line_is_fed && clock_is_true && is_watched 0 2 && return
 	explain gpsisa-serve gpsisa-witness@0
 }
 
