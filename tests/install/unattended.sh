@@ -113,8 +113,9 @@ witness_is_confined() {
 # This chronyc changes to chronyd's user. AppArmor lets chronyd have a socket in its own directories.
 recovers_with_new_chrony() {
 	systemctl stop chrony && cp /srv/new-chrony/chronyd /usr/sbin/ &&
-		cp /srv/new-chrony/chronyc /usr/bin/ && chronyc -v && chronyc -h 2>&1 | grep -e '-u.*_chrony' &&
-		systemctl start chrony && chrony_locks && sleep 15 && recovers_from 3600
+		cp /srv/new-chrony/chronyc /usr/bin/ && chronyc -v &&
+		grep -e '-u.*_chrony' <(chronyc --help 2>&1) && systemctl start chrony && chrony_locks &&
+		sleep 15 && recovers_from 3600
 }
 
 follows_other_socket() {
@@ -142,7 +143,8 @@ refuses_hour() {
 # The driver has been loaded long before the witness started.
 still_refuses() {
 	wait_for 120 journal_says gpsisa-witness@0 'withholding.*moved by' && sleep 30 &&
-		! journalctl -b -k | grep 'gpsisa0: locked' && grep '#0$' /sys/class/gpsisa/gpsisa0/pps/*/assert &&
+		! journalctl -b -k | grep 'gpsisa0: locked' &&
+		grep '#0$' "/sys/class/pps/$(readlink /dev/pps-gpsisa0)/assert" &&
 		no_line_is_fed && clock_is_true && is_watched 0 2 && return
 	explain gpsisa-serve gpsisa-witness@0
 }

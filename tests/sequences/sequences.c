@@ -164,13 +164,15 @@ static void ask_sources(struct world *world, double offset)
 	sources.count = 0;
 }
 
-/* The machine's RTC leaves the system clock 0.9 s off, one way or the other. */
+/* It takes a minute, and the machine's RTC moves the system clock by 0.9 s, either way. */
 static void reboot(struct world *world)
 {
+	s64 system_ns = world->edge_ns + world->base_ns + 60 * NSEC_PER_SEC +
+			(world->view.binding & 1 ? 900 : -900) * NSEC_PER_MSEC;
+
 	world->utc += 60;
 	world->edge_ns = 10 * NSEC_PER_SEC;
-	world->base_ns = (world->utc - 10) * NSEC_PER_SEC +
-			 (world->view.binding & 1 ? 900 : -900) * NSEC_PER_MSEC;
+	world->base_ns = system_ns - world->edge_ns;
 	record_after_reboot(&world->record, world->base_ns);
 }
 
