@@ -177,8 +177,9 @@ starts_without_nmea() {
 	start_with ExecStart= 'ExecStart=gpsisactl serve --shm 0' && [ "$serve_state" = active ]
 }
 
+# With software timestamps the timescale is UTC, whose class for a lock is 13.
 announces_locked() {
-	pmc -u -b 0 'GET GRANDMASTER_SETTINGS_NP' | grep 'clockClass *6$'
+	pmc -u -b 0 'GET GRANDMASTER_SETTINGS_NP' | grep 'clockClass *13$'
 }
 
 # The option is the one of time-daemons.md. ptp4l must be reached from within the unit's sandbox.

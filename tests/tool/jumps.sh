@@ -251,12 +251,12 @@ cannot_ask() {
 		kill "$witness" && sleep 70 && checks 1 'the witness has stopped'
 }
 
-# The first lock has a count that is one too high, and the card has just corrected it.
+# The first lock has a count that is one too high. The card corrects it, but not on its RTC.
 count_and_rtc() {
 	new_machine stale_leap=19 trust_rtc=1 holdover_limit=10 && boot && kill "$witness" &&
-		sim 0 stale_leap=-1 && sleep 5 && sim 0 reference=rtc && sleep 20 && exits 0 observe 60 &&
-		gave nmea 0 60 && gave ioctl 0 60 && gave ntp 0 60 && state_is 0 rtc &&
-		exits 1 gpsisactl accept && says 'no steady time'
+		sim 0 stale_leap=-1 && sleep 5 && sim 0 reference=rtc stale_leap=19 && sleep 20 &&
+		exits 0 observe 60 && gave nmea 0 60 && gave ioctl 0 60 && gave ptp 0 60 && gave ntp 0 60 &&
+		state_is 0 rtc && exits 1 gpsisactl accept && says 'no steady time'
 }
 
 # The card's second starts with its digits.
