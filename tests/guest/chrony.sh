@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --daemons --timeout 1200
+# long
 # chronyd fed through its socket, and what doctor makes of chronyd's faults.
 # shellcheck source=tests/tool/daemons.sh
 . /tests/tool/daemons.sh

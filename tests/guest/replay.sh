@@ -1,6 +1,7 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # vm: --icount --timeout 1200
+# long
 # Reports from simulated cards, which take the protocol's open points the other way, are replayed.
 # shellcheck source=tests/tool/guest.sh
 . /tests/tool/guest.sh
