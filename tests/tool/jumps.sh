@@ -135,8 +135,8 @@ operator_overrules() {
 # The card's pulse comes 0.2 ms later each second, and the servers are good to 10 ms.
 slow_pull() {
 	with_servers && sim 0 pull_ppb=200000 && wait_for 900 state_is 0 acquiring &&
-		sim_truth 0 lag_ns && between 100e6 "$(sim_truth 0 lag_ns)" 135e6 && exits 0 observe 20 &&
-		gave_nothing && tells 'the card is 1[0-9.]+ ms behind the NTP sources' &&
+		sim_truth 0 lag_ns && between 100e6 "$(sim_truth 0 lag_ns)" 135e6 && sleep 2 &&
+		exits 0 observe 20 && gave_nothing && tells 'the card is 1[0-9.]+ ms behind the NTP sources' &&
 		sim 0 pull_ppb=0 && wait_for 140 state_is 0 locked
 }
 
