@@ -56,10 +56,9 @@ reaches_foreign_socket() {
 	explain gpsisa-serve
 }
 
-# chronyd lists the second card's four lines last.
-feeds_both() {
-	chrony_shows '^#' >/run/lines && head -n 4 /run/lines | grep -E "$ANY_LINE +[0-7]*7 " &&
-		tail -n 4 /run/lines | grep -E "$ANY_LINE +[0-7]*7 "
+# card_shows N PATTERN: chronyd lists four lines for each card, in their order.
+card_shows() {
+	chrony_shows '^#' | sed -n "$((4 * $1 + 1)),+3p" | grep -E "$2"
 }
 
 feeds_second_card() {
@@ -67,14 +66,20 @@ feeds_second_card() {
 		/usr/share/gpsisa/chrony.conf >/etc/chrony/conf.d/gpsisa1.conf &&
 		echo 'allow 127.0.0.1' >>/etc/chrony/conf.d/gpsisa.conf &&
 		systemctl restart chrony && systemctl enable --now gpsisa-serve@1 &&
-		has_witness 1 gpsisa-serve@1 && wait_for 120 feeds_both &&
+		has_witness 1 gpsisa-serve@1 && wait_for 60 card_shows 1 "$ANY_LINE +377 " &&
+		wait_for 60 card_shows 0 "$ANY_LINE +377 " &&
 		grep -x 'gpsisa_trusted{card="gpsisa1"} 1' /run/gpsisa/gpsisa1.prom && return
 	explain gpsisa-serve@1
 }
 
+first_card_is_silent() {
+	[ "$(card_shows 0 "$ANY_LINE +0 " | wc -l)" = 4 ]
+}
+
 # Its serve is left running, for the purge to stop.
 second_card_takes_over() {
-	sim 0 dead=1 && wait_for 60 state_is 0 fault && sleep 15 && chrony_has_card && client_is_off 0 &&
+	sim 0 dead=1 && wait_for 60 first_card_is_silent &&
+		wait_for 180 card_shows 1 '^#\* ' && client_is_off 0 &&
 		sim 0 dead=0 && rm /etc/chrony/conf.d/gpsisa1.conf && return
 	explain gpsisa-serve gpsisa-serve@1
 }
@@ -145,7 +150,8 @@ still_refuses() {
 	wait_for 120 journal_says gpsisa-witness@0 'withholding.*moved by' && sleep 30 &&
 		! journalctl -b -k | grep 'gpsisa0: locked' &&
 		grep '#0$' "/sys/class/pps/$(readlink /dev/pps-gpsisa0)/assert" &&
-		no_line_is_fed && clock_is_true && is_watched 0 2 && return
+		chrony_shows '^#\? GPS +0 +0 +0 ' && no_line_is_fed && clock_is_true &&
+		is_watched 0 2 && return
 	explain gpsisa-serve gpsisa-witness@0
 }
 
