@@ -83,6 +83,7 @@ static int __init check_setting(enum gpsisa_setting which)
 		}
 	}
 	config.given[which] = given ?: 1;
+	config.has_list |= given > 1;
 	return 0;
 }
 

@@ -26,6 +26,7 @@ struct gpsisa_config {
 	unsigned int min_leap;
 	s32 setting[GPSISA_SETTINGS][GPSISA_MAX_CARDS];
 	unsigned int given[GPSISA_SETTINGS];	/* how many values each parameter has */
+	bool has_list;				/* some parameter has several */
 	time64_t date_floor;
 };
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A card's life, whatever its bus: claim, register, suspend, remove. */
 
-#include <linux/idr.h>
 #include <linux/module.h>
+#include <linux/mutex.h>
 #include <linux/slab.h>
 
 #include "probe/card.h"
@@ -10,7 +10,46 @@
 static const struct gpsisa_config *card_config;
 static struct class card_class = { .name = KBUILD_MODNAME };
 static dev_t first_devt;
-static DEFINE_IDA(card_ids);
+
+/*
+ * The name of the device that has each number, or empty. Settings and the record of a jump go by
+ * the number, so it outlasts an unbind.
+ */
+static char owners[GPSISA_MAX_CARDS][64];
+static DEFINE_MUTEX(owners_lock);
+
+static int number_of(const char *owner)
+{
+	int id;
+
+	for (id = 0; id < GPSISA_MAX_CARDS; id++)
+		if (!strcmp(owners[id], owner))
+			return id;
+	return -ENOSPC;
+}
+
+static int claim_number(struct device *parent)
+{
+	int id;
+
+	mutex_lock(&owners_lock);
+	id = number_of(dev_name(parent));
+	if (id < 0)
+		id = number_of("");
+	if (id >= 0)
+		strscpy(owners[id], dev_name(parent), sizeof(owners[id]));
+	mutex_unlock(&owners_lock);
+	return id;
+}
+
+/* A device that has failed may be no card. But in a list, the next must not take its values. */
+static void release_number(int id)
+{
+	mutex_lock(&owners_lock);
+	if (!card_config->has_list)
+		owners[id][0] = '\0';
+	mutex_unlock(&owners_lock);
+}
 
 static struct gpsisa_card *clock_to_card(struct gpsisa_clock *clock)
 {
@@ -181,22 +220,20 @@ static void announce(struct gpsisa_card *card)
 
 static int add_card(struct device *parent, struct gpsisa_slot *slot, struct gpsisa_transcript *log)
 {
+	int ret, id = claim_number(parent);
 	struct gpsisa_card *card;
-	int id, ret;
+
+	if (id < 0)
+		return id;
 
 	ret = gpsisa_slot_claim(slot);
 	if (ret)
-		return ret;
-
-	id = ida_alloc_max(&card_ids, GPSISA_MAX_CARDS - 1, GFP_KERNEL);
-	ret = id;
-	if (id < 0)
-		goto fail_slot;
+		goto fail_id;
 
 	ret = -ENOMEM;
 	card = kzalloc(sizeof(*card), GFP_KERNEL);
 	if (!card)
-		goto fail_id;
+		goto fail_slot;
 
 	ret = init_card(card, parent, slot, id) ?: bring_up(card, log) ?: register_card(card);
 	if (ret)
@@ -212,10 +249,10 @@ static int add_card(struct device *parent, struct gpsisa_slot *slot, struct gpsi
 fail_card:
 	gpsisa_irq_release(&card->monitor.irq);
 	put_device(&card->dev);
-fail_id:
-	ida_free(&card_ids, id);
 fail_slot:
 	gpsisa_slot_release(slot);
+fail_id:
+	release_number(id);
 	return ret;
 }
 
@@ -247,7 +284,6 @@ void gpsisa_card_remove(struct device *parent)
 	unregister_card(card);
 	gpsisa_irq_release(&card->monitor.irq);
 	gpsisa_slot_release(&card->slot);
-	ida_free(&card_ids, card->port.id);
 	put_device(&card->dev);
 }
 
@@ -294,5 +330,4 @@ void gpsisa_cards_exit(void)
 {
 	class_unregister(&card_class);
 	unregister_chrdev_region(first_devt, GPSISA_MAX_CARDS);
-	ida_destroy(&card_ids);
 }

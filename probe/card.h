@@ -11,7 +11,7 @@
  *   poll_lock		raw spinlock	every card's poll
  *   gpsisa_port.lock	raw spinlock	the port
  *
- * gpsisa_events.lock, the mutex for the list of readers, nests with none of them.
+ * gpsisa_events.lock, the mutex for the list of readers, and owners_lock nest with none of them.
  */
 #ifndef GPSISA_CARD_H
 #define GPSISA_CARD_H

@@ -61,6 +61,26 @@ unbind_one() {
 		claims "$SHARED" 1 && keeps_time 4 && echo $CARD3 >$DRIVER/bind && keeps_time 3
 }
 
+# has_place CARD DEVICE SECOND_OFFSET
+has_place() {
+	same "$(device_of "$1")" "$2" && device_is "$2" "second_offset=$3"
+}
+
+first_card_fails() {
+	portcard 3 foreign=1 && drive pci_id=1234:5678 second_offset=1,0 && has_place 4 1 0 &&
+		keeps_time 4 && portcard 3 foreign=0 && echo $CARD3 >$DRIVER/bind && has_place 3 0 1
+}
+
+bound_in_reverse() {
+	drive pci_id=1234:5678 second_offset=1,0 && echo $CARD3 >$DRIVER/unbind &&
+		echo $CARD4 >$DRIVER/unbind && echo $CARD4 >$DRIVER/bind && echo $CARD3 >$DRIVER/bind &&
+		has_place 3 0 1 && has_place 4 1 0 && keeps_time 4
+}
+
+after_foreign_device() {
+	portcard 3 foreign=1 && drive pci_id=1234:5678 && has_place 4 0 0 && keeps_time 4
+}
+
 hot_removal() {
 	drive pci_id=1234:5678 && wait_for 10 state_is 0 locked &&
 		echo 1 >$DEVICES/$CARD3/remove && is_masked 3 && claims "$SHARED" 1 &&
@@ -221,6 +241,9 @@ port_case "new_id binds beside a pci_id= that matches nothing" new_id_beside_pci
 port_case "driver_override binds" by_override
 port_case "driver_override on a device without ports" override_without_ports
 port_case "one card of two is unbound and bound again" unbind_one
+port_case "a card keeps its place in a list when the one before it fails" first_card_fails
+port_case "and when the two are bound again in reverse" bound_in_reverse
+port_case "without a list, a foreign device takes no number" after_foreign_device
 port_case "one card of two is removed and found again" hot_removal
 port_case "pci_bar= and pci_offset=" bar_and_offset
 port_case "an I/O BAR with no card behind it" not_bound 'no card at I/O port'
