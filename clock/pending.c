@@ -74,7 +74,7 @@ void gpsisa_pending_step(struct gpsisa_pending *pending, s64 step_ns, s64 error_
 {
 	s64 left_ns = pending->jump.ns + step_ns;
 
-	if (!gpsisa_is_jump(pending->jump)) {
+	if (!pending->jump.ns) {
 		first_step(pending, step_ns, error_ns, now_ns);
 		return;
 	}

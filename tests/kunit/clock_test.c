@@ -151,6 +151,7 @@ static void long_holdover_ends_at_100_ms(struct kunit *test)
 		tick(world);
 	}
 	KUNIT_EXPECT_GT(test, i, 4 * 3600);
+	KUNIT_EXPECT_LE(test, i, 5 * 3600 + 1800);
 }
 
 /* A young lock knows the host's rate badly, so its estimate grows fast between two reviews. */
@@ -671,6 +672,31 @@ static void refuted_jump_ends_only_by_its_return(struct kunit *test)
 	ticks(world, 5);
 	assert_right(test, world);
 	KUNIT_EXPECT_EQ(test, gpsisa_trust_doubts(&world->trust), 0);
+}
+
+/* After a reload, the witness has said that the leap count was 19. Then the host slips or rests. */
+static void restored_leap_count_can_return(struct kunit *test)
+{
+	int slips;
+
+	for (slips = 0; slips < 2; slips++) {
+		struct world *world = settled_world(test);
+
+		tell(world, (struct gpsisa_input){
+			GPSISA_INPUT_RAISE_DOUBT, .doubt = { GPSISA_DOUBT_JUMP, -1 }
+		});
+		if (slips)
+			world->edge_ns -= 2 * NSEC_PER_MSEC;
+		else
+			outage(world, 3 * 3600, 0);
+		ticks(world, 100);
+		world->shown.leap++;
+		world->shown.utc--;
+		ticks(world, 10);
+		KUNIT_EXPECT_EQ(test, gpsisa_trust_doubts(&world->trust), GPSISA_DOUBT_JUMP);
+		KUNIT_EXPECT_EQ(test, time_at(world, 0).jump_ns, 0);
+		KUNIT_EXPECT_EQ(test, time_at(world, 0).jump_leap, 0);
+	}
 }
 
 /* The witness has judged one jump, and the card has made another meanwhile. */
@@ -1318,6 +1344,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(jump_keeps_the_frequency),
 	KUNIT_CASE(suspend_keeps_the_doubt),
 	KUNIT_CASE(refuted_jump_ends_only_by_its_return),
+	KUNIT_CASE(restored_leap_count_can_return),
 	KUNIT_CASE(only_the_judged_jump_is_accepted),
 	KUNIT_CASE(restart_in_a_long_outage),
 	KUNIT_CASE(table_keeps_utc_sure),
