@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A long run with 1% of the replies corrupted. SOAK_SECONDS says how long. */
+/* A long run with 1% of the replies corrupted. SOAK_SECONDS and SOAK_SEED change it. */
 #include "harness.h"
 
 /* 23:57 on the last day of 2030: the run crosses a leap second. */
@@ -24,7 +24,7 @@ static void move_card(void)
 
 static void soak(void)
 {
-	int round, seconds = setting("SOAK_SECONDS", 240);
+	int round, seconds = setting("SOAK_SECONDS", 240), seed = setting("SOAK_SEED", 1);
 	struct gpsisa_snapshot snapshot;
 	__s64 pulses, counted;
 
@@ -34,7 +34,8 @@ static void soak(void)
 	pulses = truth("pulses");
 	counted = seen.pulses + seen.lost;
 	sample_period = 2971 * MS;
-	sim(CORRUPTION);
+	srandom(seed);
+	sim("seed=%d " CORRUPTION, seed);
 
 	for (round = 0; round < seconds / ROUND_S; round++) {
 		/* Most replies are immediate, since each sleep costs the debug kernel dearly. */
