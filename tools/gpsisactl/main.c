@@ -15,6 +15,7 @@
 #include "commands/help.h"
 #include "commands/settings.h"
 #include "include/gpsisa_version.h"
+#include "os/file.h"
 #include "outputs/sock.h"
 #include "text/format.h"
 #include "text/names.h"
@@ -309,7 +310,7 @@ static void read_settings(struct options *options, const bool *given)
 
 	if (!file && errno == ENOENT && !settings_path)
 		return;
-	for (int number = 1; file && fgets(line, sizeof(line), file); number++) {
+	for (int number = 1; file && file_line(line, sizeof(line), file); number++) {
 		place = format_text("%s:%d: ", path, number);
 		refusal = setting_parse(line, &setting);
 		if (refusal || number > SETTINGS_LINES_MAX)

@@ -90,7 +90,7 @@ int cmd_reload(const struct options *options)
 	if (!modprobe("--"))
 		errx(EXIT_FAILURE, "%s; 'gpsisactl doctor' says why", program_failure());
 	if (access(SYSFS_CLASS "/gpsisa0", F_OK))
-		errx(EXIT_FAILURE, "the driver has no card now; 'gpsisactl doctor' says why");
+		errx(EXIT_FAILURE, "the driver has no gpsisa0 now; 'gpsisactl doctor' says why");
 	puts("The driver has been loaded again, with the options in /etc/modprobe.d.");
 	return EXIT_SUCCESS;
 }

@@ -36,6 +36,25 @@ int file_read(const char *path, char *text, size_t size)
 	return error;
 }
 
+/* As fgets(), but CR LF and a bare CR end a line too, and are given as LF. */
+bool file_line(char *line, size_t size, FILE *file)
+{
+	size_t used = 0;
+	int c = 0;
+
+	while (c != '\n' && used + 1 < size && (c = getc(file)) != EOF) {
+		if (c == '\r') {
+			c = getc(file);
+			if (c != '\n')
+				ungetc(c, file);
+			c = '\n';
+		}
+		line[used++] = c;
+	}
+	line[used] = '\0';
+	return used;
+}
+
 /* To a file of the kernel's. Returns 0 or a negative errno. */
 int file_write(const char *path, const char *text)
 {

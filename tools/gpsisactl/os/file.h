@@ -23,6 +23,7 @@ bool keys_parse(const char *text, const struct file_key *keys, void *data);
 void keys_print(FILE *out, const struct file_key *keys, const void *data);
 
 int file_read(const char *path, char *text, size_t size);
+bool file_line(char *line, size_t size, FILE *file);
 int file_write(const char *path, const char *text);
 bool file_is_unchanged(const struct stat *old, const struct stat *new);
 int file_replace(const char *path, bool durable, void (*print)(FILE *out, const void *data),

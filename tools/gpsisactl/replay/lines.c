@@ -6,6 +6,7 @@
 
 #include "commands/commands.h"
 #include "doctor/report.h"
+#include "os/file.h"
 #include "replay/replay.h"
 
 #define LINE_SIZE	4096
@@ -56,7 +57,7 @@ static bool next_line(struct replay *replay, FILE *file)
 	static char text[LINE_SIZE];
 	char *end;
 
-	if (!fgets(text, sizeof(text), file))
+	if (!file_line(text, sizeof(text), file))
 		return false;
 	replay->line_number++;
 	end = strchr(text, '\0');
