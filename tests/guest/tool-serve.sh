@@ -266,13 +266,13 @@ contradicted() {
 		says 'withholding the time: TAI - UTC is 37 s by the card, but 38 s'
 }
 
-# Each of these tables would contradict the card. The expired one may lack a leap second.
+# Each of these tables would contradict the card. The expired one lacks the leap second of 2016.
 bad_tables() {
 	: >log
 	head -n -1 table >new && mv new table && warns 0 &&
-		leap_table 1798000000 1782864000 38 >new && mv new table && warns 0 &&
-		rm table && warns 0 && exits 0 grep "using the card's leap count" log &&
-		says 'damaged: it has no checksum' 'expired on 2026-12-23' 'No such file' &&
+		LEAP_2016='' leap_table 1482883200 >new && mv new table && warns 0 &&
+		rm table && warns 0 && exits 0 grep 'giving no leap warning' log &&
+		says 'damaged: it has no checksum' 'expired on 2016-12-28' 'No such file' &&
 		[ "$(wc -l <out)" = 3 ] && stop "$server"
 }
 

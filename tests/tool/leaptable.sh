@@ -11,7 +11,7 @@ leap_table() {
 		echo "#$ 3960835200"
 		echo "#@ $(($1 + NTP_EPOCH))"
 		shift
-		set -- 1341100800 35 1435708800 36 "$LEAP_2016" 37 "$@"
+		set -- 1341100800 35 1435708800 36 ${LEAP_2016:+"$LEAP_2016" 37} "$@"
 		while [ $# -gt 0 ]; do
 			echo "$(($1 + NTP_EPOCH)) $2"
 			shift 2

@@ -27,6 +27,7 @@ static const struct {
 	{ "whole", "# a comment\n#here is another\n\n" DATES OLD NEW SUM, "" },
 	{ "from Windows",
 	  "\ufeff#$ 3960835200\r\n#@ 4039286400\r\n\r\n" OLD "4023388800 36\r\n" SUM, "" },
+	{ "with bare CRs", "# a comment\r#$ 3960835200\r#@ 4039286400\r" OLD NEW SUM, "" },
 	{ "empty", "", "is damaged: it has no entries" },
 	{ "cut short", DATES OLD, "is damaged: it has no checksum" },
 	{ "a line lost", DATES OLD SUM, "is damaged: its checksum is wrong" },
@@ -70,15 +71,10 @@ static const struct {
 	{ "it has no 23:59:59", DELETED - 1, 37, 0, "mismatch" },
 	{ "after it", DELETED, 36, 0, "good" },
 	{ "the table's last second", EXPIRY - 1, 40, 0, "mismatch" },
-	{ "the table has expired as a year ends", EXPIRY, 37, 0, "good" },
-	{ "that year had one leap second at most", EXPIRY, 38, 0, "mismatch" },
-	{ "it may have been removed", EXPIRY, 35, 0, "good" },
-	{ "but not two", EXPIRY, 34, 0, "mismatch" },
-	{ "before the next 30 June ends", EXPIRY + 182 * DAY - 2, 38, 0, "mismatch" },
-	{ "after it", EXPIRY + 182 * DAY, 38, 0, "good" },
-	{ "one more than that", EXPIRY + 182 * DAY, 39, 0, "mismatch" },
-	{ "ten years on", EXPIRY + 3660 * DAY, 57, 0, "good" },
-	{ "ten years on, and too high", EXPIRY + 3660 * DAY, 58, 0, "mismatch" },
+	{ "the table has expired", EXPIRY, 36, 0, "good" },
+	{ "that excuses no other count", EXPIRY, 37, 0, "mismatch" },
+	{ "nor do ten years", EXPIRY + 3660 * DAY, 37, 0, "mismatch" },
+	{ "ten years on, and right", EXPIRY + 3660 * DAY, 36, 0, "good" },
 	{ "an expired table, and the RTC", EXPIRY, 19, GPSISA_TIME_FROM_RTC, "good" },
 	{ "unsure, and it has expired", EXPIRY, 36, UNSURE, "month's end" },
 	{ "unsure for long, and it has expired", EXPIRY + 10, 36, UNSURE, "unsure" },
@@ -163,6 +159,19 @@ static void test_final_table(struct policy *policy)
 	       "17 9999-12-31T00:00:00Z");
 }
 
+/* Such a table lacks the leap second of 2016. */
+static void test_old_table(struct leap_table table)
+{
+	table.count = 1;
+	table.expires_sec = INSERTED - 4 * DAY;
+	expect("old table: it judges until it expires",
+	       leap_table_judge(&table, table.expires_sec - 1, 37) == LEAP_EXCLUDES ? "yes" : "no",
+	       "yes");
+	expect("old table: and is silent then",
+	       leap_table_judge(&table, table.expires_sec, 37) == LEAP_SILENT ? "yes" : "no",
+	       "yes");
+}
+
 static void test_grandmaster_at_month_end(void)
 {
 	static const struct {
@@ -236,6 +245,7 @@ void test_leap(void)
 	parse(&policy.leaps, files[0].text);
 	test_changed_count(&policy);
 	test_final_table(&policy);
+	test_old_table(policy.leaps);
 	/* The rest is as for a table from before the end of leap seconds. */
 	policy.leaps.expires_sec = EXPIRY;
 	for (size_t i = 0; i < ARRAY_SIZE(samples); i++) {

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
-#include <time.h>
 
 #include "include/gpsisa_settings.h"
 #include "judge/leaptable.h"
@@ -18,6 +17,8 @@
 #define TAI_MINUS_GPS	19
 /* 2027-06-28, the expiry in tzdata 2026f, whose NEWS says that leap seconds have ended. */
 #define FINAL_EXPIRY	1814140800
+/* 2017-01-01, the midnight after the last of them. */
+#define LAST_LEAP	1483228800
 #define BYTE_ORDER_MARK	"\ufeff"
 
 struct parser {
@@ -118,20 +119,17 @@ void leap_table_parse(struct leap_table *table, FILE *file)
 {
 	struct parser parser = { .table = table };
 	const char *damage = NULL;
-	char *line = NULL;
-	char bad_line[40];
-	size_t size = 0;
+	char line[BUFSIZ], bad_line[40];
 
 	table->count = 0;
 	table->expires_sec = 0;
 	table->problem[0] = '\0';
-	for (unsigned int number = 1; !damage && getline(&line, &size, file) >= 0; number++) {
+	for (unsigned int number = 1; !damage && file_line(line, sizeof(line), file); number++) {
 		if (take_line(&parser, line))
 			continue;
 		snprintf(bad_line, sizeof(bad_line), "line %u is not valid", number);
 		damage = bad_line;
 	}
-	free(line);
 
 	damage = damage ?: find_damage(&parser);
 	if (damage) {
@@ -172,25 +170,6 @@ bool leap_table_covers(const struct leap_table *table, __s64 utc_sec)
 	return table->count && utc_sec >= table->entry[0].utc_sec && utc_sec < table->expires_sec;
 }
 
-static int half_years(time_t utc_sec)
-{
-	struct tm tm = { };
-
-	gmtime_r(&utc_sec, &tm);
-	return tm.tm_year * 2 + tm.tm_mon / 6;
-}
-
-/*
- * How many leap seconds an expired table may lack by the end of @utc_sec: one for each 30 June
- * and 31 December that has ended since.
- */
-static int unknown_leaps(const struct leap_table *table, __s64 utc_sec)
-{
-	if (utc_sec < table->expires_sec)
-		return 0;
-	return half_years(utc_sec + 1) - half_years(table->expires_sec - 1);
-}
-
 /* As in struct gpsisa_time, 23:59:60 has the new offset and so repeats 23:59:59. */
 struct leap_status leap_table_lookup(const struct leap_table *table, __s64 tai_sec)
 {
@@ -228,27 +207,23 @@ struct leap_status leap_table_lookup_utc(const struct leap_table *table, __s64 u
 	return leap_table_lookup(table, utc_sec + entry_at(table, utc_sec)->tai_offset);
 }
 
-/* On a TAI - UTC of @tai_offset. An expired table cannot confirm one, but still bounds it. */
+/* On a TAI - UTC of @tai_offset. A table lacks no leap second unless it expired before the last. */
 enum leap_verdict leap_table_judge(const struct leap_table *table, __s64 utc_sec, int tai_offset)
 {
-	if (!table->count || utc_sec < table->entry[0].utc_sec)
+	if (!table->count || utc_sec < table->entry[0].utc_sec ||
+	    (utc_sec >= table->expires_sec && table->expires_sec <= LAST_LEAP))
 		return LEAP_SILENT;
-	if (abs(tai_offset - leap_table_lookup(table, utc_sec + tai_offset).tai_offset) >
-	    unknown_leaps(table, utc_sec))
-		return LEAP_EXCLUDES;
-	return utc_sec < table->expires_sec ? LEAP_AGREES : LEAP_SILENT;
+	return leap_table_lookup(table, utc_sec + tai_offset).tai_offset == tai_offset ?
+	       LEAP_AGREES : LEAP_EXCLUDES;
 }
 
 /* Says why that is LEAP_EXCLUDES. Valid until the next call. */
 const char *leap_table_mismatch(const struct leap_table *table, __s64 utc_sec, int tai_offset)
 {
 	static char text[112];
-	char slack[20] = "";
 
-	if (unknown_leaps(table, utc_sec))
-		snprintf(slack, sizeof(slack), " +/- %d", unknown_leaps(table, utc_sec));
-	snprintf(text, sizeof(text), "TAI - UTC is %d s by the card, but %d%s s by the leap table",
-		 tai_offset, leap_table_lookup(table, utc_sec + tai_offset).tai_offset, slack);
+	snprintf(text, sizeof(text), "TAI - UTC is %d s by the card, but %d s by the leap table",
+		 tai_offset, leap_table_lookup(table, utc_sec + tai_offset).tai_offset);
 	return text;
 }
 

@@ -65,9 +65,7 @@ static void log_leap_table(struct journal *journal, const struct facts *facts)
 	else if (!(time->flags & GPSISA_TIME_TRUSTED))
 		return;
 	else if (time->utc_sec >= table->expires_sec)
-		log_change(&journal->leaps,
-			   "expired on %.10s; using the card's leap count if it is possible, %s",
-			   expiry.s, "and giving no leap warning");
+		log_change(&journal->leaps, "expired on %.10s; giving no leap warning", expiry.s);
 	else if (table->expires_sec == LEAP_NEVER_EXPIRES)
 		log_change(&journal->leaps, "does not expire, as leap seconds have ended");
 	else
