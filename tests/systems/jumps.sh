@@ -11,6 +11,7 @@ check 'a wrong leap count that lasts is withheld, with no table' lasting_count 1
 check 'a refuted jump is withheld on every interface' refuted 1000 jump_wait=900
 check 'jump_wait accepts a small jump if it is set, with a warning' waits_if_asked
 check 'after a reboot, only accept ends a jump of a second' second_after_reboot
+check 'an RTC that has drifted does not pass for the return of the card' rtc_has_drifted
 check 'accept ends a jump for good' operator_accepts
 check 'a machine that boots in 1970 gets its time, but not in a jump' dead_battery
 check 'a card that is an hour off from its first lock is never served' \
@@ -33,7 +34,7 @@ check 'a server also confirms a jump after a reload' confirmed_after_reload
 check 'a witness that cannot ask says so, and stops nothing' cannot_ask
 check 'a bad server stops neither a steady card nor one that has come back' bad_server
 check 'nor does a lost network' lost_network
-check 'an expired leap table refuses an impossible leap count' impossible_count
+check 'an expired leap table still refuses a leap count that is one too high' expired_table
 check 'a corrected leap count needs no operator, also if it moves TAI' corrected_count leap=19 leap=18
 check 'a leap second that a later table adds is honoured' later_leap
 check 'an expired, damaged or missing leap table is a warning, and stops nothing' bad_tables

@@ -33,7 +33,8 @@ reload() {
 # reboot_at SECONDS: the system clock is then that far off, and the witness is the last to start.
 reboot_at() {
 	killall chronyd gpsisactl && unload_driver && sed -i 's/^boot .*/boot earlier/' $RECORD &&
-		set_clock_off "$1" && load_driver && run_chronyd 2>chrony.log && serve || return
+		set_clock_off "$1" && hwclock -wu && load_driver && run_chronyd 2>chrony.log && serve ||
+		return
 	exits 0 observe 12 && gave_nothing && witness
 }
 
@@ -85,6 +86,12 @@ second_after_reboot() {
 	alone && jumps shown_offset=1 && sleep 40 && reboot_at 0 && sim 0 shown_offset=0 &&
 		withheld 60 && tells "$BOTH_TIMES; .*only 'gpsisactl accept'" &&
 		exits 0 gpsisactl accept && sleep 9 && served 5 && checks 0
+}
+
+# By the system clock after the reboot, the card that has jumped would be back.
+rtc_has_drifted() {
+	new_machine '' && set_clock_off 5 && hwclock -wu && boot && serves_truth &&
+		jumps shown_offset=5 && sleep 40 && reboot_at 5 && withheld 30
 }
 
 operator_accepts() {
@@ -284,9 +291,9 @@ waits_if_asked() {
 		exits 0 gpsisactl accept && checks 0
 }
 
-impossible_count() {
-	new_machine stale_leap=32 && leap_table 1780000000 >$TABLE && boot && withheld 10 &&
-		checks 2 '51 s by the card, but 37 \+/- 2 s' 'leap table .* expired on 2026-05-28'
+expired_table() {
+	new_machine stale_leap=19 && leap_table 1780000000 >$TABLE && boot && withheld 10 &&
+		checks 2 '38 s by the card, but 37 s' 'leap table .* expired on 2026-05-28'
 }
 
 # corrected_count SIM_CONFIG CHANGE

@@ -57,7 +57,7 @@ new_machine() {
 	stop_all
 	take_away && rm -rf "$STATE_DIRECTORY" log /run/gpsisa/* /etc/gpsisactl.conf &&
 		mkdir "$STATE_DIRECTORY" &&
-		cp tzdata.list $TABLE && adjtimex -q -t 10000 -f 0 && date -s @1800000000 &&
+		cp tzdata.list $TABLE && adjtimex -q -t 10000 -f 0 && date -s @1800000000 && hwclock -wu &&
 		insmod /modules/gpsisa_sim.ko ${1:+"config=$1"} && shift && PARAMETERS=$*
 }
 

@@ -65,7 +65,7 @@ static struct text vote(const char *lines, const char *before, const char *after
 	snprintf(report, sizeof(report), "%s%s%s", before, lines, after);
 	if (!sources_parse(&sources, report, &own, &question))
 		return format_text("refused");
-	offset = sources_exclude(&sources);
+	offset = sources_exclude(&sources, 0);
 	return format_text("%d:%s%s%s", sources.voters,
 			   sources_include(&sources, 0.5) ? " include" : "",
 			   sources_refute(&sources) ? " refute" : "",
@@ -98,13 +98,15 @@ static void test_votes(void)
 #define V2(doubts) \
 	"version 2\nboot now \r\n\r\ndoubts " doubts "\r\nbinding 7\njump_ns 5\njump_leap 0\n" \
 	"sources_ns 0\noverruled_ns 0\nsystem_ns 1\nbase_ns 1\nahead_ns 0\nerror_ns 1000000\n" \
-	"tai_offset 37\n"
+	"tai_offset 37\nrtc_sec 3\n"
 #define LOST "300 0 0 0 "
 
 static const struct {
 	const char *name, *text, *expected;
 } files[] = {
 	{ "whole, with mixed line ends", V2("256") "status open", "100 7 5 1 " },
+	{ "of another boot, whose RTC was off", "boot old\n" V2("256") "status open",
+	  "100 0 5 5001 " },
 	{ "empty", "", LOST "is damaged" },
 	{ "cut short", V2("256") "status op", LOST "is damaged" },
 	{ "open with no doubt", V2("0") "status open\n", LOST "is damaged" },
@@ -202,12 +204,17 @@ static struct text after_wrong_count(int ahead)
 	return format_text("%+.3f %d", doubt.jump_ns / 1e9, doubt.jump_leap);
 }
 
+#define NEW_COUNT (GPSISA_DOUBT_JUMP | GPSISA_TIME_TRUSTED)
+
 /* Two sources that the operator has overruled find the card @offset seconds ahead. */
 static struct text raised(__u32 flags, double offset)
 {
 	struct sources sources = { 2, 2, { { offset, 0.01 }, { offset, 0.01 } } };
 	struct record record = { .overruled_ns = 5 * NSEC_PER_SEC };
-	struct view view = { .time.flags = GPSISA_TIME_STEADY | flags, .sources = &sources };
+	struct view view = {
+		.time.flags = GPSISA_TIME_STEADY | flags, .sources = &sources,
+		.time.jump_leap = !!(flags & GPSISA_TIME_TRUSTED),
+	};
 
 	return format_text("%x", rules_decide(&record, &view).raise.flags);
 }
@@ -222,4 +229,7 @@ void test_witness(void)
 	expect("overruled sources raise no doubt", raised(0, 5.05).s, "0");
 	expect("unless their offset changes", raised(0, 5.11).s, "800");
 	expect("a jump they only refute", raised(GPSISA_DOUBT_JUMP, 6).s, "400");
+	expect("TAI goes on while they only refute a leap count", raised(NEW_COUNT, -1.1).s, "400");
+	expect("but not if they exclude the old count too", raised(NEW_COUNT, -1.12).s, "c00");
+	expect("nor is the new count's time excluded", raised(NEW_COUNT, 0).s, "0");
 }

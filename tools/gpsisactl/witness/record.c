@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -23,7 +24,8 @@ static const struct file_key keys[] = {
 	KEY(jump_ns, GPSISA_JUMP_MAX_NS), KEY(jump_leap, GPSISA_LEAP_MAX),
 	KEY(sources_ns, LLONG_MAX), KEY(overruled_ns, LLONG_MAX),
 	KEY(system_ns, LLONG_MAX), KEY(base_ns, LLONG_MAX), KEY(ahead_ns, LLONG_MAX),
-	KEY(error_ns, LLONG_MAX), KEY(tai_offset, 2 * GPSISA_LEAP_MAX), { }
+	KEY(error_ns, LLONG_MAX), KEY(tai_offset, 2 * GPSISA_LEAP_MAX),
+	KEY(rtc_sec, DAY_SEC), { }
 };
 
 /* A record exists, so there was a jump. */
@@ -54,7 +56,7 @@ void record_after_reboot(struct record *record, __s64 base_ns)
 {
 	record->binding = 0;
 	record->base_ns = base_ns;
-	record->error_ns += REBOOT_ERROR_NS;
+	record->error_ns += REBOOT_ERROR_NS + llabs(record->rtc_sec) * NSEC_PER_SEC;
 }
 
 /* Version 1 dated a jump by its start, and was also kept when there was none. */
@@ -144,14 +146,24 @@ void record_refresh(struct record_file *file, int card)
 			 (error ? NULL : record_parse(&file->record, text, this_boot())) ?: "");
 }
 
+/* The next boot starts from the RTC, which nothing may have set for long. None reads as 1970. */
+static __s64 rtc_distance_sec(void)
+{
+	char text[24];
+
+	read_line(text, sizeof(text), "/sys/class/rtc/rtc0/since_epoch");
+	return MIN(MAX(llabs(atoll(text) - time(NULL)) - 1, 0), DAY_SEC);
+}
+
 /* Returns 0 or a negative errno. A file that could not be used stays until its doubt ends. */
 int record_save(struct record_file *file)
 {
-	const struct record *record = &file->record;
+	struct record *record = &file->record;
 	int error;
 
 	if (record->doubts && file->problem[0])
 		return 0;
+	record->rtc_sec = rtc_distance_sec();
 	if (record->doubts || record->overruled_ns)
 		error = file_replace(file->path, true, print_record, record);
 	else

@@ -153,7 +153,10 @@ static void ask_sources(struct order *order, struct record *record, const struct
 {
 	const struct gpsisa_time *time = &view->time;
 	__s64 utc_ns = utc_jump_ns(time->jump_ns, time->jump_leap);
-	__s64 offset_ns = sources_exclude(view->sources) * NSEC_PER_SEC;
+	__s64 offset_ns = sources_exclude(view->sources, 0) * NSEC_PER_SEC;
+	/* A jump is its own doubt, which its return must end. But a new leap count stops no TAI. */
+	bool judged = !(time->flags & JUMP) || (time->flags & GPSISA_TIME_TRUSTED &&
+						sources_exclude(view->sources, time->jump_leap));
 	/* The sources know nothing of TAI. */
 	bool count_is_known = view->table == LEAP_AGREES ||
 			      (view->table == LEAP_SILENT && !(time->jump_leap && time->jump_ns));
@@ -162,8 +165,7 @@ static void ask_sources(struct order *order, struct record *record, const struct
 
 	if (offset_ns)
 		record->sources_ns = offset_ns;
-	/* A jump is its own doubt, and its return must end it. */
-	if (offset_ns && !(time->flags & JUMP) &&
+	if (offset_ns && judged &&
 	    fabs((double)offset_ns - record->overruled_ns) >= GPSISA_JUMP_MIN_NS)
 		order->raise.flags |= GPSISA_DOUBT_SOURCES;
 	if (time->flags & JUMP && sources_refute(view->sources))

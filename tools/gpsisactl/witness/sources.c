@@ -139,16 +139,17 @@ bool sources_parse(struct sources *sources, char *report, const struct ifaddrs *
 	return all.trackings == 2;
 }
 
-static bool is_far(const struct source *source)
+static bool is_far(const struct source *source, double ahead)
 {
-	return fabs(source->offset) - source->error > GPSISA_JUMP_MIN_NS / 1e9;
+	return fmin(fabs(source->offset), fabs(source->offset + ahead)) - source->error >
+	       GPSISA_JUMP_MIN_NS / 1e9;
 }
 
 /*
- * If at least two sources, and more than half, agree with each other and exclude the card by
- * 100 ms, returns its offset from the surest of them. Otherwise returns 0.
+ * If at least two sources, and more than half, agree with each other and exclude by 100 ms both the
+ * card and a time @ahead seconds after it, returns its offset from the surest. Otherwise 0.
  */
-double sources_exclude(const struct sources *sources)
+double sources_exclude(const struct sources *sources, double ahead)
 {
 	const struct source *end = sources->source + sources->count;
 
@@ -158,7 +159,7 @@ double sources_exclude(const struct sources *sources)
 		int agree = 0;
 
 		for (const struct source *other = sources->source; other < end; other++) {
-			if (!is_far(one) || !is_far(other) ||
+			if (!is_far(one, ahead) || !is_far(other, ahead) ||
 			    one->offset - one->error < other->offset - other->error ||
 			    one->offset - one->error > other->offset + other->error)
 				continue;
