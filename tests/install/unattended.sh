@@ -49,10 +49,10 @@ writes_elsewhere() {
 }
 
 reaches_foreign_socket() {
-	chown _chrony /run/chrony.gpsisa0.sock && serve_with &&
+	chown _chrony /run/chrony.gpsisa0*.sock && serve_with &&
 		wait_for 30 journal_says gpsisa-serve "another user's.*CAP_DAC_OVERRIDE" &&
 		serve_with CapabilityBoundingSet= && chrony_has_card &&
-		chown root /run/chrony.gpsisa0.sock && serve_with && return
+		chown root /run/chrony.gpsisa0*.sock && serve_with && return
 	explain gpsisa-serve
 }
 
@@ -91,7 +91,8 @@ add_server() {
 		systemctl restart chrony && chrony_locks && sleep 15
 }
 
-# recovers_from SECONDS: true time moves against all of the machine's clocks.
+# recovers_from SECONDS: true time moves against all of the machine's clocks. The moves of a boot
+# must add up to nothing, since the next boot takes its RTC, and so its true time, from the host.
 recovers_from() {
 	sim 0 "phase_step_ns=${1}000000000" && wait_for 30 state_is 0 acquiring &&
 		wait_for 600 state_is 0 locked && wait_for 120 client_is_off 0 &&
@@ -103,7 +104,7 @@ recovers_from() {
 # A stop removes chronyd's directory, through which the witness asks for samples.
 recovers_anew() {
 	systemctl stop chrony && systemctl start chrony && chrony_locks && sleep 15 &&
-		recovers_from -3600
+		recovers_from -7200
 }
 
 in_witness_sandbox() {
@@ -139,7 +140,8 @@ says_it_cannot_ask() {
 
 refuses_hour() {
 	rm /etc/chrony/conf.d/server.conf && systemctl restart chrony &&
-		chrony_locks && sim 0 shown_offset=3600 && card_is_silent &&
+		chrony_locks && hwclock --systohc --utc --noadjfile && sim 0 shown_offset=3600 &&
+		card_is_silent &&
 		grep -x 'status open' /var/lib/gpsisa/gpsisa0.jump && fit_cards shown_offset=3600 &&
 		sed -i 's/$/ offset_ns=250/' /etc/modprobe.d/gpsisa.conf && return
 	explain gpsisa-serve
