@@ -24,7 +24,7 @@ make_lan() {
 lan_chronyd() {
 	lan_name=$1
 	shift
-	$IP netns exec lan chronyd -d -x -u root 'cmdport 0' "pidfile /run/$lan_name.pid" \
+	$IP netns exec lan chronyd -d -x 'cmdport 0' "pidfile /run/$lan_name.pid" \
 		"bindcmdaddress /run/chrony/$lan_name.sock" "$@" &
 }
 

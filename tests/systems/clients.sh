@@ -5,7 +5,7 @@
 # start_client: a second chronyd, which sets no clock.
 start_client() {
 	[ -e /run/client.pid ] ||
-		chronyd -x -u root 'server 127.0.0.1 minpoll 2 maxpoll 2' 'port 0' 'cmdport 0' \
+		chronyd -x 'server 127.0.0.1 minpoll 2 maxpoll 2' 'port 0' 'cmdport 0' \
 			'pidfile /run/client.pid' 'bindcmdaddress /run/chrony/client.sock'
 }
 

@@ -76,7 +76,7 @@ card_lines() {
 }
 
 run_chronyd() {
-	chronyd -d -u root -f /tmp/chrony.conf &
+	chronyd -d -f /tmp/chrony.conf &
 	# shellcheck disable=SC2034 # for the suites
 	chronyd=$!
 }

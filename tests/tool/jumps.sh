@@ -244,7 +244,7 @@ confirmed_after_reload() {
 }
 
 other_socket() {
-	mkdir -p /run/chrony && mkdir -m 700 /run/other && new_machine '' &&
+	mkdir -m 700 /run/other && chown _chrony:_chrony /run/other && new_machine '' &&
 		boot "$(ntp_server 2) minpoll 10" 'bindcmdaddress /run/other/cmd.sock' 'cmdport 0' &&
 		jumps phase_step_ns=30300000000 && wait_for 30 state_is 0 locked &&
 		logs 'the NTP sources agree'
