@@ -153,6 +153,7 @@ synchronised() {
 	[ "$(for _ in $(seq 100); do ntpprobe 123 && sleep 0.1; done | grep -c '^1 ')" = "$1" ]
 }
 
+# chronyd leaves a source out for 32 updates if its first frequency is far from the other's.
 two_cards() {
 	stop "$chronyd"
 	stop "$server"
@@ -162,8 +163,8 @@ two_cards() {
 		start 'gpsisactl -d 1 serve' && second_server=$! &&
 		card_lines >first.conf &&
 		start_ntp_server "$(card_lines)" "$(sh -c "$(manual 'sed .*gpsisa1' |
-			sed 's|/usr/share/gpsisa/chrony.conf.*|first.conf|')")" && sleep 20 && sources '^#\* GPS' '^#\+ GPS' &&
-		synchronised 100 && ntp_client_sees_card 'GPS1?' && clock_is_right &&
+			sed 's|/usr/share/gpsisa/chrony.conf.*|first.conf|')")" && sleep 20 &&
+		within 32 sources '^#\* GPS' '^#\+ GPS' && synchronised 100 && ntp_client_sees_card 'GPS1?' && clock_is_right &&
 		kill "$(cat /run/client.pid)" || return
 	for number in 0 1; do
 		exits 0 gpsisactl -d "$number" doctor && never_says '^warn' || return
