@@ -185,11 +185,11 @@ static void test_reloads(void)
 }
 
 /* The card had the leap count 19 and its UTC with it. It comes back with 18, and @ahead seconds. */
-static struct text after_wrong_count(int ahead)
+static struct text after_wrong_count(int ahead, int error)
 {
 	struct record record = {
 		.doubts = GPSISA_DOUBT_JUMP, .jump_leap = 1, .system_ns = NSEC_PER_SEC,
-		.base_ns = NSEC_PER_SEC, .tai_offset = 37,
+		.base_ns = NSEC_PER_SEC, .tai_offset = 37, .error_ns = error * NSEC_PER_SEC,
 	};
 	struct view view = {
 		.binding = 1,
@@ -201,7 +201,8 @@ static struct text after_wrong_count(int ahead)
 	};
 	struct gpsisa_doubt doubt = rules_decide(&record, &view).raise;
 
-	return format_text("%+.3f %d", doubt.jump_ns / 1e9, doubt.jump_leap);
+	return format_text("%+.3f %d%s", doubt.jump_ns / 1e9, doubt.jump_leap,
+			   doubt.flags & GPSISA_DOUBT_OLD_TIME_LOST ? ", lost" : "");
 }
 
 #define NEW_COUNT (GPSISA_DOUBT_JUMP | GPSISA_TIME_TRUSTED)
@@ -224,12 +225,16 @@ void test_witness(void)
 	test_votes();
 	test_files();
 	test_reloads();
-	expect("reload: the leap count is back", after_wrong_count(0).s, "+0.000 0");
-	expect("reload: but the time is not", after_wrong_count(3600).s, "+3600.000 0");
+	expect("reload: the leap count is back", after_wrong_count(0, 0).s, "+0.000 0");
+	expect("reload: but the time is not", after_wrong_count(3600, 0).s, "+3600.000 0");
+	expect("reload: a clock that is 5 s unsure does not hold the count up",
+	       after_wrong_count(0, 5).s, "+0.000 0");
+	expect("reload: and still sees an hour", after_wrong_count(3600, 5).s, "-1.000 0, lost");
 	expect("overruled sources raise no doubt", raised(0, 5.05).s, "0");
 	expect("unless their offset changes", raised(0, 5.11).s, "800");
 	expect("a jump they only refute", raised(GPSISA_DOUBT_JUMP, 6).s, "400");
 	expect("TAI goes on while they only refute a leap count", raised(NEW_COUNT, -1.1).s, "400");
 	expect("but not if they exclude the old count too", raised(NEW_COUNT, -1.12).s, "c00");
-	expect("nor is the new count's time excluded", raised(NEW_COUNT, 0).s, "0");
+	expect("a new count does not undo an overruling", raised(NEW_COUNT, 4).s, "400");
+	expect("and sources that agree with it raise nothing", raised(NEW_COUNT, 0).s, "0");
 }

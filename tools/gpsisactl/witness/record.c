@@ -152,7 +152,7 @@ static __s64 rtc_distance_sec(void)
 	char text[24];
 
 	read_line(text, sizeof(text), "/sys/class/rtc/rtc0/since_epoch");
-	return MIN(MAX(llabs(atoll(text) - time(NULL)) - 1, 0), DAY_SEC);
+	return MIN(llabs(atoll(text) - time(NULL)), DAY_SEC);
 }
 
 /* Returns 0 or a negative errno. A file that could not be used stays until its doubt ends. */

@@ -27,7 +27,7 @@ struct record {
 	__s64 ahead_ns;		/* the old UTC less the system clock */
 	__s64 error_ns;		/* of that */
 	__s64 tai_offset;	/* the old TAI - UTC; 0 if it is not known */
-	__s64 rtc_sec;		/* how far the machine's RTC was from the system clock, at least */
+	__s64 rtc_sec;		/* how far the machine's RTC was from the system clock */
 };
 
 struct record_file {

@@ -65,7 +65,6 @@ static struct gpsisa_doubt find_jump(const struct record *record, const struct g
 	double error_ns = clock_error_ns(record, time);
 	__s64 utc_ns = utc_jump_ns(record->jump_ns, record->jump_leap);
 	struct gpsisa_doubt doubt = { .flags = record->doubts, .jump_leap = record->jump_leap };
-	bool clock_is_set = error_ns <= CLOCK_ERROR_MAX_NS;
 	__s64 by_count_ns;
 
 	if (record->tai_offset)
@@ -73,9 +72,9 @@ static struct gpsisa_doubt find_jump(const struct record *record, const struct g
 	/* If only the leap count had moved, then that shows where the card is. */
 	by_count_ns = record->jump_ns ? 0 : -doubt.jump_leap * NSEC_PER_SEC;
 	if (record->tai_offset && only_count_moved(record->jump_ns, record->jump_leap) &&
-	    (!clock_is_set || fabs(ahead_ns - by_count_ns) <= error_ns)) {
+	    fabs(ahead_ns - by_count_ns) <= error_ns) {
 		utc_ns = by_count_ns;
-	} else if (record->doubts & LOST || !clock_is_set) {
+	} else if (record->doubts & LOST || error_ns > CLOCK_ERROR_MAX_NS) {
 		doubt.flags |= LOST;
 	} else if (tells_apart(ahead_ns, error_ns, utc_ns)) {
 		utc_ns = 0;
@@ -166,7 +165,7 @@ static void ask_sources(struct order *order, struct record *record, const struct
 	if (offset_ns)
 		record->sources_ns = offset_ns;
 	if (offset_ns && judged &&
-	    fabs((double)offset_ns - record->overruled_ns) >= GPSISA_JUMP_MIN_NS)
+	    fabs((double)offset_ns - utc_ns - record->overruled_ns) >= GPSISA_JUMP_MIN_NS)
 		order->raise.flags |= GPSISA_DOUBT_SOURCES;
 	if (time->flags & JUMP && sources_refute(view->sources))
 		order->raise.flags |= GPSISA_DOUBT_REFUTED;
