@@ -270,7 +270,7 @@ static void trace_download(const struct gpsisa_proto *proto, const struct gpsisa
 	if (!trace_gpsisa_replay_enabled())
 		return;
 	while (count--)
-		nibbles[count] = hex_asc_lo(t->nibbles[count]);
+		nibbles[count] = "0123456789abcdef"[t->nibbles[count] & 0xf];
 	snprintf(line, sizeof(line), "record number=%d error=%d nibbles=%s", t->record, -error,
 		 nibbles);
 	trace_gpsisa_replay(proto->link.port->id, line);

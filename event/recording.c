@@ -125,7 +125,7 @@ void gpsisa_recording_input(struct gpsisa_recording *recording, const struct gps
 	}
 
 	/* Once in each second, the replay can compare its time with this. */
-	if (input->now_ns - recording->second_ns < NSEC_PER_SEC * 9 / 10)
+	if (input->now_ns - recording->second_ns < 900 * NSEC_PER_MSEC)
 		return;
 	recording->second_ns = input->now_ns;
 	gpsisa_trust_time(trust, input->clocksource, &time);
