@@ -78,6 +78,9 @@ static int remove_instances(void)
 	glob(INSTANCE "*", 0, NULL, &old);
 	for (size_t i = 0; i < old.gl_pathc; i++)
 		error = rmdir(old.gl_pathv[i]) ? -errno : error;
+	/* The driver starts a recording only after it has seen the trace off, at its next tick. */
+	if (old.gl_pathc && !error)
+		sleep(2);
 	globfree(&old);
 	return error;
 }
