@@ -32,7 +32,7 @@ struct sources {
 
 bool sources_parse(struct sources *sources, char *report, const struct ifaddrs *own,
 		   const struct sources_question *question);
-double sources_exclude(const struct sources *sources, double other);
+double sources_exclude(const struct sources *sources, double ahead);
 bool sources_include(const struct sources *sources, double other);
 bool sources_refute(const struct sources *sources);
 
